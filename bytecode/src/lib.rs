@@ -1,0 +1,1 @@
+//! The o42a instruction set, file format, verifier and disassembler.

@@ -1,0 +1,5 @@
+//! Compiles o42a and RPL source to portable bytecode.
+
+pub mod diagnostic;
+pub mod source;
+pub mod syntax;

@@ -1,0 +1,1 @@
+//! The o42a library, as source text.

@@ -1,0 +1,1 @@
+//! Runs o42a bytecode.
