@@ -1,1 +1,16 @@
 //! The o42a instruction set, file format, verifier and disassembler.
+//!
+//! This crate is the contract between the compiler and the VM. The stable interface is the file
+//! format; the Rust types here may change with any release.
+
+mod instruction;
+mod module;
+mod native;
+mod operand;
+mod operator;
+
+pub use instruction::*;
+pub use module::*;
+pub use native::*;
+pub use operand::*;
+pub use operator::*;
