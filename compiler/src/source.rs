@@ -1,4 +1,15 @@
 //! Source text and positions in it.
+//!
+//! Every stage names a place by a [`Span`] of bytes. Lines and columns are worked out only when
+//! someone needs to read them.
+
+mod encoding;
+
+use std::ops::Range;
+
+pub use encoding::{DecodeError, decode};
+
+use crate::diagnostic::Diagnostic;
 
 /// Identifies a file in [`Sources`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -16,5 +27,83 @@ impl Span {
     /// From the start of this span to the end of `other`.
     pub fn to(self, other: Span) -> Span {
         Span { end: other.end, ..self }
+    }
+}
+
+/// The decoded text of every file in a compilation.
+#[derive(Debug, Default)]
+pub struct Sources {
+    files: Vec<SourceFile>,
+}
+
+#[derive(Debug)]
+struct SourceFile {
+    path: String,
+    text: String,
+    /// The offset of each line. The first is 0.
+    line_starts: Vec<u32>,
+}
+
+impl Sources {
+    /// Adds text whose lines end in LF, as [`decode`] gives it.
+    pub fn add(&mut self, path: String, text: String) -> FileId {
+        let breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
+        let line_starts = std::iter::once(0).chain(breaks).collect();
+        self.files.push(SourceFile { path, text, line_starts });
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    /// Decodes and adds a file, or reports where it stops being text.
+    pub fn load(
+        &mut self,
+        path: String,
+        bytes: &[u8],
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<FileId> {
+        match decode(bytes) {
+            Ok(text) => Some(self.add(path, text)),
+            Err(error) => {
+                let message = error.to_string();
+                let start = error.readable.len() as u32;
+                let shown = error.readable + "\u{fffd}";
+                let end = shown.len() as u32;
+                let span = Span { file: self.add(path, shown), start, end };
+                diagnostics.push(Diagnostic::error(span, message).hint(error.fault.remedy()));
+                None
+            }
+        }
+    }
+
+    pub fn path(&self, file: FileId) -> &str {
+        &self.file(file).path
+    }
+
+    pub fn text(&self, file: FileId) -> &str {
+        &self.file(file).text
+    }
+
+    /// The line on which the span starts, from 1.
+    pub fn line(&self, span: Span) -> u32 {
+        self.file(span.file).line_starts.partition_point(|&start| start <= span.start) as u32
+    }
+
+    /// The line and column at which the span starts, from 1. Columns count characters.
+    pub fn position(&self, span: Span) -> (u32, u32) {
+        let line = self.line(span);
+        let text = self.text(span.file);
+        let start = self.line_range(span.file, line).start;
+        let before = &text[start..text.floor_char_boundary(span.start as usize)];
+        (line, before.chars().count() as u32 + 1)
+    }
+
+    /// The bytes of a line, without its line break.
+    pub(crate) fn line_range(&self, file: FileId, line: u32) -> Range<usize> {
+        let SourceFile { text, line_starts, .. } = self.file(file);
+        let end = line_starts.get(line as usize).map_or(text.len(), |&next| next as usize - 1);
+        line_starts[line as usize - 1] as usize..end
+    }
+
+    fn file(&self, file: FileId) -> &SourceFile {
+        &self.files[file.0 as usize]
     }
 }
