@@ -3,14 +3,22 @@
 //! This crate is the contract between the compiler and the VM. The stable interface is the file
 //! format; the Rust types here may change with any release.
 
+mod disassemble;
+mod error;
+mod file;
 mod instruction;
 mod module;
 mod native;
 mod operand;
 mod operator;
+mod verify;
 
+pub use disassemble::disassemble;
+pub use error::LoadError;
+pub use file::{FORMAT_VERSION, decode, encode};
 pub use instruction::*;
 pub use module::*;
 pub use native::*;
 pub use operand::*;
 pub use operator::*;
+pub use verify::{MAX_CAPTURES, MAX_REGISTERS, verify};

@@ -1,0 +1,165 @@
+//! A small valid module with something in every table, and the means to tamper with its file.
+
+use o42a_bytecode::Instruction as I;
+use o42a_bytecode::*;
+
+pub const HEADER_SIZE: usize = 24;
+
+/// The signature of selector 0 and function 3.
+pub const METHOD: Signature = Signature { scalars: 1, refs: 1, result: Some(RegisterFile::Scalar) };
+
+/// Functions 0 to 3 have the signatures `PROGRAM`, `OF_OBJECT`, `SOURCE` and `METHOD`. Layers and
+/// classes 0 to 3 are the bare ones. Layer 4 has two captures, and class 4 has three.
+pub fn module() -> Module {
+    let layer = |kind| Layer {
+        kind,
+        keeps: false,
+        generator: false,
+        hidden: true,
+        captures: 1,
+        definition: None,
+        members: vec![],
+    };
+    let class = |layer| Class {
+        layers: vec![LayerId(layer)],
+        definition: None,
+        builders: vec![],
+        methods: vec![],
+    };
+    let function = |signature, code| Function { signature, scalars: 2, refs: 2, code };
+    let functions = vec![
+        function(Signature::PROGRAM, program()),
+        function(Signature::OF_OBJECT, vec![I::ReturnRef { value: Ref(0) }]),
+        function(Signature::SOURCE, vec![I::Fail {}]),
+        function(
+            METHOD,
+            vec![I::ReturnScalar { value: Scalar::Constant(2.5f64.to_bits() as i64) }],
+        ),
+    ];
+    let texts = |texts: &[&str]| texts.iter().map(|&text| text.to_owned()).collect();
+    let info =
+        |name: &str, places: &[u32]| FunctionInfo { name: name.into(), places: places.into() };
+    Module {
+        strings: texts(&["Hello, \"wörld\"\n", "x"]),
+        natives: texts(&["print"]),
+        keys: vec![
+            Key { remembered: true, name: Some(StringId(1)) },
+            Key { remembered: false, name: None },
+        ],
+        layers: vec![
+            layer(Kind::Void),
+            layer(Kind::Integer),
+            layer(Kind::Float),
+            layer(Kind::String),
+            Layer {
+                keeps: true,
+                hidden: false,
+                captures: 2,
+                definition: Some(FunctionId(1)),
+                members: vec![
+                    Member { key: KeyId(0), builder: Some(FunctionId(1)), body: None },
+                    Member { key: KeyId(1), builder: None, body: Some(LayerId(0)) },
+                ],
+                ..layer(Kind::Void)
+            },
+        ],
+        classes: vec![
+            class(0),
+            class(1),
+            class(2),
+            class(3),
+            Class {
+                layers: vec![LayerId(1), LayerId(4)],
+                definition: Some(FunctionId(1)),
+                builders: vec![(KeyId(0), FunctionId(1)), (KeyId(1), FunctionId(1))],
+                methods: vec![(SelectorId(0), FunctionId(3))],
+            },
+        ],
+        selectors: vec![Selector { signature: METHOD, fallback: Some(FunctionId(3)) }],
+        globals: vec![FunctionId(2)],
+        functions,
+        bare: BareClasses {
+            void: ClassId(0),
+            integer: ClassId(1),
+            float: ClassId(2),
+            string: ClassId(3),
+        },
+        entry: Entry::Program(FunctionId(0)),
+        exports: vec![Export { name: "origin".into(), function: FunctionId(2) }],
+        debug: Some(DebugInfo {
+            files: texts(&["app.o42a", "app/point.o42a"]),
+            keys: texts(&["X", "Y"]),
+            layers: texts(&["void", "integer", "float", "string", "Point"]),
+            globals: texts(&["Origin"]),
+            functions: vec![
+                info("App", &[0, 0, 0, 0, 1, 1, 1, 0, 0]),
+                info("Point", &[1]),
+                info("Origin", &[0]),
+                info("Scale", &[0]),
+            ],
+            names: texts(&["App", "Point"]),
+            places: vec![
+                Place { name: 0, file: 0, line: 3, caller: None },
+                Place { name: 1, file: 1, line: 7, caller: Some(0) },
+            ],
+        }),
+    }
+}
+
+fn program() -> Vec<Instruction> {
+    let (s0, fail) = (Scalar::Register(0), Label(8));
+    vec![
+        I::String { to: ToRef(0), text: StringId(0) },
+        I::Native {
+            native: NativeId(0),
+            result: Output::None,
+            scalars: [].into(),
+            refs: [Ref(0)].into(),
+            fail,
+        },
+        I::New { to: ToRef(1), class: ClassId(4), captures: [Ref(0); 3].into() },
+        I::Lookup { to: ToRef(0), object: Ref(1), key: KeyId(0), fail },
+        I::Invoke {
+            selector: SelectorId(0),
+            result: Output::Scalar(ToScalar(0)),
+            scalars: [Scalar::Constant(-7)].into(),
+            refs: [Ref(1)].into(),
+            fail,
+        },
+        I::Float {
+            op: FloatOp::Add,
+            to: ToScalar(1),
+            left: s0,
+            right: Scalar::Constant(0.5f64.to_bits() as i64),
+        },
+        I::BranchInteger {
+            when: Outcomes::LESS,
+            left: s0,
+            right: Scalar::Constant(10),
+            target: Label(3),
+        },
+        I::Return {},
+        I::Fail {},
+    ]
+}
+
+/// Gives the file a header that fits the rest of it.
+pub fn reseal(mut file: Vec<u8>) -> Vec<u8> {
+    let (header, body) = file.split_at_mut(HEADER_SIZE);
+    header[12..20].copy_from_slice(&(body.len() as u64).to_le_bytes());
+    header[20..].copy_from_slice(&crc32fast::hash(body).to_le_bytes());
+    file
+}
+
+pub fn section(tag: &[u8; 4], content: &[u8]) -> Vec<u8> {
+    [&tag[..], &(content.len() as u64).to_le_bytes(), content].concat()
+}
+
+/// The module's file, with some bytes in the place of one section.
+pub fn file_with(tag: &[u8; 4], replacement: &[u8]) -> Vec<u8> {
+    let mut file = encode(&module());
+    let start = file.windows(4).position(|window| window == tag).unwrap();
+    let length = u64::from_le_bytes(file[start + 4..start + 12].try_into().unwrap());
+    file.splice(start..start + 12 + length as usize, replacement.iter().copied());
+    reseal(file)
+}
