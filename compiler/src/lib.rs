@@ -1,5 +1,6 @@
 //! Compiles o42a and RPL source to portable bytecode.
 
 pub mod diagnostic;
+pub mod project;
 pub mod source;
 pub mod syntax;
