@@ -42,6 +42,24 @@ struct SourceFile {
     text: String,
     /// The offset of each line. The first is 0.
     line_starts: Vec<u32>,
+    /// The number of characters before each block of bytes, so that finding a column takes the
+    /// same time on a line of any length.
+    block_starts: Vec<u32>,
+}
+
+const BLOCK_BYTES: usize = 256;
+
+impl SourceFile {
+    fn characters_before(&self, offset: usize) -> u32 {
+        let offset = self.text.floor_char_boundary(offset);
+        let block = offset / BLOCK_BYTES;
+        self.block_starts[block] + characters(&self.text.as_bytes()[block * BLOCK_BYTES..offset])
+    }
+}
+
+/// Counts the bytes that start a character of UTF-8.
+fn characters(bytes: &[u8]) -> u32 {
+    bytes.iter().filter(|&byte| byte & 0xC0 != 0x80).count() as u32
 }
 
 impl Sources {
@@ -49,7 +67,11 @@ impl Sources {
     pub fn add(&mut self, path: String, text: String) -> FileId {
         let breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        self.files.push(SourceFile { path, text, line_starts });
+        let mut block_starts = vec![0];
+        for (index, block) in text.as_bytes().chunks(BLOCK_BYTES).enumerate() {
+            block_starts.push(block_starts[index] + characters(block));
+        }
+        self.files.push(SourceFile { path, text, line_starts, block_starts });
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -90,10 +112,9 @@ impl Sources {
     /// The line and column at which the span starts, from 1. Columns count characters.
     pub fn position(&self, span: Span) -> (u32, u32) {
         let line = self.line(span);
-        let text = self.text(span.file);
+        let file = self.file(span.file);
         let start = self.line_range(span.file, line).start;
-        let before = &text[start..text.floor_char_boundary(span.start as usize)];
-        (line, before.chars().count() as u32 + 1)
+        (line, file.characters_before(span.start as usize) - file.characters_before(start) + 1)
     }
 
     /// The bytes of a line, without its line break.

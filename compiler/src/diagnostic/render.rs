@@ -31,14 +31,23 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> Strin
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
     };
-    let mut group = Group::with_title(level.primary_title(&diagnostic.message));
+    let mut groups = Vec::new();
+    let mut group = Group::with_title(level.clone().primary_title(&diagnostic.message));
     for excerpt in &excerpts {
-        group = group.element(excerpt.origin(sources)).element(excerpt.snippet(sources));
+        let snippet = excerpt.snippet(sources);
+        if excerpt.starts_line(sources) {
+            group = group.element(snippet.path(sources.path(excerpt.anchor.file)));
+        } else {
+            // A snippet would count its column from the cut. Only the first one in a group can
+            // do without a position of its own.
+            groups.push(group.element(excerpt.origin(sources)));
+            group = Group::with_level(level.clone()).element(snippet);
+        }
     }
-    group = group.elements(diagnostic.hints.iter().map(|hint| Level::HELP.message(hint)));
+    groups.push(group.elements(diagnostic.hints.iter().map(|hint| Level::HELP.message(hint))));
     let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
     // Lines are trimmed already; this width holds the longest even if it is all tabs.
-    renderer.term_width(LONG_LINE * 5).render(&[group])
+    renderer.term_width(LONG_LINE * 5).render(&groups)
 }
 
 /// A stretch of one file with its marks. The cause is the mark without a label.
@@ -80,6 +89,10 @@ impl<'a> Excerpt<'a> {
         true
     }
 
+    fn starts_line(&self, sources: &Sources) -> bool {
+        self.bytes.start == 0 || sources.text(self.anchor.file)[..self.bytes.start].ends_with('\n')
+    }
+
     fn origin(&self, sources: &'a Sources) -> Origin<'a> {
         let (line, column) = sources.position(self.anchor);
         Origin::path(sources.path(self.anchor.file))
@@ -91,7 +104,7 @@ impl<'a> Excerpt<'a> {
         let file = self.anchor.file;
         let text = sources.text(file);
         let Range { start, end } = self.bytes;
-        let before = if start == 0 || text[..start].ends_with('\n') { "" } else { CUT };
+        let before = if self.starts_line(sources) { "" } else { CUT };
         let after = if end == text.len() || text[end..].starts_with('\n') { "" } else { CUT };
         let place =
             |at: usize| text.floor_char_boundary(at.clamp(start, end)) - start + before.len();

@@ -4,7 +4,7 @@
 //! that do not balance are reported and mended here, so one missing `)` is one error. Indentation
 //! tells which bracket is at fault, and is consulted only when some bracket is.
 
-use super::token::{Gap, Kind, Token, is_line_break};
+use super::token::{Gap, Kind, Token, indentation};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
@@ -92,6 +92,8 @@ struct Repair<'t> {
     found: Faults,
     /// The last open string, which may have swallowed closing brackets.
     last_open_string: Option<usize>,
+    /// The last open string that holds a closing bracket, by shape.
+    last_swallower: [Option<usize>; 3],
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -107,12 +109,13 @@ impl<'t> Repair<'t> {
             expected,
             found: Faults::default(),
             last_open_string: None,
+            last_swallower: [None; 3],
             diagnostics: Vec::new(),
         }
     }
 
     fn run(mut self, tokens: &[Token]) -> Self {
-        self.line.indent = self.indent(tokens[0]);
+        self.line.indent = indentation(self.text, tokens[0].start);
         for (index, &token) in tokens.iter().enumerate() {
             let mut token = Token { holds_ellipsis: false, ..token };
             match token.kind {
@@ -122,7 +125,7 @@ impl<'t> Repair<'t> {
                         self.abandon(token);
                     }
                 }
-                Kind::Invalid => self.last_open_string = Some(self.mended.len()),
+                Kind::Invalid => self.open_string(token),
                 _ if token.opens() => {
                     self.open_by_shape[shape(token)].push(self.open.len());
                     self.open.push((self.mended.len(), self.line));
@@ -141,9 +144,14 @@ impl<'t> Repair<'t> {
         self
     }
 
-    fn indent(&self, first: Token) -> usize {
-        let before = &self.text[..first.start as usize];
-        before.len() - before.rfind(is_line_break).map_or(0, |at| at + 1)
+    fn open_string(&mut self, string: Token) {
+        self.last_open_string = Some(self.mended.len());
+        let content = &self.text[string.start as usize..string.end as usize];
+        for (swallower, closing) in self.last_swallower.iter_mut().zip(CLOSING) {
+            if content.contains(closing) {
+                *swallower = self.last_open_string;
+            }
+        }
     }
 
     fn span(&self, token: Token) -> Span {
@@ -158,7 +166,7 @@ impl<'t> Repair<'t> {
 
     /// Gives up the brackets that the next line is not indented under.
     fn end_line(&mut self, line_break: Token, next: Token) {
-        let indent = self.indent(next);
+        let indent = indentation(self.text, next.start);
         while let Some(&(index, line)) = self.open.last() {
             let opener = self.mended[index];
             let closes = next.closes() && fits(opener, next);
@@ -183,7 +191,7 @@ impl<'t> Repair<'t> {
         let on_this_line = index >= self.line.first_token;
         let swallowed = self.last_open_string.is_some_and(|string| {
             string > index && (on_this_line || self.mended[string].end as usize == self.text.len())
-        });
+        }) || self.last_swallower[shape] > Some(index);
         if !swallowed {
             let end = self.mended.last().map_or(opener.end, |last| last.end);
             let message = format!("this `{}` is never closed", OPENING[shape]);

@@ -25,7 +25,8 @@ enum Lexeme {
     Digits,
     #[regex("[\n\r]")]
     LineBreak,
-    #[regex("~~+")]
+    /// The start of a run. Unoptimised, logos would recurse once for each tilde of `~~+`.
+    #[token("~~")]
     Tildes,
     #[regex("[\"']")]
     Quote,
@@ -180,6 +181,7 @@ impl<'a> Lexer<'a, '_> {
     }
 
     fn comment(&mut self) {
+        self.take_while(|c| c == '~');
         let rest = self.rest();
         if self.line_is_blank
             && let (line, below) = split_line(rest)
@@ -256,11 +258,11 @@ impl<'a> Lexer<'a, '_> {
         let Some(&last) = above.last() else { return };
         match last.kind {
             Kind::Sign('(' | '[' | '{' | ',' | ';' | '.' | '?' | '!') => self.begin_statement(),
-            Kind::Word | Kind::Digits | Kind::Text(_) | Kind::Sign(')' | ']' | '}')
-                if self.indent() <= self.statement.indent =>
-            {
-                // A name alone, such as `Print`, is still waiting for its phrase.
-                let waiting = above.iter().rev().all(|token| token.kind == Kind::Word);
+            _ if last.ends_operand() && self.indent() <= self.statement.indent => {
+                // A name alone, such as `Print`, is still waiting for its phrase. A text block
+                // leaves no other place for the rest of one.
+                let waiting = above.iter().rev().all(|token| token.kind == Kind::Word)
+                    || self.text[last.start as usize..last.end as usize].contains('\n');
                 if waiting && !line.contains('?') {
                     // The author does not indent continuations, so the next are meant too.
                     self.statement.first_token = usize::MAX;

@@ -14,6 +14,7 @@ mod phrase;
 mod reference;
 mod sentence;
 mod statement;
+mod traps;
 
 use std::borrow::Cow;
 
@@ -49,10 +50,11 @@ pub struct Parser<'a> {
     /// The span of every node, when the text is not a file's.
     fixed_span: Option<Span>,
     depth: usize,
+    reported_depth: bool,
     imperative: bool,
     /// Where names and numbers are put together.
     scratch: String,
-    traps: mistakes::Traps,
+    traps: traps::Traps,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -72,14 +74,16 @@ impl<'a> Parser<'a> {
             last_end: 0,
             fixed_span: None,
             depth: 0,
+            reported_depth: false,
             imperative: false,
             scratch: String::new(),
-            traps: mistakes::Traps::default(),
+            traps: traps::Traps::default(),
             diagnostics,
         }
     }
 
     pub fn into_diagnostics(mut self) -> Vec<Diagnostic> {
+        self.traps.settle_foreign_comments(&mut self.diagnostics);
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
         self.diagnostics
     }

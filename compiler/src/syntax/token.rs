@@ -52,6 +52,10 @@ impl Token {
         matches!(self.kind, Kind::Sign(')' | ']' | '}'))
     }
 
+    pub fn ends_operand(self) -> bool {
+        self.closes() || matches!(self.kind, Kind::Word | Kind::Digits | Kind::Text(_))
+    }
+
     pub fn starts_ellipsis(self, text: &str) -> bool {
         match self.kind {
             Kind::Sign('.') => text[self.start as usize..].starts_with("..."),
@@ -68,6 +72,12 @@ pub fn is_blank(c: char) -> bool {
 
 pub fn is_line_break(c: char) -> bool {
     matches!(c, '\n' | '\r')
+}
+
+/// The number of blanks that start the line on which `offset` lies.
+pub fn indentation(text: &str, offset: u32) -> usize {
+    let start = text[..offset as usize].rfind(is_line_break).map_or(0, |at| at + 1);
+    text[start..].chars().take_while(|&c| is_blank(c)).count()
 }
 
 /// The text up to its first line break, and what follows that break.

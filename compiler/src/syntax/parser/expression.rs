@@ -2,7 +2,7 @@
 
 use super::reference::{Chain, Reach};
 use super::{MAX_DEPTH, Parsed, Parser};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::syntax::ast::{Arithmetic, Binary, Expr, ExprKind, Unary};
 use crate::syntax::token::Kind;
 
@@ -182,6 +182,10 @@ impl<'a> Parser<'a> {
             self.skip_line_break();
             if self.token().closes() {
                 return Ok(inner);
+            }
+            if self.at_leading_operator() {
+                let error = Diagnostic { severity: Severity::Error, ..self.leading_operator() };
+                return Err(self.report(error));
             }
             let after_break = self.behind(1).is_some_and(|token| token.kind == Kind::LineBreak);
             if !after_break && !self.at_statement_end() && self.definition_sign().is_none()

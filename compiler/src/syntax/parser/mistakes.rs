@@ -1,15 +1,17 @@
-//! What the parser says when the text is wrong, or is right but unlikely to mean what it seems to.
+//! What the parser says when the text is wrong.
 //!
 //! Most mistakes are habits from other languages, so a message looks at the signs around the
 //! fault and names the o42a way to write them.
 
 use super::{MAX_DEPTH, Parser, Reported};
-use crate::diagnostic::{Diagnostic, Severity};
-use crate::source::Span;
+use crate::diagnostic::Diagnostic;
 use crate::syntax::lexer::COMMENT_HINT;
-use crate::syntax::token::{Gap, Kind, Token, is_blank, split_line};
+use crate::syntax::token::{Gap, Kind, Token};
 
-const MEMBER_HINT: &str = "a field is reached with a colon: `owner: field`";
+pub(super) const MEMBER_HINT: &str = "a field is reached with a colon: `owner: field`";
+pub(super) const NOT_HINT: &str = "for \"not\", write `--` before the condition";
+pub(super) const CONTINUATION_HINT: &str =
+    "a line break ends the statement; to continue it, start the next line with `_`";
 
 /// Signs that mean something elsewhere, each before those that it starts with.
 const HABITS: [(&str, &str); 14] = [
@@ -19,7 +21,7 @@ const HABITS: [(&str, &str); 14] = [
     ("&", "`&` joins references only, as in `ancestor & sample`; for \"and\", write `a, b`"),
     ("%", "there is no `%` operator; the remainder of `a` by `b` is `a - a / b * b`"),
     ("^", "there is no `^` operator; write a square as `a * a`"),
-    ("!", "for \"not\", write `--` before the condition"),
+    ("!", NOT_HINT),
     ("#", COMMENT_HINT),
     ("`", "type arguments are references, as in ``integer` row``; a link is written `` `target ``"),
     ("“", "write a string between straight quotes: `\"text\"`"),
@@ -29,30 +31,14 @@ const HABITS: [(&str, &str); 14] = [
     ("–", "this is a dash; subtract with `-`"),
 ];
 
-/// What must be remembered to report a trap once.
-#[derive(Default)]
-pub(super) struct Traps {
-    /// The innermost bracket is square, and no decimal comma in it has been pointed out.
-    pub in_list: bool,
-    /// The warning about a comment of another language, and the offset where its line ends.
-    foreign_comment: Option<(usize, u32)>,
-    reported_depth: bool,
-}
-
 impl Parser<'_> {
     pub(super) fn report(&mut self, error: Diagnostic) -> Reported {
-        match self.traps.foreign_comment {
-            // The line was meant as a comment, so that is its one error.
-            Some((index, _)) if self.in_foreign_comment() => {
-                self.diagnostics[index].severity = Severity::Error;
-            }
-            _ => self.diagnostics.push(error),
-        }
+        self.diagnostics.push(error);
         Reported
     }
 
     pub(super) fn too_deep(&mut self) -> Reported {
-        if !std::mem::replace(&mut self.traps.reported_depth, true) {
+        if !std::mem::replace(&mut self.reported_depth, true) {
             let message = format!("this code is nested more than {MAX_DEPTH} levels deep");
             let hint = "move the inner part to a field or a local, and use its name";
             self.diagnostics.push(Diagnostic::error(self.token_span(), message).hint(hint));
@@ -115,8 +101,13 @@ impl Parser<'_> {
                 "fields are set in parentheses, as in `point (X = 1)`; to compare, write `==`"
             }
             ':' if self.definition_sign().is_some() => {
-                "a declaration is a sentence of its own: end the one before with `.`"
+                if self.behind(1).is_some_and(Token::ends_operand) {
+                    "a declaration is a sentence of its own: end the one before with `.`"
+                } else {
+                    "a declaration starts with a name, on the same line: `Name := value`"
+                }
             }
+            ':' if self.peek(1).kind == Kind::Sign('=') => "write `:=` without a blank inside it",
             ':' => "a colon is followed by the name of a field; a block is written `(…)` or `{…}`",
             _ => HABITS.iter().find(|(signs, _)| rest.starts_with(signs))?.1,
         })
@@ -129,7 +120,7 @@ impl Parser<'_> {
                 "to step a variable, write `n += 1` or `n -= 1`"
             }
             Kind::LineBreak if self.peek(1).kind != Kind::End && !self.peek(1).closes() => {
-                "a line break ends the statement; to continue it, start the next line with `_`"
+                CONTINUATION_HINT
             }
             Kind::Sign('.')
                 if self.peek(1).kind == Kind::Digits && self.peek(1).gap == Gap::None =>
@@ -137,7 +128,6 @@ impl Parser<'_> {
                 "a float starts with a digit: `0.5`"
             }
             Kind::Sign('=') if before.ends_with("==") => "to compare, write `==`",
-            Kind::Sign('=') if before.ends_with(':') => "write `:=` without a blank inside it",
             Kind::Sign('{') => "braces need an object to belong to, as in `void {…}`",
             _ => return self.expected("an expression"),
         };
@@ -152,60 +142,6 @@ impl Parser<'_> {
             self.report(error.hint("for \"not equal\", write `<>`"));
         } else if self.at('/') {
             self.warn_of_foreign_comment();
-        }
-    }
-
-    /// `// text`, `/* text */` and `# text` are all references, and hardly ever meant as such.
-    pub(super) fn warn_of_foreign_comment(&mut self) {
-        let start = self.start();
-        let rest = &self.text[start as usize..];
-        let (signs, meaning) = match rest.as_bytes() {
-            [b'/', b'/', ..] if rest[2..].starts_with(is_blank) => ("//", "the root object"),
-            [b'/', b'*', b' ' | b'*' | b'\n', ..] => ("/*", "`/` and then `*`"),
-            [b'#', ..] if rest[1..].starts_with(is_blank) => ("#", "a macro expansion"),
-            _ => return,
-        };
-        // `// + 1` is a plain use of the root.
-        let is_prose = signs != "//" || self.peek(2).kind == Kind::Word;
-        if !is_prose || self.in_foreign_comment() || self.fixed_span.is_some() {
-            return;
-        }
-        let line_end = start + split_line(rest).0.len() as u32;
-        self.traps.foreign_comment = Some((self.diagnostics.len(), line_end));
-        let span = self.span(start, start + signs.len() as u32);
-        let message = format!("`{signs}` does not start a comment: it is {meaning}");
-        self.diagnostics.push(Diagnostic::warning(span, message).hint(COMMENT_HINT));
-    }
-
-    pub(super) fn in_foreign_comment(&self) -> bool {
-        self.traps.foreign_comment.is_some_and(|(_, line_end)| self.start() <= line_end)
-    }
-
-    /// Whether the next token is the period of `a.b`.
-    pub(super) fn at_dotted_name(&self) -> bool {
-        let touches = |token: Token, kind| token.kind == kind && token.gap == Gap::None;
-        touches(self.token(), Kind::Sign('.'))
-            && touches(self.peek(1), Kind::Word)
-            && self.behind(1).is_some_and(|token| token.kind == Kind::Word)
-    }
-
-    pub(super) fn warn_of_dotted_name(&mut self) {
-        if self.at_dotted_name() && !self.in_foreign_comment() {
-            self.diagnostics.push(
-                Diagnostic::warning(self.token_span(), "this period ends the sentence")
-                    .hint(MEMBER_HINT)
-                    .hint("if a new sentence starts here, put a blank after the period"),
-            );
-        }
-    }
-
-    pub(super) fn warn_of_decimal_comma(&mut self, span: Span, whole: &str, fraction: &str) {
-        if std::mem::take(&mut self.traps.in_list) {
-            let message = format!("`{whole},{fraction}` is one float, not two numbers");
-            let whole = whole.trim_end_matches(is_blank);
-            self.diagnostics.push(Diagnostic::warning(span, message).hint(format!(
-                "write `{whole}, {fraction}` for two numbers, or `{whole}.{fraction}` for the float"
-            )));
         }
     }
 }

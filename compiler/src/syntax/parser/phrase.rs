@@ -14,7 +14,12 @@ impl<'a> Parser<'a> {
             let start = self.start();
             let kind = match self.kind() {
                 Kind::Word if !self.at_new_field() => PartKind::Name(self.name()?),
-                Kind::Digits => PartKind::Argument(Some(self.number(start, false))),
+                Kind::Digits => {
+                    if parts.is_empty() {
+                        self.warn_of_grouped_digits();
+                    }
+                    PartKind::Argument(Some(self.number(start, false)))
+                }
                 Kind::Text(_) => argument(self.text()),
                 Kind::Sign('[' | '(') if self.at_interval() => PartKind::Interval(self.interval()?),
                 Kind::Sign('[') => {

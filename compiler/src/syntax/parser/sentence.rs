@@ -1,9 +1,9 @@
 //! Blocks, sentences and their marks. A statement that fails is passed over here.
 
 use super::{Parsed, Parser, Reported};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::syntax::ast::{Block, ExprKind, Mark, Name, Sentence, Statement, StatementKind};
-use crate::syntax::token::{Gap, Kind, Token};
+use crate::syntax::token::{Gap, Kind, Token, indentation};
 
 pub(super) fn ends_statement(token: Token) -> bool {
     match token.kind {
@@ -79,15 +79,23 @@ impl<'a> Parser<'a> {
     /// Checks that the statement is over. A declaration that lacks only the period before it is
     /// left to be read as the next sentence.
     pub(super) fn end_statement(&mut self) -> Parsed<()> {
-        if self.at_statement_end() || self.at_new_field() {
+        if self.at_statement_end() {
             Ok(())
-        } else {
+        } else if !self.at_new_field() {
             Err(self.expected("the end of the statement"))
+        } else if self.after_underscore(Kind::Word) {
+            let span = self.span(self.last_end, self.start());
+            let error = Diagnostic::error(span, "a name cannot hold an underscore");
+            Err(self.report(error.hint("part its words with blanks: `Top speed := …`")))
+        } else {
+            Ok(())
         }
     }
 
     fn recovered_statement(&mut self) -> Statement<'a> {
         let start = self.start();
+        let trap = self.at_leading_operator().then(|| self.leading_operator());
+        let earlier = self.diagnostics.len();
         let result = self.statement().and_then(|statement| match self.end_statement() {
             Ok(()) => Ok(statement),
             // These are whole without what follows, and may declare something.
@@ -99,6 +107,13 @@ impl<'a> Parser<'a> {
                 _ => Err(Reported),
             },
         });
+        if let Some(mut trap) = trap {
+            // The line was not meant to stand alone, which explains whatever else is wrong with it.
+            if self.diagnostics.drain(earlier..).any(|other| other.severity == Severity::Error) {
+                trap.severity = Severity::Error;
+            }
+            self.diagnostics.push(trap);
+        }
         result.unwrap_or_else(|Reported| {
             self.recover();
             let invalid = self.node(start, ExprKind::Invalid);
@@ -108,6 +123,9 @@ impl<'a> Parser<'a> {
 
     /// Passes the rest of a sentence that has failed, up to its mark or the end of its line.
     pub(super) fn recover(&mut self) {
+        if self.kind() == Kind::LineBreak {
+            return self.skip_indented_lines();
+        }
         let mut marks_count = !self.in_foreign_comment();
         loop {
             let next = self.peek(1);
@@ -119,10 +137,30 @@ impl<'a> Parser<'a> {
                     return;
                 }
                 Kind::Sign('.') if self.eat_ellipsis() => continue,
-                Kind::Invalid => marks_count = false,
+                // What follows a bracket that is never closed may have been meant to lie in it.
+                Kind::Invalid if self.source(self.token()).starts_with(['(', '[', '{']) => {
+                    marks_count = false;
+                }
                 _ => {}
             }
             self.skip();
+        }
+    }
+
+    /// Passes the lines that were meant to finish a sentence that broke off at a line's end.
+    fn skip_indented_lines(&mut self) {
+        let indent = indentation(self.text, self.last_end);
+        while self.skip_line_break() {
+            if self.at_block_end()
+                || self.at_new_field()
+                || indentation(self.text, self.start()) <= indent
+            {
+                self.position -= 1;
+                return;
+            }
+            while !matches!(self.kind(), Kind::LineBreak | Kind::End) && !self.token().closes() {
+                self.skip();
+            }
         }
     }
 
@@ -141,8 +179,11 @@ impl<'a> Parser<'a> {
             self.warn_of_dotted_name();
             self.advance();
             Mark::Period
-        } else if self.eat('!') {
-            self.advance_by(if is_long { 2 } else { 0 });
+        } else if self.at('!') {
+            if alternatives.is_empty() {
+                self.warn_of_negation();
+            }
+            self.advance_by(if is_long { 3 } else { 1 });
             Mark::Exit(if is_long { self.label() } else { None })
         } else if self.eat('?') {
             if is_long {

@@ -122,18 +122,18 @@ impl<'a> Parser<'a> {
         if let Err(reported) = self.end_statement() {
             return reported;
         }
-        let splits_number = matches!(
-            self.text.as_bytes()[..value.span.start as usize],
-            [.., b'0'..=b'9', b'.' | b',']
-        );
-        let hint = if splits_number && what == "number" {
-            "digits after a name are part of it, so `Print 2.5` is the name `Print 2` and then `5`; \
-             write `Print [2.5]`, or `n - 2.5` to subtract"
-        } else {
-            "to make it the object's value, write `=` before it"
-        };
         let message = format!("a {what} alone is not a statement");
-        self.report(Diagnostic::error(value.span, message).hint(hint))
+        let error = Diagnostic::error(value.span, message);
+        let value_hint = "to make it the object's value, write `=` before it";
+        self.report(match self.text.as_bytes()[..value.span.start as usize] {
+            [.., b'0'..=b'9', b'.' | b','] if what == "number" => error
+                .hint("digits after a name are part of it: `Print 2.5` is `Print 2`, then `5`")
+                .hint("write `Print [2.5]` to pass the number, or `n - 2.5` to subtract it"),
+            [.., b'('] => error
+                .hint("to pass it as an argument, write square brackets: `Print [value]`")
+                .hint(value_hint),
+            _ => error.hint(value_hint),
+        })
     }
 
     /// Reads what follows the `$` after `value`.
