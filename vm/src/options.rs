@@ -1,0 +1,40 @@
+//! The limits and the tuning of one run.
+
+use std::time::Duration;
+
+/// How to run a program. Start from [`Options::default`] and set the fields that differ.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The most calls in progress at once. Without it, only the size of the VM's stack limits them.
+    pub max_depth: Option<usize>,
+    /// The most bytes of live objects.
+    pub max_heap: Option<usize>,
+    /// The longest that a run may take.
+    pub time_limit: Option<Duration>,
+    /// The bytes allocated between two minor collections. The default is 1 MiB.
+    pub nursery: usize,
+    /// The factor by which the heap may grow between two major collections. The default is 2.
+    pub heap_growth: f64,
+    /// Collects at every allocation. It is very slow, and meant for testing the collector.
+    pub gc_stress: bool,
+    /// Counts instructions, cache hits, allocations and collections.
+    pub stats: bool,
+    /// Samples the stack.
+    pub profile: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            max_depth: None,
+            max_heap: None,
+            time_limit: None,
+            nursery: 1 << 20,
+            heap_growth: 2.0,
+            gc_stress: false,
+            stats: false,
+            profile: false,
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! A loaded program. The only way to get one is through the verifier, which the rest of the VM
+//! relies on.
+
+use o42a_bytecode::{LoadError, Module};
+
+/// Verified bytecode. It never changes, so VMs in several threads can share it.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub(crate) module: Module,
+}
+
+const _: () = {
+    const fn shared_between_threads<T: Send + Sync>() {}
+    shared_between_threads::<Program>();
+};
+
+impl Program {
+    /// Reads and verifies the content of an `.o42b` file. The bytes need not be trusted.
+    pub fn load(bytes: &[u8]) -> Result<Program, LoadError> {
+        o42a_bytecode::decode(bytes).map(|module| Program { module })
+    }
+
+    /// Lists the tables and the code, with names and source lines unless the file is stripped.
+    pub fn disassemble(&self) -> String {
+        o42a_bytecode::disassemble(&self.module)
+    }
+}
