@@ -11,17 +11,17 @@ use crate::source::{FileId, Span};
 const OPENING: [char; 3] = ['(', '[', '{'];
 const CLOSING: [char; 3] = [')', ']', '}'];
 
-/// Afterwards the brackets nest properly, and each opening one knows its partner.
-pub fn pair(file: FileId, text: &str, tokens: &mut Vec<Token>, diagnostics: &mut Vec<Diagnostic>) {
+/// Gives the faults. Afterwards the brackets nest properly, and each opening one knows its partner.
+pub fn pair(file: FileId, text: &str, tokens: &mut Vec<Token>) -> Vec<Diagnostic> {
     if link(text, tokens) {
-        return;
+        return Vec::new();
     }
     // The first run only counts the faults, which bounds the guesses of the second.
     let faults = Repair::new(file, text, Faults::default()).run(tokens).found;
-    let mut repair = Repair::new(file, text, faults).run(tokens);
-    diagnostics.append(&mut repair.diagnostics);
+    let repair = Repair::new(file, text, faults).run(tokens);
     *tokens = repair.mended;
     link(text, tokens);
+    repair.diagnostics
 }
 
 /// Sets the partners, and tells whether the brackets balance.
@@ -71,6 +71,11 @@ struct Faults {
     stray: [usize; 3],
 }
 
+/// Lowers a count, unless it is zero.
+fn take_one(count: &mut usize) -> bool {
+    count.checked_sub(1).map(|rest| *count = rest).is_some()
+}
+
 #[derive(Clone, Copy, Default)]
 struct Line {
     /// The index of its first token among the mended ones.
@@ -94,6 +99,8 @@ struct Repair<'t> {
     last_open_string: Option<usize>,
     /// The last open string that holds a closing bracket, by shape.
     last_swallower: [Option<usize>; 3],
+    /// How many opening brackets lie in open strings and are not closed there, by shape.
+    swallowed_openers: [usize; 3],
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -110,6 +117,7 @@ impl<'t> Repair<'t> {
             found: Faults::default(),
             last_open_string: None,
             last_swallower: [None; 3],
+            swallowed_openers: [0; 3],
             diagnostics: Vec::new(),
         }
     }
@@ -147,10 +155,13 @@ impl<'t> Repair<'t> {
     fn open_string(&mut self, string: Token) {
         self.last_open_string = Some(self.mended.len());
         let content = &self.text[string.start as usize..string.end as usize];
-        for (swallower, closing) in self.last_swallower.iter_mut().zip(CLOSING) {
-            if content.contains(closing) {
-                *swallower = self.last_open_string;
+        for shape in 0..OPENING.len() {
+            let closers = content.matches(CLOSING[shape]).count();
+            if closers > 0 {
+                self.last_swallower[shape] = self.last_open_string;
             }
+            let openers = content.matches(OPENING[shape]).count();
+            self.swallowed_openers[shape] += openers.saturating_sub(closers);
         }
     }
 
@@ -215,9 +226,7 @@ impl<'t> Repair<'t> {
         let line_start = self.line.first_token;
         if fits(opener, closer) {
             let ends_deeper_line = self.line.indent > line.indent && self.mended.len() > line_start;
-            let expected = &mut self.expected.stray[shape(closer)];
-            if ends_deeper_line && *expected > 0 {
-                *expected -= 1;
+            if ends_deeper_line && take_one(&mut self.expected.stray[shape(closer)]) {
                 return self.stray(closer);
             }
             self.pop();
@@ -227,8 +236,15 @@ impl<'t> Repair<'t> {
         let outer = self.open_by_shape[shape(closer)].last().copied();
         let same_line = index >= line_start && outer.is_none_or(|at| self.open[at].0 < line_start);
         let aligned = self.mended.len() == line_start && self.line.indent == line.indent;
-        if same_line || aligned {
-            return self.mismatch(opener, closer);
+        // A wrong bracket in place of the right one leaves no other bracket over.
+        if (same_line || aligned)
+            && !(outer.is_some() && take_one(&mut self.expected.unclosed[shape(closer)]))
+        {
+            return if same_line && take_one(&mut self.expected.stray[shape(opener)]) {
+                self.stray(closer)
+            } else {
+                self.mismatch(opener, closer)
+            };
         }
         let Some(outer) = outer else { return self.stray(closer) };
         while self.open.len() > outer + 1 {
@@ -250,6 +266,9 @@ impl<'t> Repair<'t> {
     }
 
     fn stray(&mut self, closer: Token) -> Kind {
+        if take_one(&mut self.swallowed_openers[shape(closer)]) {
+            return Kind::Invalid;
+        }
         self.found.stray[shape(closer)] += 1;
         let (opening, closing) = (OPENING[shape(closer)], CLOSING[shape(closer)]);
         self.diagnostics.push(

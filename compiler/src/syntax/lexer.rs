@@ -214,14 +214,15 @@ impl<'a> Lexer<'a, '_> {
             Some((value, end)) => self.push_text(value, end - open.start as usize),
             None => {
                 let before = &self.text[self.line_start..open.start as usize];
-                let hint = if before.contains("// ") || before.contains("# ") {
+                let is_apostrophe = quote == '\'' && before.ends_with(char::is_alphabetic);
+                let hint = if is_apostrophe || before.contains("// ") || before.contains("# ") {
                     COMMENT_HINT.to_owned()
                 } else {
                     format!(
                         "add a closing `{quote}`; text of several lines stands between two lines of `\"\"\"`"
                     )
                 };
-                self.extend_to(split_line(self.rest()).0.len());
+                self.extend_to(open_string_length(self.rest(), quote));
                 let message = "this string is not closed on its line";
                 self.diagnostics.push(Diagnostic::error(self.span(), message).hint(hint));
                 self.push(Kind::Invalid);
@@ -281,4 +282,18 @@ impl<'a> Lexer<'a, '_> {
             _ => {}
         }
     }
+}
+
+/// An open string takes the rest of its line. If the next double quote looks like the end of a
+/// string and has no partner on its own line, the string was meant to reach it.
+fn open_string_length(text: &str, quote: char) -> usize {
+    let (line, below) = split_line(text);
+    if quote == '"'
+        && let Some(at) = below.find(quote)
+        && below[..at].ends_with(|c: char| !c.is_whitespace() && !"([".contains(c))
+        && split_line(&below[at..]).0.matches(quote).count() % 2 == 1
+    {
+        return text.len() - below.len() + at + 1;
+    }
+    line.len()
 }

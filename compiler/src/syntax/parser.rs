@@ -19,11 +19,12 @@ mod traps;
 use std::borrow::Cow;
 
 use bumpalo::Bump;
+use rustc_hash::FxHashSet;
 
 use super::ast::{Expr, ExprKind};
-use super::token::{Gap, Kind, Token};
+use super::token::{Gap, Kind, Token, is_line_break};
 use super::{brackets, lexer};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::source::{FileId, Span};
 
 const MAX_DEPTH: usize = 256;
@@ -55,6 +56,8 @@ pub struct Parser<'a> {
     /// Where names and numbers are put together.
     scratch: String,
     traps: traps::Traps,
+    /// Where a bracket or a quote is reported to have no partner.
+    unpaired: FxHashSet<Span>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -63,7 +66,12 @@ impl<'a> Parser<'a> {
         let text = &*arena.alloc_str(text);
         let mut diagnostics = Vec::new();
         let lexer::Lexed { mut tokens, texts } = lexer::lex(file, text, &mut diagnostics);
-        brackets::pair(file, text, &mut tokens, &mut diagnostics);
+        let open_strings = tokens.iter().filter(|token| token.kind == Kind::Invalid);
+        let mut unpaired: FxHashSet<_> =
+            open_strings.map(|&Token { start, end, .. }| Span { file, start, end }).collect();
+        let bracket_faults = brackets::pair(file, text, &mut tokens);
+        unpaired.extend(bracket_faults.iter().map(|fault| fault.span));
+        diagnostics.extend(bracket_faults);
         Parser {
             arena,
             file,
@@ -78,14 +86,26 @@ impl<'a> Parser<'a> {
             imperative: false,
             scratch: String::new(),
             traps: traps::Traps::default(),
+            unpaired,
             diagnostics,
         }
     }
 
+    /// A bracket or a quote without a partner changes how its whole line reads, so it is all that
+    /// is reported there.
     pub fn into_diagnostics(mut self) -> Vec<Diagnostic> {
         self.traps.settle_foreign_comments(&mut self.diagnostics);
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
-        self.diagnostics
+        let share_line = |a: &Diagnostic, b: &Diagnostic| {
+            !self.text[a.span.start as usize..b.span.start as usize].contains(is_line_break)
+        };
+        let lines = self.diagnostics.chunk_by(share_line).map(|line| {
+            let cause = line.iter().find(|diagnostic| {
+                diagnostic.severity == Severity::Error && self.unpaired.contains(&diagnostic.span)
+            });
+            cause.map_or(line, std::slice::from_ref)
+        });
+        lines.flatten().cloned().collect()
     }
 
     fn token(&self) -> Token {

@@ -89,9 +89,10 @@ fn a_long_row_keeps_every_item() {
 
 #[test]
 fn long_faulty_input_is_refused() {
-    for item in
-        ["(", ")", "(]", "[\n", "{ (\n", "%. ", "1. ", "a +\n", "\"\n", "===\n", "<", "<a\n"]
-    {
+    for item in [
+        "(", ")", "(]", "[\n", "{ (\n", "%. ", "1. ", "a +\n", "\"\n", "===\n", "<", "<a\n",
+        "a\"\n",
+    ] {
         assert!(!errors(item.repeat(LONG)).is_empty(), "{item}");
     }
 }

@@ -97,6 +97,7 @@ impl Parser<'_> {
             '.' if rest.starts_with("..") && !rest.starts_with("...") => {
                 "an interval has three periods: `[1...3)`"
             }
+            ';' if self.traps.in_list => "items and arguments are separated by commas",
             ':' | '=' if self.traps.in_list && self.definition_sign().is_some() => {
                 "fields are set in parentheses, as in `point (X = 1)`; to compare, write `==`"
             }
@@ -128,7 +129,12 @@ impl Parser<'_> {
                 "a float starts with a digit: `0.5`"
             }
             Kind::Sign('=') if before.ends_with("==") => "to compare, write `==`",
-            Kind::Sign('{') => "braces need an object to belong to, as in `void {…}`",
+            Kind::Sign('=') if before.ends_with(":=") => "to declare, write `:=` with one `=`",
+            Kind::Sign('<' | '>') if before.ends_with('=') => "to compare, write `<=` or `>=`",
+            Kind::Sign('~') => COMMENT_HINT,
+            Kind::Sign('{') => {
+                "braces need an object to belong to, as in `void {…}`; a row is written `[a, b]`"
+            }
             _ => return self.expected("an expression"),
         };
         self.expected_with("an expression", hint)
@@ -142,6 +148,8 @@ impl Parser<'_> {
             self.report(error.hint("for \"not equal\", write `<>`"));
         } else if self.at('/') {
             self.warn_of_foreign_comment();
+        } else {
+            self.warn_of_power();
         }
     }
 }

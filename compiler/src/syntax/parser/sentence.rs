@@ -55,6 +55,9 @@ impl<'a> Parser<'a> {
                 self.skip_line_break();
             }
             self.end_sentence(self.list(&alternatives), sentences);
+            if let Some(&[.., last]) = alternatives.pop() {
+                self.warn_of_detached_body(last);
+            }
             alternatives.clear();
             self.skip_line_break();
         }
@@ -153,7 +156,7 @@ impl<'a> Parser<'a> {
         while self.skip_line_break() {
             if self.at_block_end()
                 || self.at_new_field()
-                || indentation(self.text, self.start()) <= indent
+                || indentation(self.text, self.start()) <= indent && self.kind() != Kind::Digits
             {
                 self.position -= 1;
                 return;

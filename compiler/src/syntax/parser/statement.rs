@@ -129,6 +129,9 @@ impl<'a> Parser<'a> {
             [.., b'0'..=b'9', b'.' | b','] if what == "number" => error
                 .hint("digits after a name are part of it: `Print 2.5` is `Print 2`, then `5`")
                 .hint("write `Print [2.5]` to pass the number, or `n - 2.5` to subtract it"),
+            _ if what == "number" && self.at_new_field() => {
+                error.hint("a name cannot start with a digit")
+            }
             [.., b'('] => error
                 .hint("to pass it as an argument, write square brackets: `Print [value]`")
                 .hint(value_hint),

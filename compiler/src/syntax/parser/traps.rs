@@ -11,6 +11,7 @@ use super::expression::arithmetic;
 use super::mistakes::{CONTINUATION_HINT, MEMBER_HINT, NOT_HINT};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::source::Span;
+use crate::syntax::ast::{ExprKind, Scope, Sign, Statement, StatementKind};
 use crate::syntax::lexer::COMMENT_HINT;
 use crate::syntax::token::{Gap, Kind, Token, indentation, is_blank, split_line};
 
@@ -111,6 +112,42 @@ impl Parser<'_> {
     pub(super) fn leading_operator(&self) -> Diagnostic {
         Diagnostic::warning(self.token_span(), "this line does not continue the one above")
             .hint(CONTINUATION_HINT)
+    }
+
+    /// Looks for a bracket alone on the line below a declaration that is of no use without a body.
+    pub(super) fn warn_of_detached_body(&mut self, above: Statement) {
+        let StatementKind::Declaration(declaration) = above.kind else { return };
+        let wants_body = match (declaration.sign, declaration.value.kind) {
+            (Sign::Short, ExprKind::Scope(Scope::Implied)) => true,
+            (Sign::New { prototype, is_abstract: false, .. }, ExprKind::Name(ancestor)) => {
+                prototype || ancestor.name.canonical == "void"
+            }
+            _ => false,
+        };
+        let bracket = self.peek(1);
+        if wants_body
+            && self.last_end == above.span.end
+            && self.kind() == Kind::LineBreak
+            && matches!(bracket.kind, Kind::Sign('(' | '{'))
+            && self.peek(2).kind == Kind::LineBreak
+        {
+            let message = "this block is not the body of the declaration above";
+            self.diagnostics.push(
+                Diagnostic::warning(self.span(bracket.start, bracket.end), message)
+                    .hint("a line break ends the declaration: move the bracket to the line above")
+                    .hint("if the block is meant to stand alone, end the declaration with `.`"),
+            );
+        }
+    }
+
+    /// Looks at a `*` that is about to be read as a multiplication.
+    pub(super) fn warn_of_power(&mut self) {
+        if self.at_signs("**") && self.peek(2).kind == Kind::Digits {
+            let span = self.span(self.start(), self.start() + 2);
+            let message = "`**` is not a power: it multiplies by the implied scope `*`";
+            self.diagnostics
+                .push(Diagnostic::warning(span, message).hint("write a square as `a * a`"));
+        }
     }
 
     /// Looks at the `!` of a sentence with no statements.
