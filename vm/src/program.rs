@@ -1,7 +1,11 @@
 //! A loaded program. The only way to get one is through the verifier, which the rest of the VM
 //! relies on.
 
+mod frames;
+
 use o42a_bytecode::{LoadError, Module};
+
+pub(crate) use frames::{Frame, Site};
 
 /// Verified bytecode. It never changes, so VMs in several threads can share it.
 #[derive(Clone, Debug)]

@@ -7,6 +7,7 @@ use std::time::Duration;
 use std::{fmt, io};
 
 pub use trace::Trace;
+pub(crate) use trace::clip;
 
 /// Why a run ended early.
 #[derive(Debug)]

@@ -129,7 +129,8 @@ fn fold(mut frames: &[u32], mut room: usize) -> Vec<Run> {
     runs
 }
 
-fn clip(text: &str) -> &str {
+/// As much of a name or a path as is shown.
+pub fn clip(text: &str) -> &str {
     &text[..text.floor_char_boundary(LONGEST_TEXT)]
 }
 
