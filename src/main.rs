@@ -1,1 +1,61 @@
-fn main() {}
+//! Compiles and runs a program in one step.
+//!
+//! Each flag goes to the compiler's command or to the VM's, so it means here what it means there.
+
+use std::env;
+use std::process::ExitCode;
+
+use argh::ArgsInfo;
+use o42a_compiler::command as compiler;
+use o42a_vm::Program;
+use o42a_vm::command::{self as vm, Flag, Words};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+const NAME: &str = "o42a";
+
+const INTRODUCTION: &str = "\
+Usage: o42a [OPTIONS] FILE [ARGS]...
+       o42a test [OPTIONS] FILE [ARGS]...
+
+Compiles and runs an o42a program or an RPL description. All that follows FILE
+belongs to the program. `o42a test` runs the module's tests in its place.";
+
+const STATUSES: &str = "\
+Exit status:
+  0  The program's value is true, or every test has passed.
+  1  It is false, a test has failed, or the source has errors.
+  2  The call is wrong, or a file cannot be read or written.
+  3  A limit has stopped the run.";
+
+fn main() -> ExitCode {
+    vm::exit(compile_and_run())
+}
+
+fn compile_and_run() -> Result<ExitCode, String> {
+    let tables = [compiler::Flags::get_args_info().flags, vm::Flags::get_args_info().flags];
+    let mut words = Words::new(env::args_os().skip(1))?;
+    let mut given = words.flags(&tables);
+    let tests = words.subcommand("test");
+    given.extend(words.flags(&tables));
+    let sections = [("Compiling", tables[0]), ("Running", tables[1])];
+    if let Some(text) = vm::help(NAME, &given, INTRODUCTION, &sections, STATUSES) {
+        return vm::print(&text);
+    }
+
+    let (compiling, running): (Vec<_>, _) = given.into_iter().partition(|f| f.is_in(tables[0]));
+    let running = Flag::parse(NAME, &running, &[])?;
+    let file = words.next().ok_or_else(|| vm::wrong(NAME, "no source file is given"))?;
+    let compiling = Flag::parse(NAME, &compiling, &[&file])?;
+
+    let (bytecode, inputs) = match compiler::build(&compiling, tests) {
+        Ok(compilation) => (compilation.bytecode, compilation.inputs),
+        Err(failure) => return Ok(failure.exit()),
+    };
+    let Some(loaded) = bytecode.map(|bytes| Program::load(&bytes)) else {
+        return Ok(ExitCode::SUCCESS);
+    };
+    let program = loaded.map_err(|why| format!("a fault in the compiler: {why}"))?;
+    vm::run(&program, &running, words.collect(), &inputs)
+}

@@ -3,7 +3,7 @@
 //! Each method has a default that grants nothing, so a host names only what it allows, and a
 //! method added later takes no host by surprise.
 
-mod files;
+pub(crate) mod files;
 mod memory;
 mod standard;
 

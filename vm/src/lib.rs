@@ -3,13 +3,17 @@
 //! A [`Program`] is loaded and verified once, and can be shared between threads. Each run has its
 //! own [`Options`], reaches the world only through a [`Host`], and may end early with a [`Stop`].
 
+#[doc(hidden)]
+pub mod command;
 mod host;
 mod options;
 mod program;
+mod report;
 mod stop;
 
 pub use host::{FileAccess, Host, MemoryHost, StandardHost};
 pub use o42a_bytecode::LoadError;
 pub use options::Options;
 pub use program::Program;
+pub use report::{Profile, Statistics};
 pub use stop::{Limit, Stop, Trace};

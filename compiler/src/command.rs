@@ -1,0 +1,80 @@
+//! The `o42a-compile` command, and the parts of it that `o42a` shares.
+//!
+//! This is the only module of the compiler that touches files or the terminal.
+
+mod arguments;
+mod file_loader;
+mod output;
+mod report;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+pub use arguments::Flags;
+
+use crate::compile::{Compilation, Options, compile};
+use crate::diagnostic::Severity;
+use arguments::Request;
+use file_loader::FileLoader;
+
+const NAME: &str = "o42a-compile";
+
+/// Why a command stops without bytecode.
+#[derive(Debug)]
+pub enum Failure {
+    /// The source has errors, which have been shown.
+    Source,
+    /// The call is wrong, or a file cannot be read or written.
+    Call(String),
+}
+
+impl Failure {
+    /// Shows what has not been shown yet, and gives the exit status.
+    pub fn exit(self) -> ExitCode {
+        match self {
+            Self::Source => ExitCode::from(1),
+            Self::Call(message) => {
+                report::complain(&message);
+                ExitCode::from(2)
+            }
+        }
+    }
+}
+
+/// Runs `o42a-compile` with the arguments that follow the program's name.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    run(arguments).map_or_else(Failure::exit, |()| ExitCode::SUCCESS)
+}
+
+/// Does what the flags ask: compiles from the file system, shows the diagnostics and explanations,
+/// and writes the bytecode if an output is named. With `tests`, the program runs its tests.
+pub fn build(flags: &Flags, tests: bool) -> Result<Compilation, Failure> {
+    let main = flags.file.as_ref().ok_or_else(|| arguments::wrong("no source file is given"))?;
+    let options = Options { tests, ..flags.options() };
+    if let Some(missing) = options.include.iter().find(|folder| !folder.is_dir()) {
+        return Err(Failure::Call(format!("`-I {}` does not name a folder", missing.display())));
+    }
+    let compilation =
+        compile(main, &options, &FileLoader).map_err(|error| Failure::Call(error.to_string()))?;
+    report::show(&compilation, flags.message_format)?;
+    if compilation.diagnostics.iter().any(|each| each.severity == Severity::Error) {
+        return Err(Failure::Source);
+    }
+    if let (Some(path), Some(bytecode)) = (&flags.output, &compilation.bytecode) {
+        output::write(path, bytecode, &compilation.inputs).map_err(|cause| {
+            Failure::Call(format!("cannot write `{}`: {cause}", path.display()))
+        })?;
+    }
+    Ok(compilation)
+}
+
+fn run(arguments: impl IntoIterator<Item = OsString>) -> Result<(), Failure> {
+    match arguments::parse(arguments)? {
+        Request::Print(text) => report::print([text]),
+        Request::Compile(mut flags) => {
+            let beside_source = flags.file.as_ref().map(|file| file.with_extension("o42b"));
+            flags.output = flags.output.or(beside_source);
+            build(&flags, false).map(drop)
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! `o42a` as a user calls it: both sets of flags, and the statuses of both steps.
+
+mod common;
+
+use common::Folder;
+
+const HELLO: &str = "Use namespace 'Console'\n@Main (Print \"hello\" nl)\n";
+
+#[test]
+fn the_help_lists_the_flags_of_both_steps() {
+    let folder = Folder::with(&[]);
+    let help = folder.o42a("--help", 0).stdout;
+    for part in ["Usage: o42a ", "o42a test", "-I, --include DIR", "--max-depth N"] {
+        assert!(help.contains(part), "{part} in {help}");
+    }
+    assert_eq!(folder.o42a("-V", 0).stdout, format!("o42a {}\n", env!("CARGO_PKG_VERSION")));
+}
+
+#[test]
+fn a_program_runs_and_no_file_is_written() {
+    let folder = Folder::with(&[("app.o42a", HELLO)]);
+    assert_eq!(folder.o42a("app.o42a", 0).stdout, "hello\n");
+    assert_eq!(folder.o42a("app.o42a --check -o out --help", 0).stdout, "hello\n");
+    assert_eq!(folder.names(), ["app.o42a"]);
+}
+
+#[test]
+fn flags_of_both_steps_come_in_any_order() {
+    let folder = Folder::with(&[("app.o42a", HELLO)]);
+    let outcome = folder.o42a("--stats -I. --nursery=64K --no-optimize -o kept app.o42a", 0);
+    assert!(outcome.stdout == "hello\n" && outcome.stderr.contains("Collections"), "{outcome}");
+    assert_eq!(folder.vm("kept", 0).stdout, "hello\n");
+    assert_eq!(folder.o42a("--check app.o42a", 0).stdout, "");
+}
+
+#[test]
+fn each_kind_of_failure_has_its_status() {
+    let folder = Folder::with(&[("app.o42a", HELLO), ("broken.o42a", "Answer := )\n")]);
+    for (arguments, status, cause) in [
+        ("broken.o42a", 1, "broken.o42a:1:11"),
+        ("", 2, "no source file"),
+        ("test", 2, "no source file"),
+        ("-- test", 2, "cannot read `test`"),
+        ("--fast app.o42a", 2, "`o42a --help`"),
+        ("--message-format xml app.o42a", 2, "xml"),
+        ("--profile app.o42a app.o42a", 2, "a file of the program"),
+    ] {
+        let outcome = folder.o42a(arguments, status);
+        assert!(outcome.stdout.is_empty() && outcome.stderr.contains(cause), "{outcome}");
+    }
+}
+
+#[test]
+fn test_runs_every_test_in_place_of_the_program() {
+    let passing = format!("Use namespace 'Test'\n{HELLO}Sound := test (Print \"ran\" nl)\n");
+    let failing = passing.replace("Sound :=", "Flawed := test (Rt-false)\nSound :=");
+    let folder = Folder::with(&[("good.o42a", &passing), ("bad.o42a", &failing)]);
+    for (arguments, status) in [("test good.o42a", 0), ("--sandbox test --strip bad.o42a", 1)] {
+        let outcome = folder.o42a(arguments, status);
+        assert!(outcome.stdout.contains("ran\n") && !outcome.stdout.contains("hello"), "{outcome}");
+    }
+}

@@ -1,0 +1,93 @@
+//! The `o42a-vm` command, and the parts of it that `o42a` shares.
+//!
+//! An `Err` here is the message for a wrong call, or for a file that cannot be loaded or written.
+
+mod flags;
+mod profile_file;
+mod run;
+mod words;
+
+use std::error::Error;
+use std::ffi::OsString;
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use argh::ArgsInfo;
+
+pub use flags::Flags;
+pub use run::run;
+pub use words::{Flag, Words, help, wrong};
+
+use crate::Program;
+use crate::host::files;
+
+const NAME: &str = "o42a-vm";
+
+const INTRODUCTION: &str = "\
+Usage: o42a-vm [OPTIONS] FILE [ARGS]...
+
+Runs the bytecode that o42a-compile writes. All that follows FILE belongs to the
+program.";
+
+const STATUSES: &str = "\
+Exit status:
+  0  The program's value is true.
+  1  It is false.
+  2  The call is wrong, or a file cannot be loaded or written.
+  3  A limit has stopped the run.";
+
+/// The most mebibytes in a bytecode file. It also ends the reading of a stream that has no end.
+const MAX_MEBIBYTES: usize = 512;
+
+/// Runs `o42a-vm` with the arguments that follow the program's name.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    exit(load_and_run(arguments))
+}
+
+/// Shows the message if there is one, and gives the exit status.
+pub fn exit(outcome: Result<ExitCode, String>) -> ExitCode {
+    outcome.unwrap_or_else(|message| {
+        to_standard_error(&format!("error: {message}\n"));
+        ExitCode::from(2)
+    })
+}
+
+/// Answers a request for text on standard output. A reader that has gone away is no failure.
+pub fn print(text: &str) -> Result<ExitCode, String> {
+    let mut output = io::stdout().lock();
+    match writeln!(output, "{}", text.trim_end()).and_then(|()| output.flush()) {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            Err(format!("cannot write to standard output: {cause}"))
+        }
+        _ => Ok(ExitCode::SUCCESS),
+    }
+}
+
+fn load_and_run(arguments: impl IntoIterator<Item = OsString>) -> Result<ExitCode, String> {
+    let known = Flags::get_args_info().flags;
+    let mut words = Words::new(arguments)?;
+    let given = words.flags(&[known]);
+    if let Some(text) = help(NAME, &given, INTRODUCTION, &[("Options", known)], STATUSES) {
+        return print(&text);
+    }
+    let flags: Flags = Flag::parse(NAME, &given, &[])?;
+    let file = PathBuf::from(words.next().ok_or_else(|| wrong(NAME, "no bytecode file is given"))?);
+
+    let program = load(&file).map_err(|why| format!("cannot load `{}`: {why}", file.display()))?;
+    run(&program, &flags, words.collect(), &[file])
+}
+
+fn load(file: &Path) -> Result<Program, Box<dyn Error>> {
+    let limit = MAX_MEBIBYTES << 20;
+    let bytes = files::read(file, limit + 1)?;
+    if bytes.len() > limit {
+        return Err(format!("it is larger than {MAX_MEBIBYTES} MiB").into());
+    }
+    Ok(Program::load(&bytes)?)
+}
+
+fn to_standard_error(text: &str) {
+    // There is nowhere left to report a failure.
+    let _ = io::stderr().write_all(text.as_bytes());
+}

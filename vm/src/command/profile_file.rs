@@ -1,0 +1,50 @@
+//! The file that `--profile` names. It is opened before the run, so that a wrong path costs no
+//! run, and takes the format that its extension asks for.
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::host::files;
+use crate::{Profile, Program};
+
+type Render = fn(&Profile, &Program) -> io::Result<Vec<u8>>;
+
+pub struct ProfileFile<'a> {
+    path: &'a Path,
+    render: Render,
+}
+
+impl<'a> ProfileFile<'a> {
+    pub fn open(path: &'a Path, inputs: &[PathBuf]) -> Result<Self, String> {
+        let render: Render = match path.extension() {
+            #[cfg(feature = "flame-graph")]
+            Some(extension) if extension.eq_ignore_ascii_case("svg") => Profile::flame_graph,
+            #[cfg(not(feature = "flame-graph"))]
+            Some(extension) if extension.eq_ignore_ascii_case("svg") => {
+                return Err(fault(path, "this build lacks the feature `flame-graph`"));
+            }
+            _ => |profile, program| Ok(profile.folded(program).into()),
+        };
+        if let Ok(target) = path.canonicalize()
+            && inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target))
+        {
+            return Err(fault(path, "it is a file of the program"));
+        }
+        // Opening a pipe twice would give its reader an end too early.
+        if !path.exists() || path.is_file() || path.is_dir() {
+            File::options().append(true).create(true).open(path).map_err(|why| fault(path, why))?;
+        }
+        Ok(ProfileFile { path, render })
+    }
+
+    pub fn write(self, profile: &Profile, program: &Program) -> Result<(), String> {
+        (self.render)(profile, program)
+            .and_then(|bytes| files::replace(self.path, &bytes))
+            .map_err(|why| fault(self.path, why))
+    }
+}
+
+fn fault(path: &Path, cause: impl std::fmt::Display) -> String {
+    format!("cannot write `{}`: {cause}", path.display())
+}
