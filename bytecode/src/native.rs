@@ -89,6 +89,8 @@ natives! {
     "print" (String), Host;
     /// Writes text to standard error.
     "print_error" (String), Host;
+    /// Writes `ERROR: `, the text and a line feed to standard error, and counts a failure.
+    "report_failure" (String), Host;
     /// Plain decimal.
     "integer_to_string" (Integer) -> String, None;
     /// The fewest digits that read back the same.

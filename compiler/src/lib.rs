@@ -1,8 +1,12 @@
 //! Compiles o42a and RPL source to portable bytecode.
 
-#[doc(hidden)]
 pub mod command;
+pub mod compile;
 pub mod diagnostic;
+mod ir;
 pub mod project;
+mod resolve;
 pub mod source;
+mod stack;
 pub mod syntax;
+mod table;

@@ -1,0 +1,67 @@
+//! The pipeline, from the path of a main file to bytecode.
+
+use std::path::{Path, PathBuf};
+
+use bumpalo::Bump;
+
+use crate::diagnostic::Diagnostic;
+use crate::project::{Loader, Project, ReadError};
+use crate::resolve::{Goal, resolve};
+use crate::source::Sources;
+
+pub struct Options {
+    /// The folders to search for modules after that of the main file.
+    pub include: Vec<PathBuf>,
+    pub optimize: bool,
+    /// Leaves out names and lines.
+    pub strip: bool,
+    /// Says why objects are still allocated, and why inputs stay lazy.
+    pub explain: bool,
+    pub check_only: bool,
+    /// Makes a program that runs the module's tests.
+    pub tests: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            include: Vec::new(),
+            optimize: true,
+            strip: false,
+            explain: false,
+            check_only: false,
+            tests: false,
+        }
+    }
+}
+
+pub struct Compilation {
+    /// The content of an `.o42b` file. Missing after an error, and with `check_only`.
+    pub bytecode: Option<Vec<u8>>,
+    /// In the order of their places in the source.
+    pub diagnostics: Vec<Diagnostic>,
+    pub explanations: Vec<String>,
+    pub sources: Sources,
+    /// Every file that was read.
+    pub inputs: Vec<PathBuf>,
+}
+
+pub fn compile(
+    main: &Path,
+    options: &Options,
+    loader: &dyn Loader,
+) -> Result<Compilation, ReadError> {
+    let arena = Bump::new();
+    let mut project = Project::new(&arena, loader, &options.include);
+    let main = project.load_main(main)?;
+    let _program = resolve(&arena, &mut project, main, Goal::Program);
+    let (bytecode, explanations) = (None, Vec::new());
+    project.diagnostics.sort_by_key(|it| (it.span.file, it.span.start));
+    Ok(Compilation {
+        bytecode,
+        explanations,
+        inputs: project.inputs().to_vec(),
+        diagnostics: project.diagnostics,
+        sources: project.sources,
+    })
+}

@@ -1,0 +1,301 @@
+//! The rules that sentences obey by their form alone: what may stand where, and dead code.
+
+use rustc_hash::FxHashMap;
+
+use super::directive;
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+use crate::stack::deeper;
+use crate::syntax::ast::{
+    Block, Declaration, Mark, Name, Sentence, Sign, Statement, StatementKind, Subject,
+};
+
+/// Checks the block of a body or phrase part. `labels` names the braces around it.
+pub fn check<'a>(
+    block: Block<'a>,
+    imperative: bool,
+    in_clause: bool,
+    labels: Vec<Option<&'a str>>,
+    report: &mut dyn FnMut(Diagnostic),
+) {
+    let mut form = Form { in_clause, labels, names: FxHashMap::default(), report };
+    form.block(block, Place { imperative, question: false, guarded: false });
+}
+
+/// The declarations of a type definition.
+pub fn type_definition<'a>(
+    block: Block<'a>,
+    report: &mut dyn FnMut(Diagnostic),
+) -> Vec<&'a Declaration<'a>> {
+    let mut parameters = Vec::new();
+    for sentence in block.sentences {
+        match (sentence.alternatives, sentence.mark) {
+            ([], Mark::Period) => {}
+            ([[Statement { kind: StatementKind::Declaration(declaration), .. }]], Mark::Period)
+                if is_parameter(declaration) =>
+            {
+                parameters.push(*declaration);
+            }
+            _ => {
+                let error = Diagnostic::error(
+                    start(sentence),
+                    "a type definition holds only type parameters",
+                );
+                report(error.hint("write `Name := type` to add one, or `Name = type` to set one"));
+            }
+        }
+    }
+    parameters
+}
+
+fn is_parameter(declaration: &Declaration<'_>) -> bool {
+    let plain = matches!(
+        declaration.sign,
+        Sign::New { is_static: false, prototype: false, is_abstract: false }
+            | Sign::Override { prototype: false, is_abstract: false }
+    );
+    plain
+        && !declaration.is_macro
+        && declaration.visibility.is_none()
+        && matches!(declaration.subject, Subject::Field(_))
+}
+
+pub fn start(sentence: &Sentence<'_>) -> Span {
+    sentence.alternatives.first().map_or(sentence.mark_span, |it| it[0].span)
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    imperative: bool,
+    question: bool,
+    guarded: bool,
+}
+
+/// What a piece of code does, judged by its form.
+#[derive(Clone, Copy, Default)]
+struct Flow {
+    /// It has something to run.
+    runs: bool,
+    /// The statement or mark after which nothing runs.
+    stop: Option<Span>,
+    jumps: bool,
+    /// It does something besides jumping.
+    acts: bool,
+}
+
+impl Flow {
+    const ACTS: Flow = Flow { runs: true, stop: None, jumps: false, acts: true };
+
+    fn then(self, next: Flow) -> Flow {
+        Flow {
+            runs: self.runs || next.runs,
+            stop: self.stop.or(next.stop),
+            jumps: self.jumps || next.jumps,
+            acts: self.acts || next.acts,
+        }
+    }
+}
+
+struct Form<'a, 'r> {
+    in_clause: bool,
+    labels: Vec<Option<&'a str>>,
+    names: FxHashMap<&'a str, Span>,
+    report: &'r mut dyn FnMut(Diagnostic),
+}
+
+impl<'a> Form<'a, '_> {
+    fn error(&mut self, span: Span, message: &str) {
+        (self.report)(Diagnostic::error(span, message));
+    }
+
+    fn dead(&mut self, span: Span, stop: Span) {
+        (self.report)(
+            Diagnostic::error(span, "this can never run").label(stop, "nothing runs after this"),
+        );
+    }
+
+    fn block(&mut self, block: Block<'a>, place: Place) -> Flow {
+        let mut flow = Flow::default();
+        let (mut guarded, mut reported) = (false, false);
+        for sentence in block.sentences {
+            let question = matches!(sentence.mark, Mark::Question);
+            let inner = Place {
+                question: place.question || question,
+                guarded: place.guarded || guarded,
+                ..place
+            };
+            let mut next = deeper(|| self.sentence(sentence, inner));
+            if let Some(stop) = flow.stop.filter(|_| next.runs && !reported) {
+                self.dead(start(sentence), stop);
+                reported = true;
+            }
+            if question && sentence.alternatives.is_empty() {
+                (self.report)(Diagnostic::warning(
+                    sentence.mark_span,
+                    "this question asks nothing, so it is always true",
+                ));
+            }
+            next.stop = next.stop.filter(|_| !guarded && !question);
+            flow = flow.then(next);
+            guarded = question;
+        }
+        flow
+    }
+
+    fn sentence(&mut self, sentence: &Sentence<'a>, place: Place) -> Flow {
+        let statements = || sentence.alternatives.iter().flat_map(|it| it.iter());
+        let is_import = |it: &Statement<'_>| matches!(it.kind, StatementKind::Expr(expr) if directive::import_kind(expr).is_some());
+        if statements().filter(|it| !is_import(it)).nth(1).is_some() {
+            for member in statements().filter(|it| self.is_member(it)).collect::<Vec<_>>() {
+                let error =
+                    Diagnostic::error(member.span, "a declaration must be alone in its sentence");
+                (self.report)(error.hint("separate it from the rest by `.` or a line break"));
+            }
+        }
+        let mut flow = Flow::default();
+        let (mut all_stop, mut only_jump) = (true, None);
+        for (at, alternative) in sentence.alternatives.iter().enumerate() {
+            if let Some(stop) = only_jump.take() {
+                self.dead(alternative[0].span, stop);
+            }
+            let next = self.alternative(alternative, place);
+            only_jump = next.stop.filter(|_| at == 0 && !next.acts);
+            all_stop &= next.stop.is_some();
+            flow = flow.then(next);
+        }
+        flow.stop = flow.stop.filter(|_| all_stop);
+        if let Mark::Exit(label) | Mark::Repeat(label) = sentence.mark {
+            self.jump(label, sentence.mark_span, place);
+            flow = flow.then(Flow {
+                runs: true,
+                stop: Some(sentence.mark_span),
+                jumps: true,
+                acts: false,
+            });
+        }
+        flow
+    }
+
+    fn jump(&mut self, label: Option<Name<'a>>, span: Span, place: Place) {
+        match label {
+            _ if !place.imperative => {
+                let error = Diagnostic::error(span, "there are no braces here to repeat or leave");
+                (self.report)(error.hint(
+                    "a loop is written `{ … }`, and a jump never leaves the body of an object",
+                ));
+            }
+            _ if place.question => self.error(span, "a question cannot hold a jump"),
+            Some(label) if !self.labels.contains(&Some(label.canonical)) => {
+                self.error(
+                    label.span,
+                    &format!("no enclosing braces are named `{}`", label.spelling),
+                );
+            }
+            _ => {}
+        }
+    }
+
+    fn alternative(&mut self, statements: &'a [Statement<'a>], place: Place) -> Flow {
+        let mut flow = Flow::default();
+        let mut reported = false;
+        for statement in statements {
+            let next = self.statement(statement, place);
+            if let Some(stop) = flow.stop.filter(|_| !reported && !self.is_member(statement)) {
+                self.dead(statement.span, stop);
+                reported = true;
+            }
+            flow = flow.then(next);
+        }
+        flow
+    }
+
+    fn is_member(&self, statement: &Statement<'_>) -> bool {
+        match statement.kind {
+            StatementKind::Declaration(_) => true,
+            StatementKind::Clause(_) => !self.in_clause,
+            _ => false,
+        }
+    }
+
+    fn statement(&mut self, statement: &'a Statement<'a>, place: Place) -> Flow {
+        let span = statement.span;
+        match statement.kind {
+            _ if self.is_member(statement) => {
+                if place.question {
+                    self.error(span, "a question cannot hold a declaration");
+                } else if place.imperative {
+                    self.error(span, "a member cannot be declared inside braces");
+                } else if place.guarded && matches!(statement.kind, StatementKind::Declaration(_)) {
+                    self.error(
+                        span,
+                        "a field exists whatever happens, so no question can guard it",
+                    );
+                }
+                Flow::default()
+            }
+            StatementKind::Clause(_) | StatementKind::Declaration(_) => {
+                Flow { acts: true, ..Flow::default() }
+            }
+            StatementKind::Expr(expr) if directive::import_kind(expr).is_some() => Flow::default(),
+            StatementKind::Return(_) | StatementKind::Yield(_) if place.question => {
+                self.error(span, "a question cannot return or yield a value");
+                Flow::ACTS
+            }
+            StatementKind::Return(_) => Flow { stop: Some(span), ..Flow::ACTS },
+            StatementKind::Local { name, dollar: false, .. } => {
+                let warning = Diagnostic::warning(
+                    name.span,
+                    "inside braces this declares a local, not a field",
+                );
+                (self.report)(warning.hint(format!("write `${}`", name.spelling)));
+                Flow::ACTS
+            }
+            StatementKind::LocalScope { name, content, .. } => {
+                if let (None, StatementKind::LocalScope { name: None, .. }) = (name, content.kind) {
+                    self.error(
+                        content.span,
+                        "an anonymous local can hide another only from inside a block",
+                    );
+                }
+                Flow::ACTS.then(match content.kind {
+                    StatementKind::Braces(None, block) => {
+                        self.braces(name, block, content.span, place)
+                    }
+                    _ => deeper(|| self.statement(content, place)),
+                })
+            }
+            StatementKind::Parens(block) => self.block(block, place),
+            StatementKind::Braces(name, block) => self.braces(name, block, span, place),
+            _ => Flow::ACTS,
+        }
+    }
+
+    fn braces(
+        &mut self,
+        name: Option<Name<'a>>,
+        block: Block<'a>,
+        span: Span,
+        place: Place,
+    ) -> Flow {
+        if place.question {
+            self.error(span, "a question cannot hold braces");
+        }
+        if let Some(name) = name
+            && let Some(first) = self.names.insert(name.canonical, name.span)
+        {
+            let error = Diagnostic::error(
+                name.span,
+                format!("two blocks of this body are named `{}`", name.spelling),
+            );
+            (self.report)(
+                error
+                    .label(first, "the other one")
+                    .hint("braces after `value $ name` take the name of the local"),
+            );
+        }
+        self.labels.push(name.map(|it| it.canonical));
+        let flow = self.block(block, Place { imperative: true, question: false, ..place });
+        self.labels.pop();
+        Flow { stop: flow.stop.filter(|_| !flow.jumps), ..flow }
+    }
+}

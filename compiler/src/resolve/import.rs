@@ -1,0 +1,366 @@
+//! The imports of a file.
+
+use std::rc::Rc;
+
+use super::Resolver;
+use super::body::DeclaredBy;
+use super::directive::{ImportKind, import_kind};
+use super::fault::{Fault, Memo, Res, fail, remembered};
+use super::form;
+use super::member::Access;
+use super::name::{Search, Wanted};
+use super::plan::Leaf;
+use super::reference::Reference;
+use super::scope::{ScopeId, ScopeKind};
+use super::value::ungrouped;
+use crate::diagnostic::Diagnostic;
+use crate::ir::{BodyId, Expr, Statement};
+use crate::source::Span;
+use crate::syntax::ast::{self, ExprKind, Mark, PartKind, StatementKind, Subject};
+use crate::syntax::{canonical_name, parse_reference};
+use crate::table::ids;
+
+ids! { ImportId }
+
+pub struct Import<'a> {
+    kind: ImportKind,
+    /// The name of an imported object.
+    pub name: Option<ast::Name<'a>>,
+    module: Option<ast::Name<'a>>,
+    path: Option<&'a ast::Expr<'a>>,
+    scope: ScopeId,
+    span: Span,
+    found: Memo<Reference>,
+}
+
+/// The arguments of an import, in the order in which they are kept.
+const ARGUMENTS: [&str; 3] = ["module", "object", "alias"];
+
+/// The imports of a block, at any depth of parentheses.
+fn written_imports<'a>(block: ast::Block<'a>, found: &mut Vec<&'a ast::Expr<'a>>) {
+    for statement in block.sentences.iter().flat_map(|it| it.alternatives).flat_map(|it| it.iter())
+    {
+        match statement.kind {
+            StatementKind::Expr(expr) if import_kind(expr).is_some() => found.push(expr),
+            StatementKind::Parens(block) | StatementKind::Braces(_, block) => {
+                written_imports(block, found)
+            }
+            _ => {}
+        }
+    }
+}
+
+impl<'a> Resolver<'a, '_> {
+    /// What a file imports under a name. Its title is not `inside`, and sees only the header.
+    pub(super) fn imported(
+        &mut self,
+        top: BodyId,
+        wanted: Wanted<'a>,
+        inside: bool,
+    ) -> Res<Option<Reference>> {
+        let imports = self.imports(top, inside);
+        let mut broken = false;
+        for kind in [ImportKind::Object, ImportKind::Namespace] {
+            let mut first: Option<(Reference, Span)> = None;
+            for &id in &imports {
+                let Import { name, span, .. } = self.modules.imports[id];
+                let is_named = wanted.qualifier.is_none()
+                    && name.is_some_and(|it| it.canonical == wanted.name.canonical);
+                let import = &self.modules.imports[id];
+                if import.kind != kind
+                    || import.found.is_running()
+                    || kind == ImportKind::Object && !is_named
+                {
+                    continue;
+                }
+                let scope = import.scope;
+                if kind == ImportKind::Namespace && self.awaits_ancestor(top, id) {
+                    continue;
+                }
+                let found = match self.import(id) {
+                    Ok(object) if kind == ImportKind::Object => Some(object),
+                    Ok(namespace) => self.member_by_name(namespace, wanted, Access::From(scope))?,
+                    Err(_) => {
+                        broken = true;
+                        None
+                    }
+                };
+                match (found, first) {
+                    (Some(found), Some((other, other_span))) if found.object != other.object => {
+                        let message =
+                            format!("two imports give the name `{}`", wanted.name.spelling);
+                        let error = Diagnostic::error(wanted.name.span, message)
+                            .label(other_span, "this one")
+                            .label(span, "and this one");
+                        return Err(error.hint("import the one that you mean by `Use object`, with `as` if need be").into());
+                    }
+                    (Some(found), None) => first = Some((found, span)),
+                    _ => {}
+                }
+            }
+            if let Some((found, _)) = first {
+                return Ok(Some(found));
+            }
+        }
+        if broken {
+            self.modules.broken_imports.insert(self.bodies[top].span.file);
+        }
+        Ok(None)
+    }
+
+    /// Whether an import leads through a field of the file whose ancestor is being looked up. Its
+    /// members are not known yet, and cannot be what that ancestor's name means.
+    fn awaits_ancestor(&mut self, top: BodyId, id: ImportId) -> bool {
+        let Import { module: None, path: Some(mut path), .. } = self.modules.imports[id] else {
+            return false;
+        };
+        let mut names = Vec::new();
+        while let ExprKind::Member(owner, member) = path.kind {
+            names.push(member.name.canonical);
+            path = owner;
+        }
+        if let ExprKind::Name(member) = path.kind {
+            names.push(member.name.canonical);
+        }
+        let mut body = top;
+        loop {
+            if self.bodies[body].head.is_running() {
+                return true;
+            }
+            match names.pop().and_then(|name| self.plan(body).ok()?.names.get(name).copied()) {
+                Some(field) => body = field,
+                None => return false,
+            }
+        }
+    }
+
+    pub(super) fn imports(&mut self, top: BodyId, inside: bool) -> Vec<ImportId> {
+        let sections: &[bool] = if inside { &[false, true] } else { &[false] };
+        sections
+            .iter()
+            .flat_map(|&in_body| self.section_imports(top, in_body).unwrap_or_default().to_vec())
+            .collect()
+    }
+
+    fn section_imports(&mut self, top: BodyId, in_body: bool) -> Res<Rc<[ImportId]>> {
+        let Some(DeclaredBy::File(tree)) = self.declared_by(top) else { return Ok(Rc::default()) };
+        let scope = self.bodies[top].scope;
+        remembered!(
+            self,
+            *self.modules.sections.entry((top, in_body)).or_default(),
+            scope,
+            Ok(Rc::default()),
+            {
+                let mut written = Vec::new();
+                written_imports(
+                    if in_body { tree.syntax.body } else { tree.syntax.header },
+                    &mut written,
+                );
+                let scope = match in_body {
+                    true => self.enter(
+                        scope,
+                        ScopeKind::Object { declared: top, is_clause: false },
+                        top,
+                    ),
+                    false => scope,
+                };
+                let imports = written.into_iter().filter_map(|expr| {
+                    let import = self.read_import(expr, scope);
+                    if import.is_err() {
+                        self.modules.broken_imports.insert(tree.file);
+                    }
+                    self.settle(scope, import).map(|it| self.modules.imports.push(it))
+                });
+                Ok::<Rc<[_]>, Fault>(imports.collect())
+            }
+        )
+    }
+
+    fn read_import(&mut self, expr: &'a ast::Expr<'a>, scope: ScopeId) -> Res<Import<'a>> {
+        let (kind, parts) = import_kind(expr).ok_or(Fault::Reported)?;
+        let [module, path, alias] = self
+            .import_arguments(kind, parts, scope)?
+            .map(|it| it.map(|(text, span)| (text.trim(), span)).filter(|it| !it.0.is_empty()));
+        let name = |(spelling, span): (&'a str, Span)| match canonical_name(spelling) {
+            Some(canonical) => {
+                Ok(ast::Name { canonical: self.arena.alloc_str(&canonical), spelling, span })
+            }
+            None => fail(span, format!("`{spelling}` is not a name")),
+        };
+        let (module, alias) = (module.map(name).transpose()?, alias.map(name).transpose()?);
+        let path = path.map(|(text, span)| match parse_reference(self.arena, text, span) {
+            Some(path) => Ok(path),
+            None => fail(span, format!("`{text}` is not a reference")),
+        });
+        let path = path.transpose()?;
+        let default = match path.map(|it| it.kind) {
+            None if module.is_none() => {
+                return fail(expr.span, "this import names neither a module nor an object");
+            }
+            None => module,
+            Some(ExprKind::Name(member) | ExprKind::Member(_, member)) => Some(member.name),
+            Some(_) => None,
+        };
+        let name = alias.or(default).filter(|_| kind == ImportKind::Object);
+        if kind == ImportKind::Object && name.is_none() {
+            return Err(Diagnostic::error(expr.span, "this object needs a name")
+                .hint("add `as 'name'`")
+                .into());
+        }
+        Ok(Import { kind, name, module, path, scope, span: expr.span, found: Memo::Fresh })
+    }
+
+    fn import_arguments(
+        &mut self,
+        kind: ImportKind,
+        parts: &'a [ast::Part<'a>],
+        scope: ScopeId,
+    ) -> Res<[Option<(&'a str, Span)>; 3]> {
+        let mut arguments = [None; 3];
+        let mut next = Some(usize::from(kind == ImportKind::Object));
+        for part in parts {
+            let text = match (part.kind, kind) {
+                (PartKind::Quoted(text), _) => Some(text),
+                (PartKind::Argument(Some(expr)), _) => Some(self.constant_text(expr, scope)?),
+                (PartKind::Parens(block), _) => {
+                    for sentence in block.sentences {
+                        let (at, value) = Self::import_override(sentence)?;
+                        arguments[at] = Some((self.constant_text(value, scope)?, value.span));
+                    }
+                    continue;
+                }
+                (PartKind::Name(name), _) => {
+                    next = match (name.canonical, kind) {
+                        ("from", ImportKind::Object) => Some(0),
+                        ("object", ImportKind::Namespace) => Some(1),
+                        ("as", ImportKind::Object) => Some(2),
+                        _ => None,
+                    };
+                    if next.is_some() {
+                        continue;
+                    }
+                    None
+                }
+                _ => None,
+            };
+            let (Some(text), Some(at)) = (text, next.take()) else {
+                let hint = "write `Use namespace 'Module'` or `Use object 'name' from 'Module' as 'alias'`";
+                return Err(Diagnostic::error(part.span, "this is no part of an import")
+                    .hint(hint)
+                    .into());
+            };
+            arguments[at] = Some((text, part.span));
+        }
+        Ok(arguments)
+    }
+
+    fn import_override(sentence: &ast::Sentence<'a>) -> Res<(usize, &'a ast::Expr<'a>)> {
+        if let [[ast::Statement { kind: StatementKind::Declaration(declaration), .. }]] =
+            sentence.alternatives
+            && let Subject::Field(name) = declaration.subject
+            && let Some(at) = ARGUMENTS.iter().position(|it| *it == name.canonical)
+        {
+            return Ok((at, declaration.value));
+        }
+        fail(form::start(sentence), "an import has only the fields `Module`, `Object` and `Alias`")
+    }
+
+    /// A string literal, or a reference to a field that is defined by one.
+    fn constant_text(&mut self, expr: &'a ast::Expr<'a>, scope: ScopeId) -> Res<&'a str> {
+        if let ExprKind::String(text) | ExprKind::Quoted(text) = ungrouped(expr).kind {
+            return Ok(text);
+        }
+        let object = self.find(expr, scope, Search::default())?.object;
+        if let Some(layer) = self.layers(object)?.last()
+            && let Statement::Act(Leaf::Return(value), _) = self.plan(layer.body)?.steps
+            && let Expr::String(text) = self.force(value).map(|it| self.exprs[it.expr])?
+        {
+            return Ok(text);
+        }
+        fail(expr.span, "the argument of an import must be a constant string")
+    }
+
+    pub(super) fn import(&mut self, id: ImportId) -> Res<Reference> {
+        let Import { kind, module, path, scope, span, .. } = self.modules.imports[id];
+        remembered!(
+            self,
+            self.modules.imports[id].found,
+            scope,
+            fail(span, "this import depends on itself"),
+            {
+                self.find_import(module, path, scope).and_then(|found| match kind {
+                    ImportKind::Namespace => found.usable(self),
+                    ImportKind::Object => Ok(found),
+                })
+            }
+        )
+    }
+
+    fn find_import(
+        &mut self,
+        module: Option<ast::Name<'a>>,
+        path: Option<&'a ast::Expr<'a>>,
+        scope: ScopeId,
+    ) -> Res<Reference> {
+        let Some(name) = module else {
+            return self.find(path.ok_or(Fault::Reported)?, scope, Search::default());
+        };
+        let key = self.module(name)?;
+        let module = self.global_reference(key, name.span)?;
+        path.map_or(Ok(module), |path| self.path_in(module, path, scope))
+    }
+
+    fn path_in(
+        &mut self,
+        module: Reference,
+        path: &'a ast::Expr<'a>,
+        scope: ScopeId,
+    ) -> Res<Reference> {
+        let mut owner =
+            |inner| crate::stack::deeper(|| self.path_in(module, inner, scope))?.usable(self);
+        let (owner, member) = match path.kind {
+            ExprKind::Name(member) => (module, member),
+            ExprKind::Member(inner, member) => (owner(inner)?, member),
+            ExprKind::Dereference(inner) => {
+                return owner(inner).and_then(|link| self.dereference(link));
+            }
+            ExprKind::Adapter { owner: inner, interface, qualifier } => {
+                return owner(inner)
+                    .and_then(|it| self.adapter_reference(it, interface, qualifier, scope));
+            }
+            _ => {
+                return fail(
+                    path.span,
+                    "the path of an import must start with a member of the module",
+                );
+            }
+        };
+        let wanted = self.wanted(member, scope)?;
+        let found = self.member_by_name(owner, wanted, Access::From(scope))?;
+        found.ok_or_else(|| self.unknown_member(owner, member))
+    }
+
+    pub(super) fn check_import_place(&mut self, expr: &ast::Expr<'a>, scope: ScopeId) {
+        if !matches!(self.declared_by(self.scopes[scope].body), Some(DeclaredBy::File(_))) {
+            let error = Diagnostic::error(expr.span, "an import cannot stand inside an object");
+            self.report(scope, error.hint("move it to the top level of the file"));
+        }
+    }
+
+    pub(super) fn check_imports(&mut self, top: BodyId, header: ast::Block<'a>) {
+        for sentence in header.sentences {
+            let mut statements = sentence.alternatives.iter().flat_map(|it| it.iter());
+            let imports = statements.all(|it| matches!(it.kind, StatementKind::Expr(expr) if import_kind(expr).is_some() || matches!(expr.kind, ExprKind::Invalid)));
+            if !imports || !matches!(sentence.mark, Mark::Period) {
+                let error = Diagnostic::error(
+                    form::start(sentence),
+                    "the header of a file holds only imports",
+                );
+                self.report(self.bodies[top].scope, error.hint("move this below the line of `=`"));
+            }
+        }
+        for import in self.imports(top, true) {
+            let _reported = self.import(import);
+        }
+    }
+}
