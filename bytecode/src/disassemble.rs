@@ -100,7 +100,7 @@ impl Listing<'_> {
         let name = self.item(Table::Layers, index);
         write!(f, "layer {name}: {kind}, captures {}", layer.captures)?;
         let flags =
-            [(layer.keeps, "keeps"), (layer.generator, "generator"), (layer.hidden, "hidden")];
+            [(layer.keeps, "keeps"), (layer.generator, "generator"), (layer.hidden, "hidden"), (layer.holds, "holds")];
         for (_, flag) in flags.iter().filter(|(set, _)| *set) {
             write!(f, ", {flag}")?;
         }

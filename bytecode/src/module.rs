@@ -72,6 +72,8 @@ pub struct Layer {
     pub generator: bool,
     /// Nothing can tell an eager object with this layer from one without it.
     pub hidden: bool,
+    /// Its one capture is the value of the object. It counts as a definition of any kind.
+    pub holds: bool,
     pub captures: u32,
     /// Takes the object and gives its value as a reference: a bare value, a target, or items.
     /// The last definition among an object's layers counts. Without one, a `Void` object is
@@ -105,7 +107,7 @@ pub struct Class {
 }
 
 /// The classes of the values that stand for objects without being allocated as such. Their
-/// layers have one capture in all, which is the value itself.
+/// layers have one capture in all, which is the value itself. An heir of `void` inherits no layer.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct BareClasses {
     pub void: ClassId,

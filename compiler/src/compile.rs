@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use bumpalo::Bump;
 
 use crate::diagnostic::Diagnostic;
+use crate::emit;
+use crate::lower::lower;
 use crate::project::{Loader, Project, ReadError};
 use crate::resolve::{Goal, resolve};
 use crate::source::Sources;
@@ -54,8 +56,22 @@ pub fn compile(
     let arena = Bump::new();
     let mut project = Project::new(&arena, loader, &options.include);
     let main = project.load_main(main)?;
-    let _program = resolve(&arena, &mut project, main, Goal::Program);
-    let (bytecode, explanations) = (None, Vec::new());
+    let program = resolve(&arena, &mut project, main, Goal::Program);
+    let (mut bytecode, mut explanations) = (None, Vec::new());
+    if let Some(program) = program.filter(|_| options.explain || !options.check_only) {
+        let (unit, lowered) = lower(program, options.optimize);
+        if options.explain {
+            explanations = emit::explain(&unit, &lowered, &project.sources);
+        }
+        let module = emit::link(&unit, lowered, (!options.strip).then_some(&project));
+        match o42a_bytecode::verify(&module) {
+            Ok(()) => bytecode = (!options.check_only).then(|| o42a_bytecode::encode(&module)),
+            Err(cause) => {
+                let message = format!("the program is too large for the bytecode format: {cause}");
+                project.diagnostics.push(Diagnostic::error(main.span, message));
+            }
+        }
+    }
     project.diagnostics.sort_by_key(|it| (it.span.file, it.span.start));
     Ok(Compilation {
         bytecode,

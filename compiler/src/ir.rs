@@ -8,11 +8,11 @@ mod primitive;
 mod state;
 
 use o42a_bytecode::{Kind, Outcomes};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use primitive::{Primitive, Signature};
+pub use primitive::Primitive;
 
-use crate::source::Span;
+use crate::source::{FileId, Span};
 use crate::table::{Interner, Table, ids};
 
 ids! {
@@ -180,10 +180,18 @@ pub struct Body {
     pub generator: bool,
     /// No code can tell an eager object with this layer from one without it.
     pub hidden: bool,
+    /// Code outside the object enters the layer, or tests for it.
+    pub entered: bool,
+    /// A layer that every ancestor has.
+    pub base: Option<BodyId>,
     pub definition: Option<Statement>,
     /// In rising order of keys.
     pub members: Vec<Member>,
     pub captures: Vec<Variable>,
+    /// What it and its fields take from the surroundings.
+    pub uses: Vec<Variable>,
+    /// The part of that which is not taken by the body of a field.
+    pub direct_uses: Vec<Variable>,
 }
 
 /// What one body says about one field. An alias or eager field is its ancestor, with no body.
@@ -201,6 +209,10 @@ pub struct Key {
     pub exposed: Option<String>,
     /// Whether a field may hold state, so that its owner must keep it.
     pub remembered: bool,
+    /// Whether building a field again might give other layers, fail, or have an effect.
+    pub varies: bool,
+    /// The body that declares it.
+    pub declarer: BodyId,
     /// The bodies that declare or override it.
     pub holders: Vec<BodyId>,
 }
@@ -216,7 +228,6 @@ pub struct Global {
 #[derive(Clone, Copy, Debug)]
 pub enum Entry {
     Program(ExprId, Kind),
-    Description(ExprId),
 }
 
 /// The part of a program that can run.
@@ -231,10 +242,13 @@ pub struct Program<'a> {
     pub sites: FxHashMap<SiteId, Vec<Variant>>,
     /// By kind, the layers of the built-in object of that kind.
     pub roots: [Vec<BodyId>; 8],
-    /// By kind, the layer that makes an object eager.
-    pub held: [BodyId; 8],
+    /// The layer that makes an object eager. It has the highest number.
+    pub held: BodyId,
     pub entry: Entry,
-    pub entry_span: Span,
+    /// The files of the standard library.
+    pub library: FxHashSet<FileId>,
+    /// The body of the main module.
+    pub main: BodyId,
     /// The fields whose value a host may read, by canonical name.
     pub exports: Vec<(String, ExprId, Kind)>,
 }
@@ -251,6 +265,26 @@ pub const KINDS: [Kind; 8] = [
 ];
 
 impl Body {
+    /// A body with nothing in it.
+    pub fn new(name: String, span: Span, kind: Kind) -> Self {
+        Body {
+            name,
+            span,
+            owner: None,
+            kind,
+            keeps: false,
+            generator: false,
+            hidden: true,
+            entered: false,
+            base: None,
+            definition: None,
+            members: Vec::new(),
+            captures: Vec::new(),
+            uses: Vec::new(),
+            direct_uses: Vec::new(),
+        }
+    }
+
     pub fn member(&self, key: KeyId) -> Option<Member> {
         self.members.binary_search_by_key(&key, |it| it.key).ok().map(|at| self.members[at])
     }

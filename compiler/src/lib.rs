@@ -3,7 +3,9 @@
 pub mod command;
 pub mod compile;
 pub mod diagnostic;
+mod emit;
 mod ir;
+mod lower;
 pub mod project;
 mod resolve;
 pub mod source;

@@ -5,11 +5,20 @@
 
 #[doc(hidden)]
 pub mod command;
+mod heap;
 mod host;
+mod interpreter;
+mod machine;
+mod native;
 mod options;
+mod prepare;
 mod program;
 mod report;
+mod shape;
+mod stack;
 mod stop;
+mod vm;
+mod word;
 
 pub use host::{FileAccess, Host, MemoryHost, StandardHost};
 pub use o42a_bytecode::LoadError;
@@ -17,3 +26,4 @@ pub use options::Options;
 pub use program::Program;
 pub use report::{Profile, Statistics};
 pub use stop::{Limit, Stop, Trace};
+pub use vm::{Value, Vm};

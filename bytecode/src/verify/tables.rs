@@ -45,6 +45,7 @@ pub(super) fn check(module: &Module) -> Checked<Vec<u64>> {
 
 fn check_layer(module: &Module, layer: &Layer) -> Checked {
     require!(layer.captures <= MAX_CAPTURES, "it has more than {MAX_CAPTURES} captures");
+    require!(!layer.holds || layer.captures == 1, "it holds a value without one capture");
     of_object(module, layer.definition).within("definition")?;
     rising("members", &layer.members, |member| member.key.0)?;
     each("member", &layer.members, |member| check_member(module, member))

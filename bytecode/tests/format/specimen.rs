@@ -16,6 +16,7 @@ pub fn module() -> Module {
         keeps: false,
         generator: false,
         hidden: true,
+        holds: false,
         captures: 1,
         definition: None,
         members: vec![],
@@ -54,6 +55,7 @@ pub fn module() -> Module {
             Layer {
                 keeps: true,
                 hidden: false,
+                holds: false,
                 captures: 2,
                 definition: Some(FunctionId(1)),
                 members: vec![

@@ -21,22 +21,22 @@ pub fn find(program: &mut Program<'_>) {
     needs.settle();
     for (id, variables) in needs.found {
         let Some(body) = program.bodies.get_mut(&id) else { continue };
-        body.captures = match body.owner {
-            Some(owner) => vec![Variable::This(owner)],
-            None => variables.into_iter().collect(),
-        };
-        body.captures.sort_unstable();
+        body.uses = variables.keys().copied().collect();
+        body.uses.sort_unstable();
+        body.direct_uses = body.uses.iter().copied().filter(|it| variables[it]).collect();
+        body.captures = body.owner.map_or(body.uses.clone(), |owner| vec![Variable::This(owner)]);
     }
 }
 
 struct Needs<'p, 'a> {
     program: &'p Program<'a>,
-    found: FxHashMap<BodyId, FxHashSet<Variable>>,
+    /// Each variable with whether it is used directly, and not only by the body of a field.
+    found: FxHashMap<BodyId, FxHashMap<Variable, bool>>,
     /// The bodies whose code constructs each body.
     makers: FxHashMap<BodyId, Vec<BodyId>>,
     seen: FxHashSet<(BodyId, ExprId)>,
     exprs: Vec<(BodyId, ExprId)>,
-    variables: Vec<(BodyId, Variable)>,
+    variables: Vec<(BodyId, Variable, bool)>,
 }
 
 impl<'p, 'a> Needs<'p, 'a> {
@@ -58,23 +58,30 @@ impl<'p, 'a> Needs<'p, 'a> {
                 self.read(body, expr);
             }
         }
-        while let Some((body, variable)) = self.variables.pop() {
+        while let Some((body, variable, direct)) = self.variables.pop() {
             let own = match variable {
                 Variable::This(this) => this == body,
                 Variable::Local(local) => self.program.locals[local] == body,
                 Variable::Held => true,
             };
-            if !own && self.found.entry(body).or_default().insert(variable) {
+            if own {
+                continue;
+            }
+            let found = self.found.entry(body).or_default();
+            let is_new = !found.contains_key(&variable);
+            *found.entry(variable).or_default() |= direct;
+            if is_new {
+                let owner = self.program.bodies.get(&body).and_then(|it| it.owner);
                 let makers = self.makers.get(&body).into_iter().flatten();
-                self.variables.extend(makers.map(|&maker| (maker, variable)));
+                self.variables.extend(makers.map(|&maker| (maker, variable, Some(maker) != owner)));
             }
         }
     }
 
     fn read(&mut self, body: BodyId, expr: ExprId) {
         match self.program.exprs[expr] {
-            Expr::This(this) => self.variables.push((body, Variable::This(this))),
-            Expr::Local(local) => self.variables.push((body, Variable::Local(local))),
+            Expr::This(this) => self.variables.push((body, Variable::This(this), true)),
+            Expr::Local(local) => self.variables.push((body, Variable::Local(local), true)),
             Expr::Member(inner, ..) | Expr::Deref(inner, _) | Expr::Eager(inner, _) => {
                 self.exprs.push((body, inner));
             }

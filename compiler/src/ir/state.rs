@@ -31,6 +31,7 @@ pub fn find(program: &mut Program<'_>) {
     for (&key, global) in &program.globals {
         graph.field(key, Some(global.ancestor), global.body);
     }
+    let varying: FxHashSet<_> = graph.pending.iter().copied().collect();
     let mut stateful = FxHashSet::default();
     while let Some(holder) = graph.pending.pop() {
         if stateful.insert(holder) {
@@ -38,6 +39,7 @@ pub fn find(program: &mut Program<'_>) {
         }
     }
     for (&id, key) in &mut program.keys {
+        key.varies = varying.contains(&Holder::Key(id));
         key.remembered = key.exposed.is_some() || stateful.contains(&Holder::Key(id));
     }
 }

@@ -103,6 +103,7 @@ impl<'a> Exporter<'_, 'a, '_> {
     fn program(mut self, main: BodyId, goal: Goal) -> Res<Program<'a>> {
         let entry_span = self.resolver.bodies[main].span;
         let module = self.resolver.global_reference(KeyId(main.0), entry_span)?;
+        self.mark(Item::Expr(module.expr));
         let entry = match goal {
             Goal::Program => {
                 let object = self.resolver.main_object(module)?;
@@ -127,10 +128,11 @@ impl<'a> Exporter<'_, 'a, '_> {
             }
         }
         self.hide(&roots);
-        let held = KINDS.map(|kind| self.held_layer(kind, main));
+        let held = self.held_layer(main);
         let mut program = Program {
             exprs: std::mem::take(&mut self.resolver.exprs),
             locals: self.resolver.locals.iter().map(|it| it.body).collect(),
+            library: self.bodies.values().map(|it| it.span.file).filter(|&it| self.resolver.modules.is_library(it)).collect(),
             bodies: self.bodies,
             keys: self.keys,
             globals: self.globals,
@@ -138,7 +140,7 @@ impl<'a> Exporter<'_, 'a, '_> {
             roots,
             held,
             entry,
-            entry_span,
+            main,
             exports,
         };
         program.bodies.values_mut().for_each(|body| body.members.sort_unstable_by_key(|it| it.key));
@@ -200,6 +202,8 @@ impl<'a> Exporter<'_, 'a, '_> {
             name,
             exposed: None,
             remembered: false,
+            varies: false,
+            declarer: self.resolver.parent(key.declaration()).unwrap_or(key.declaration()),
             holders: Vec::new(),
         });
     }
@@ -252,19 +256,17 @@ impl<'a> Exporter<'_, 'a, '_> {
         }) {
             self.entered.extend(self.resolver.layers(ancestor.object)?.iter().map(|it| it.body));
         }
+        let ancestor = self.resolver.shape(object)?.ancestor;
+        let inherited = ancestor.map_or(Ok(&[][..]), |it| self.resolver.layers(it))?;
+        let written = &self.resolver.bodies[body];
+        let span = self.resolver.scopes[written.scope].blame.unwrap_or(written.span);
         let exported = ir::Body {
-            name: self.body_name(body),
-            span: self.resolver.scopes[self.resolver.bodies[body].scope]
-                .blame
-                .unwrap_or(self.resolver.bodies[body].span),
             owner: self.resolver.syntax(body).and(self.resolver.parent(body)),
-            kind: self.resolver.kind(object)?,
             keeps: head.keeps,
             generator,
-            hidden: false,
+            base: inherited.iter().map(|it| it.body).rfind(|&it| self.resolver.syntax(it).is_some()),
             definition,
-            members: Vec::new(),
-            captures: Vec::new(),
+            ..ir::Body::new(self.body_name(body), span, self.resolver.kind(object)?)
         };
         self.bodies.insert(body, exported);
         Ok(())
@@ -311,27 +313,17 @@ impl<'a> Exporter<'_, 'a, '_> {
                 self.reachable_keys.contains(&member.key)
                     || holder.is_some_and(|it| is_root(&it) || self.entered.contains(&it))
             };
+            body.entered = self.entered.contains(id);
             body.hidden =
                 is_root(id) || !self.entered.contains(id) && !body.members.iter().any(is_reachable);
         }
     }
 
-    fn held_layer(&mut self, kind: Kind, main: BodyId) -> BodyId {
+    fn held_layer(&mut self, main: BodyId) -> BodyId {
         let (scope, span) = (self.resolver.bodies[main].scope, self.resolver.bodies[main].span);
         let id = self.resolver.add_body(scope, span);
-        let body = ir::Body {
-            name: "eager".into(),
-            span,
-            owner: None,
-            kind,
-            keeps: false,
-            generator: false,
-            hidden: true,
-            definition: None,
-            members: Vec::new(),
-            captures: vec![Variable::Held],
-        };
-        self.bodies.insert(id, body);
+        let body = ir::Body::new("eager".into(), span, Kind::Void);
+        self.bodies.insert(id, ir::Body { captures: vec![Variable::Held], ..body });
         id
     }
 }

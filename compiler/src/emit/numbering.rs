@@ -1,0 +1,108 @@
+//! Reuses results, and reads past copies, within each run of instructions that has one entry.
+
+use o42a_bytecode::{Instruction, OperandMut, Ref, Scalar, ToRef, ToScalar};
+use rustc_hash::FxHashMap;
+
+use super::listing::{Listing, Register, each_read, each_write, reference, scalar, written};
+
+/// A register as it was after so many writes.
+type Version = (Register, u32);
+
+#[derive(Clone, Copy)]
+enum Original {
+    Register(Version),
+    Constant(i64),
+}
+
+/// Whether the same operands always give the same outcome, and doing it again changes nothing.
+fn is_repeatable(instruction: &Instruction) -> bool {
+    use Instruction::*;
+    matches!(
+        instruction,
+        Integer { .. } | Divide { .. } | Float { .. } | Unary { .. }
+            | CheckPresent { .. } | CheckLayer { .. } | CheckIndex { .. }
+            | Void { .. } | String { .. } | UnboxInteger { .. } | UnboxFloat { .. }
+            | Global { .. } | Lookup { .. } | Capture { .. }
+            | CountItems { .. } | Length { .. } | CodePoint { .. }
+    )
+}
+
+pub fn reuse_values(listing: &mut Listing) {
+    let (joins, writes) = (listing.joins(), listing.writes());
+    let mut versions = vec![0u32; listing.register_count()];
+    let mut copies: FxHashMap<Register, Original> = FxHashMap::default();
+    let mut results: FxHashMap<(Instruction, Vec<u32>), Option<Version>> = FxHashMap::default();
+    for (at, line) in listing.lines.iter_mut().enumerate() {
+        if joins[at] {
+            (copies, results) = Default::default();
+        }
+        let Some(instruction) = line else { continue };
+        read_originals(instruction, |register| match copies.get(&register) {
+            Some(Original::Register((original, version))) if versions[*original] != *version => None,
+            original => original.copied(),
+        });
+        let key = is_repeatable(instruction).then(|| key_of(instruction, &versions));
+        let to = written(instruction);
+        match (key.as_ref().and_then(|key| results.get(key)), to) {
+            (Some(None), _) => *line = None,
+            (Some(&Some((from, version))), Some(to)) if versions[from] == version => *line = Some(copy(to, from)),
+            _ => {}
+        }
+        let Some(instruction) = line else { continue };
+        each_write(instruction, |register| {
+            versions[register] += 1;
+            copies.remove(&register);
+        });
+        let original = match *instruction {
+            Instruction::MoveScalar { from: Scalar::Constant(constant), .. } => Some(Original::Constant(constant)),
+            Instruction::MoveScalar { from: Scalar::Register(from), .. } => Some(Original::Register((scalar(from), versions[scalar(from)]))),
+            Instruction::MoveRef { from: Ref(from), .. } => Some(Original::Register((reference(from), versions[reference(from)]))),
+            _ => None,
+        };
+        match (original, key) {
+            (Some(original), _) => copies.extend(to.filter(|&it| writes[it] == 1).map(|to| (to, original))),
+            (None, Some(key)) => drop(results.insert(key, to.map(|to| (to, versions[to])))),
+            (None, None) => {}
+        }
+    }
+}
+
+fn read_originals(instruction: &mut Instruction, original: impl Fn(Register) -> Option<Original>) {
+    instruction.operands_mut(|operand| match operand {
+        OperandMut::Scalar(read) => {
+            if let Scalar::Register(number) = *read {
+                match original(scalar(number)) {
+                    Some(Original::Constant(constant)) => *read = Scalar::Constant(constant),
+                    Some(Original::Register((register, _))) => *read = Scalar::Register(register as u32 / 2),
+                    None => {}
+                }
+            }
+        }
+        OperandMut::Ref(number) => {
+            if let Some(Original::Register((register, _))) = original(reference(*number)) {
+                *number = register as u32 / 2;
+            }
+        }
+        _ => {}
+    });
+}
+
+/// An instruction without its result and label, and the versions of what it reads.
+fn key_of(instruction: &Instruction, versions: &[u32]) -> (Instruction, Vec<u32>) {
+    let (mut key, mut read) = (instruction.clone(), Vec::new());
+    each_read(instruction, |register| read.push(versions[register]));
+    key.operands_mut(|operand| {
+        if let OperandMut::ToScalar(number) | OperandMut::ToRef(number) | OperandMut::Label(number) = operand {
+            *number = 0;
+        }
+    });
+    (key, read)
+}
+
+fn copy(to: Register, from: Register) -> Instruction {
+    let (number, source) = (to as u32 / 2, from as u32 / 2);
+    match to == scalar(number) {
+        true => Instruction::MoveScalar { to: ToScalar(number), from: Scalar::Register(source) },
+        false => Instruction::MoveRef { to: ToRef(number), from: Ref(source) },
+    }
+}

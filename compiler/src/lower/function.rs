@@ -1,0 +1,157 @@
+//! The state of lowering one function, and the means to try something and take it back.
+
+use o42a_bytecode::{Instruction, Label};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::code::{Code, Item, Note, Place, SpliceId};
+use super::known::{Partial, PartialId, Stored, StoredId};
+use super::unit::Unit;
+use crate::ir::BodyId;
+use crate::source::Span;
+use crate::table::Table;
+
+/// The most items of code that an attempt may make, and the most attempts within one another.
+const MAX_ATTEMPT: (usize, u32) = (300, 6);
+
+/// What earlier passes over the function have found.
+#[derive(Default)]
+pub struct Facts {
+    notes: FxHashSet<Note>,
+    /// Nothing is assumed.
+    pub wary: bool,
+}
+
+impl Facts {
+    pub fn escapes(&self, body: BodyId) -> bool {
+        self.wary || self.notes.contains(&Note::Escapes(body))
+    }
+
+    pub fn is_mixed(&self, body: BodyId) -> bool {
+        self.notes.contains(&Note::Mixed(body))
+    }
+
+    /// Tells whether the code broke an assumption.
+    pub fn learn(&mut self, items: &[Item]) -> bool {
+        let mut broken = false;
+        for item in items {
+            if let Item::Note(note @ (Note::Escapes(_) | Note::Mixed(_))) = item {
+                self.notes.insert(*note);
+                broken = true;
+            }
+        }
+        broken
+    }
+}
+
+/// What makes the time at which code runs matter.
+#[derive(Clone, Copy, Default)]
+pub struct Effects {
+    /// It has an effect, reads the heap's state, or may not end.
+    pub impure: bool,
+    /// It reads a variable that is a register.
+    pub volatile: bool,
+    /// It makes something with state.
+    pub fresh: bool,
+}
+
+/// Code that has been lowered ahead of its time.
+pub struct Attempt<T> {
+    /// Missing if the code always fails.
+    pub result: Option<T>,
+    /// Where it jumps on failure, if it can fail. The caller must bind that.
+    pub fail: Option<Label>,
+    pub effects: Effects,
+}
+
+pub struct Lowering<'u, 'a> {
+    pub unit: &'u mut Unit<'a>,
+    pub facts: &'u Facts,
+    pub code: Code,
+    pub effects: Effects,
+    pub stored: Table<StoredId, Stored>,
+    pub partials: Table<PartialId, Partial>,
+    /// The definitions being inlined, each with the last layer of its object.
+    pub active: Vec<(BodyId, BodyId)>,
+    /// The weight of the copies of each definition.
+    pub inlined: FxHashMap<(BodyId, BodyId), u32>,
+    /// How many fields are being built for the ancestors of one another.
+    pub building: u32,
+    /// Where the code of the innermost attempt starts, and how many attempts there are.
+    attempt: Option<(usize, u32)>,
+}
+
+impl<'u, 'a> Lowering<'u, 'a> {
+    pub fn new(unit: &'u mut Unit<'a>, facts: &'u Facts, body: BodyId, span: Span) -> Self {
+        let place = unit.places.intern(Place { body, span, caller: None });
+        Lowering {
+            unit,
+            facts,
+            code: Code::new(place),
+            effects: Effects::default(),
+            stored: Table::default(),
+            partials: Table::default(),
+            active: Vec::new(),
+            inlined: FxHashMap::default(),
+            building: 0,
+            attempt: None,
+        }
+    }
+
+    pub fn emit_impure(&mut self, instruction: Instruction) {
+        self.effects.impure = true;
+        self.code.emit(instruction);
+    }
+
+    /// Whether the present attempt has failed already, so that no more of it is worth lowering.
+    pub fn is_doomed(&mut self) -> bool {
+        let Some((start, _)) = self.attempt else { return false };
+        self.effects.impure |= self.code.items.len() > start + MAX_ATTEMPT.0;
+        self.code.live &= !self.effects.impure;
+        self.effects.impure
+    }
+
+    /// Lowers something, and keeps the code only if it is pure and `accept` agrees.
+    pub fn attempt<T>(
+        &mut self,
+        lower: impl FnOnce(&mut Self, Label) -> Option<T>,
+        accept: impl FnOnce(&Attempt<T>) -> bool,
+    ) -> Option<Attempt<T>> {
+        let depth = self.attempt.map_or(0, |it| it.1);
+        if depth >= MAX_ATTEMPT.1 || !self.code.live || self.is_doomed() {
+            return None;
+        }
+        let (start, fail) = (self.code.items.len(), self.code.label());
+        let outer = (self.attempt.replace((start, depth + 1)), std::mem::take(&mut self.effects));
+        let result = lower(self, fail);
+        let fail = self.code.is_used(fail).then_some(fail);
+        let attempt = Attempt { result, fail, effects: self.effects };
+        (self.attempt, self.effects) = outer;
+        if attempt.effects.impure || !accept(&attempt) {
+            self.code.items.truncate(start);
+            self.code.live = true;
+            return None;
+        }
+        self.effects.volatile |= attempt.effects.volatile;
+        self.effects.fresh |= attempt.effects.fresh;
+        Some(attempt)
+    }
+
+    /// Lowers something into a splice.
+    pub fn in_splice<T>(&mut self, splice: SpliceId, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.code.begin_splice();
+        let attempt = self.attempt;
+        self.attempt = attempt.map(|(_, depth)| (0, depth));
+        let result = lower(self);
+        self.attempt = attempt;
+        self.code.end_splice(splice, outer);
+        result
+    }
+
+    /// Lowers something where an object was constructed. That is no part of the present attempt.
+    pub fn at_birth<T>(&mut self, birth: SpliceId, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let effects = std::mem::take(&mut self.effects);
+        let result = self.in_splice(birth, lower);
+        self.effects = effects;
+        result
+    }
+}

@@ -1,0 +1,182 @@
+//! Evaluates the inputs of an object before it is passed to a function or made real.
+//!
+//! An input is an override such as `N = n - 1`, which the language evaluates at each use. If that
+//! has no effect and always gives the same, it is done once, and a made layer that captures the
+//! outcome takes the override's place. Then the object no longer needs its caller's surroundings.
+//!
+//! An input that reads a variable held in a register is the same throughout a call, since the
+//! callee cannot reach that variable. Its made layer is *volatile*: if one ever becomes real, and
+//! so might outlive the call, the program is lowered again with that input left lazy.
+
+use o42a_bytecode::{Kind, Outcomes, Scalar};
+
+use super::cell::Sort;
+use super::code::{Note, Reason};
+use super::function::{Attempt, Lowering};
+use super::known::{Backing, Layer, Val, add_layer, is_bare_kind};
+use super::unit::Unit;
+use crate::ir::{Action, Body, BodyId, Expr, KeyId, Member, Statement, Value, Variable};
+
+/// A body that the compiler makes for an input.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Made {
+    /// Overrides the field by the target or the value of what it captures.
+    Input { key: KeyId, kind: Kind, volatile: bool },
+    /// A number or string that captures its value, and if `fallible` also whether it is false.
+    Computed { key: KeyId, kind: Kind, volatile: bool, fallible: bool },
+}
+
+impl Unit<'_> {
+    fn make(&mut self, made: Made, like: &Body) -> BodyId {
+        if let Some(&id) = self.made.get(&made) {
+            return id;
+        }
+        let id = self.new_body_id();
+        let [value, is_false] = self.given.map(|it| self.program.exprs.intern(Expr::Local(it)));
+        let act = |action| Statement::Act(action, like.span);
+        let (Made::Input { key, kind, volatile } | Made::Computed { key, kind, volatile, .. }) = made;
+        let returned = act(Action::Return(if is_bare_kind(kind) { Value::Of(value) } else { Value::Target(value) }));
+        let mut body = Body::new(like.name.clone(), like.span, kind);
+        body.captures = vec![Variable::Local(self.given[0])];
+        match made {
+            Made::Input { .. } => {
+                let field = self.new_body_id();
+                let captures = vec![Variable::This(id)];
+                self.add_body(field, Body { owner: Some(id), definition: Some(returned), captures, ..body.clone() });
+                self.volatile.extend(volatile.then_some((field, key)));
+                (body.kind, body.hidden) = (Kind::Void, false);
+                body.base = Some(self.program.keys[&key].declarer);
+                body.members = vec![Member { key, ancestor: None, body: Some(field) }];
+            }
+            Made::Computed { fallible: true, .. } => {
+                body.captures.push(Variable::Local(self.given[1]));
+                body.definition = Some(Statement::All(vec![act(Action::Sign(is_false, Outcomes::EQUAL)), returned]));
+            }
+            Made::Computed { .. } => body.definition = Some(returned),
+        }
+        self.add_body(id, body);
+        self.volatile.extend(volatile.then_some((id, key)));
+        self.made.insert(made, id);
+        id
+    }
+}
+
+impl Lowering<'_, '_> {
+    /// The same layers with their inputs evaluated, as far as no program can tell. `in_call` says
+    /// that they are needed only until a call returns.
+    pub fn with_inputs_evaluated(&mut self, layers: &[Layer], in_call: bool) -> Vec<Layer> {
+        let mut result = Vec::new();
+        for (at, layer) in layers.iter().enumerate() {
+            let body = self.unit.body(layer.body).clone();
+            if self.unit.is_made(layer.body) || body.owner.is_some() {
+                add_layer(&mut result, layer.clone());
+                continue;
+            }
+            let (mut evaluated, mut lazy) = (Vec::new(), Vec::new());
+            for member in &body.members {
+                let is_last = layers[at + 1..].iter().all(|it| self.unit.body(it.body).member(member.key).is_none());
+                match is_last.then(|| self.evaluate_input(layer, *member, in_call)).flatten() {
+                    Some(made) => evaluated.push(made),
+                    None => lazy.push(*member),
+                }
+            }
+            let has_more = body.definition.is_some() || body.keeps || body.entered;
+            if has_more || !lazy.is_empty() {
+                let is_used = |variable: &Variable| {
+                    let mut fields = lazy.iter().filter_map(|it| it.body);
+                    body.direct_uses.binary_search(variable).is_ok() || fields.any(|it| self.unit.body(it).uses.binary_search(variable).is_ok())
+                };
+                let captures = body.captures.iter().zip(layer.captures.iter());
+                let captures = captures.map(|(variable, &val)| if is_used(variable) { val } else { Val::Void }).collect();
+                add_layer(&mut result, Layer { body: layer.body, captures });
+            }
+            evaluated.into_iter().for_each(|made| add_layer(&mut result, made));
+        }
+        result
+    }
+
+    fn evaluate_input(&mut self, layer: &Layer, member: Member, in_call: bool) -> Option<Layer> {
+        let id = member.body.filter(|_| member.ancestor.is_none())?;
+        let field = self.unit.body(id).clone();
+        let (key, kind) = (member.key, field.kind);
+        let is_link = matches!(kind, Kind::Link | Kind::Variable);
+        if field.definition.is_none() || field.generator || field.keeps || !field.members.is_empty() || field.entered || !is_link && !is_bare_kind(kind) {
+            return None;
+        }
+        if field.uses.contains(&Variable::This(layer.body)) {
+            self.code.note(Note::Explains(field.span, Reason::InputRefersToItself));
+            return None;
+        }
+        let owner = Val::Object(self.add_object([layer.clone()].into(), Backing::Stateless));
+        let captures = field.captures.iter().map(|_| owner).collect();
+        let this = Val::Object(self.add_object([Layer { body: id, captures }].into(), Backing::Stateless));
+        let early = in_call && self.unit.reads_early && !self.unit.lazy_inputs.contains(&key);
+        let mut volatile = false;
+        let given = if is_link {
+            let resolve = |lowering: &mut Self, fail| lowering.run(this, id, kind, None, fail).filter(|it| !matches!(it, Val::Partial(_)));
+            let is_steady = |it: &Attempt<Val>| it.result.is_some() && it.fail.is_none() && !it.effects.fresh && (early || !it.effects.volatile);
+            self.attempt(resolve, is_steady).and_then(|attempt| {
+                volatile = attempt.effects.volatile;
+                let target = attempt.result?;
+                Some(self.computed_target(target, key, early, &field).unwrap_or(target))
+            })
+        } else {
+            self.computed(|lowering, fail| lowering.run(this, id, kind, None, fail), key, kind, early, &field)
+        };
+        if given.is_none() {
+            self.explain_lazy(key, early, &field);
+        }
+        let captures = [given?].into();
+        Some(Layer { body: self.unit.make(Made::Input { key, kind, volatile }, &field), captures })
+    }
+
+    fn explain_lazy(&mut self, key: KeyId, early: bool, field: &Body) {
+        let outlives = !early && self.unit.lazy_inputs.contains(&key);
+        self.code.note(Note::Explains(field.span, if outlives { Reason::InputOutlivesCall } else { Reason::InputHasEffects }));
+    }
+
+    /// What may stand for a target of which only the value can be asked.
+    fn computed_target(&mut self, target: Val, key: KeyId, early: bool, field: &Body) -> Option<Val> {
+        let Val::Object(id) = target else { return None };
+        let (traits, backing) = (self.object(id).traits, self.object(id).backing);
+        if !traits.hidden || traits.stateful || matches!(backing, Backing::Real(..)) {
+            return None;
+        }
+        let computed = self.computed(|this, fail| this.request(target, traits.kind, fail), key, traits.kind, early, field);
+        if computed.is_none() {
+            self.explain_lazy(key, early, field);
+        }
+        computed
+    }
+
+    /// An object that has the value which `compute` gives, evaluated now.
+    fn computed(
+        &mut self,
+        compute: impl FnOnce(&mut Self, o42a_bytecode::Label) -> Option<Val>,
+        key: KeyId,
+        kind: Kind,
+        early: bool,
+        field: &Body,
+    ) -> Option<Val> {
+        let attempt = self.attempt(compute, |it| it.result.is_some() && (early || !it.effects.volatile))?;
+        let (value, volatile) = (attempt.result?, attempt.effects.volatile);
+        let captures = match attempt.fail {
+            None if !volatile => return Some(value),
+            None => [value].into(),
+            Some(fail) => {
+                let (slot, is_false, end) = (self.slot(Sort::of(value)), self.code.scalar(), self.code.label());
+                self.write_slot(slot, value, Reason::Passed);
+                self.code.set(is_false, 0);
+                self.code.jump::<()>(end);
+                self.code.bind(fail, false);
+                self.clear_slot(slot);
+                self.code.set(is_false, 1);
+                self.code.bind(end, false);
+                [slot.content(), Val::Integer(Scalar::Register(is_false.0))].into()
+            }
+        };
+        let body = self.unit.make(Made::Computed { key, kind, volatile, fallible: attempt.fail.is_some() }, field);
+        let layers = self.root_layers(kind).chain([Layer { body, captures }]).collect();
+        Some(self.construct(layers))
+    }
+}

@@ -1,0 +1,243 @@
+//! Follows what the lowered code needs, until it needs nothing more.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use o42a_bytecode::{Instruction, Kind, Operand, Table};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Job, JobId};
+use crate::emit::{Finished, finish};
+use crate::ir::{BodyId, KeyId};
+use crate::lower::code::Note;
+use crate::lower::form::{Class, ClassId, Form, LayerForm, SelectorId, StepForm};
+use crate::lower::statics::{Static, StaticId};
+use crate::lower::unit::Unit;
+
+/// The methods that may be made: a fixed number, and one more for each body.
+const SPARE_METHODS: usize = 2_000;
+
+/// The functions of a program, with the parts of the unit's tables that they use.
+#[derive(Default)]
+pub struct Lowered {
+    pub functions: BTreeMap<JobId, Finished>,
+    pub layers: BTreeSet<BodyId>,
+    pub classes: BTreeSet<ClassId>,
+    pub selectors: BTreeSet<SelectorId>,
+    pub statics: BTreeSet<StaticId>,
+    /// The classes of bare void, integers, floats and strings.
+    pub bare: Vec<ClassId>,
+    /// The keys whose fields instructions build.
+    pub keys: BTreeSet<KeyId>,
+    /// Whether objects without a class can exist.
+    pub has_heirs: bool,
+}
+
+/// What waits for objects with a layer, or for any object.
+#[derive(Default)]
+struct Waiting {
+    classes: Vec<ClassId>,
+    exposed: Vec<ClassId>,
+    keys: Vec<KeyId>,
+    selectors: Vec<SelectorId>,
+}
+
+pub struct Schedule<'u, 'a> {
+    unit: &'u mut Unit<'a>,
+    lowered: Lowered,
+    seen: FxHashSet<JobId>,
+    pending: VecDeque<JobId>,
+    waiting: FxHashMap<Option<BodyId>, Waiting>,
+    exposed: BTreeSet<ClassId>,
+    requested: [bool; 8],
+    methods: usize,
+}
+
+impl<'u, 'a> Schedule<'u, 'a> {
+    pub fn run(unit: &'u mut Unit<'a>) -> Lowered {
+        let (lowered, seen, pending, waiting, exposed) = Default::default();
+        let mut schedule = Schedule { unit, lowered, seen, pending, waiting, exposed, requested: [false; 8], methods: 0 };
+        schedule.add(Job::Entry);
+        (0..schedule.unit.program.exports.len()).for_each(|index| schedule.add(Job::Export(index)));
+        for (kind, form) in [(Kind::Void, Form::Void), (Kind::Integer, Form::Integer), (Kind::Float, Form::Float), (Kind::String, Form::String)] {
+            let program = &schedule.unit.program;
+            let roots = program.roots[kind as usize].iter().map(|&body| LayerForm { body, captures: [].into() });
+            let layers = roots.chain([LayerForm { body: program.held, captures: [form].into() }]).collect();
+            let class = schedule.unit.classes.intern(Class { layers, depth: 0 });
+            schedule.lowered.bare.push(class);
+            schedule.expose(class);
+        }
+        while let Some(job) = schedule.pending.pop_front() {
+            let finished = finish(schedule.unit.draft(job), schedule.unit.optimize);
+            schedule.follow(&finished);
+            schedule.lowered.functions.insert(job, finished);
+        }
+        schedule.lowered
+    }
+
+    fn add(&mut self, job: Job) {
+        let id = self.unit.jobs.intern(job);
+        if self.seen.insert(id) {
+            self.pending.push_back(id);
+        }
+    }
+
+    fn follow(&mut self, function: &Finished) {
+        for instruction in &function.function.code {
+            instruction.operands(|operand| match operand {
+                Operand::Index(Table::Functions, id) => self.add(self.unit.jobs[JobId(id)].clone()),
+                Operand::Index(Table::Classes, id) => self.use_class(ClassId(id)),
+                Operand::Index(Table::Layers, id) => self.use_layer(BodyId(id)),
+                Operand::Index(Table::Keys, id) => self.use_key(KeyId(id)),
+                Operand::Index(Table::Selectors, id) => self.use_selector(SelectorId(id)),
+                Operand::Index(Table::Globals, id) => self.use_static(StaticId(id)),
+                _ => {}
+            });
+            if let Instruction::Derive { .. } | Instruction::Mix { .. } | Instruction::Field { .. } | Instruction::Eager { .. } = instruction {
+                self.allow_heirs();
+            }
+        }
+        for &(note, _) in &function.notes {
+            match note {
+                Note::Outlives(key) => drop(self.unit.lazy_inputs.insert(key)),
+                Note::Exposes(class) => self.expose(class),
+                Note::Requests(kind) if !std::mem::replace(&mut self.requested[kind as usize], true) => {
+                    self.exposed.clone().into_iter().for_each(|class| self.define_class(class));
+                    self.lowered.layers.clone().into_iter().for_each(|layer| self.define_layer(layer));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn use_static(&mut self, object: StaticId) {
+        self.lowered.statics.insert(object);
+        self.add(Job::Static(object));
+        if let Static::Constant(class) = self.unit.statics[object] {
+            self.use_class(class);
+        }
+    }
+
+    fn layers_of(&self, class: ClassId) -> Vec<BodyId> {
+        self.unit.classes[class].layers.iter().map(|it| it.body).collect()
+    }
+
+    fn use_class(&mut self, class: ClassId) {
+        if !self.lowered.classes.insert(class) {
+            return;
+        }
+        for layer in self.layers_of(class) {
+            self.use_layer(layer);
+            let waiting = self.waiting.entry(Some(layer)).or_default();
+            waiting.classes.push(class);
+            waiting.keys.clone().into_iter().for_each(|key| self.build_for_class(class, key));
+        }
+    }
+
+    fn build_for_class(&mut self, class: ClassId, key: KeyId) {
+        if self.unit.optimize {
+            self.add(Job::ClassBuilder(class, key));
+        }
+    }
+
+    fn expose(&mut self, class: ClassId) {
+        self.use_class(class);
+        if !self.exposed.insert(class) {
+            return;
+        }
+        self.define_class(class);
+        for layer in self.layers_of(class).into_iter().map(Some).chain([None]) {
+            let waiting = self.waiting.entry(layer).or_default();
+            waiting.exposed.push(class);
+            waiting.selectors.clone().into_iter().for_each(|selector| self.add_method(selector, class));
+        }
+    }
+
+    fn is_requested(&self, kind: Kind) -> bool {
+        self.requested[kind as usize] || self.requested[Kind::Void as usize]
+    }
+
+    fn define_class(&mut self, class: ClassId) {
+        let traits = self.unit.traits(self.layers_of(class).into_iter());
+        if traits.definition.is_some_and(|it| it != self.unit.program.held) && self.is_requested(traits.kind) {
+            self.add(Job::ClassDefinition(class));
+        }
+    }
+
+    fn add_method(&mut self, selector: SelectorId, class: ClassId) {
+        self.methods += 1;
+        if self.methods > SPARE_METHODS + self.unit.body_count() {
+            return self.allow_heirs();
+        }
+        self.add(Job::Method(selector, Some(class)));
+    }
+
+    fn use_selector(&mut self, selector: SelectorId) {
+        if !self.lowered.selectors.insert(selector) {
+            return;
+        }
+        let layer = match self.unit.selectors[selector].steps.first() {
+            Some(StepForm::Member(key, _)) => Some(self.unit.program.keys[key].declarer),
+            Some(StepForm::Derive(layer)) => self.unit.body(layer.body).base,
+            None => None,
+        };
+        let waiting = self.waiting.entry(layer).or_default();
+        waiting.selectors.push(selector);
+        waiting.exposed.clone().into_iter().for_each(|class| self.add_method(selector, class));
+        if self.lowered.has_heirs {
+            self.add(Job::Method(selector, None));
+        }
+    }
+
+    fn use_key(&mut self, key: KeyId) {
+        if !self.lowered.keys.insert(key) {
+            return;
+        }
+        let waiting = self.waiting.entry(Some(self.unit.program.keys[&key].declarer)).or_default();
+        waiting.keys.push(key);
+        waiting.classes.clone().into_iter().for_each(|class| self.build_for_class(class, key));
+        let made = self.unit.made.values().copied();
+        let mut holders: Vec<_> = self.unit.program.keys[&key].holders.iter().copied().chain(made).collect();
+        holders.retain(|it| self.lowered.layers.contains(it));
+        holders.sort_unstable();
+        holders.into_iter().for_each(|layer| self.use_member(layer, key));
+    }
+
+    fn use_member(&mut self, layer: BodyId, key: KeyId) {
+        let Some(member) = self.unit.body(layer).member(key).filter(|_| self.lowered.has_heirs) else { return };
+        if member.ancestor.is_some() {
+            self.add(Job::LayerBuilder(layer, key));
+        }
+        member.body.into_iter().for_each(|body| crate::stack::deeper(|| self.use_layer(body)));
+    }
+
+    fn use_layer(&mut self, layer: BodyId) {
+        if self.lowered.layers.insert(layer) {
+            self.complete_layer(layer);
+        }
+    }
+
+    fn complete_layer(&mut self, layer: BodyId) {
+        self.define_layer(layer);
+        for member in &self.unit.body(layer).clone().members {
+            if self.lowered.keys.contains(&member.key) {
+                self.use_member(layer, member.key);
+            }
+        }
+    }
+
+    fn define_layer(&mut self, layer: BodyId) {
+        let body = self.unit.body(layer);
+        // A layer of kind `Void` may define an object of any kind.
+        let is_requested = self.is_requested(body.kind) || body.kind == Kind::Void && self.requested.contains(&true);
+        if self.lowered.has_heirs && body.definition.is_some() && is_requested {
+            self.add(Job::LayerDefinition(layer));
+        }
+    }
+
+    fn allow_heirs(&mut self) {
+        if !std::mem::replace(&mut self.lowered.has_heirs, true) {
+            self.lowered.layers.clone().into_iter().for_each(|layer| self.complete_layer(layer));
+            self.lowered.selectors.clone().into_iter().for_each(|selector| self.add(Job::Method(selector, None)));
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! The heap: a nursery, an old space, and large things that never move.
+//!
+//! Everything small is allocated by bumping a pointer in the nursery. A minor collection copies
+//! what survives to the old space, and a major one copies that to a new old space. A slot outside
+//! the nursery that comes to point into it is remembered, by [`Heap::store`].
+
+mod block;
+mod collect;
+mod text;
+
+use std::time::Duration;
+
+pub use block::Block;
+pub use text::{Text, string_words, text_of};
+
+use crate::options::Options;
+use crate::shape::Shape;
+use crate::word::Word;
+
+/// Strings and items of this many words or more have a block of their own.
+const LARGE: usize = 8 << 10;
+/// The nursery is at least and at most this large, in bytes.
+const NURSERY: (usize, usize) = (4 << 10, 1 << 30);
+/// The heap may grow by at least this many bytes between two major collections.
+const LEAST_GROWTH: usize = 3 << 20;
+/// The limit in bytes where the host sets none.
+const DEFAULT_LIMIT: usize = 8 << 30;
+
+/// The heap is full, or the system has no more memory.
+pub struct Full;
+
+pub struct Heap {
+    /// The free part of the nursery.
+    pub top: *mut Word,
+    pub end: *mut Word,
+    nursery: Block,
+    old: Block,
+    old_top: *mut Word,
+    /// Each block is a word that tells whether it is marked, and then the thing itself.
+    large: Vec<Block>,
+    large_size: usize,
+    /// Laid out like large things, but never freed. They hold no references.
+    constants: Vec<Block>,
+    remembered: Vec<*mut Word>,
+    /// The number of remembered slots at which repeats are dropped.
+    remembered_limit: usize,
+    /// The size at which the next collection is a major one.
+    threshold: usize,
+    pub limit: usize,
+    growth: f64,
+    stress: bool,
+    collections: u64,
+    /// The bytes allocated, apart from those now in the nursery.
+    allocated: u64,
+}
+
+/// One collection, for the statistics.
+pub struct Pause {
+    pub is_major: bool,
+    pub length: Duration,
+}
+
+impl Heap {
+    pub fn new(options: &Options) -> Option<Self> {
+        let limit = options.max_heap.unwrap_or(DEFAULT_LIMIT);
+        let nursery = Block::new(options.nursery.min(limit / 2).clamp(NURSERY.0, NURSERY.1) & !7)?;
+        let old = Block::new(0)?;
+        let top = nursery.start.cast();
+        Some(Heap {
+            top,
+            end: if options.gc_stress { top } else { nursery.end().cast() },
+            nursery,
+            old_top: old.start.cast(),
+            old,
+            large: Vec::new(),
+            large_size: 0,
+            constants: Vec::new(),
+            remembered: Vec::new(),
+            remembered_limit: 1 << 16,
+            threshold: LEAST_GROWTH.min(limit),
+            limit,
+            growth: options.heap_growth.clamp(1.05, 16.0),
+            stress: options.gc_stress,
+            collections: 0,
+            allocated: 0,
+        })
+    }
+
+    /// The bytes outside the nursery, live or not.
+    pub fn size(&self) -> usize {
+        self.old_top as usize - self.old.start as usize + self.large_size
+    }
+
+    fn nursery_used(&self) -> usize {
+        self.top as usize - self.nursery.start as usize
+    }
+
+    pub fn allocated(&self) -> u64 {
+        self.allocated + self.nursery_used() as u64
+    }
+
+    /// Takes room in the nursery, if it has enough. The caller must fill it before the next collection.
+    #[inline(always)]
+    pub fn bump(&mut self, shape: *const Shape, words: usize) -> Option<Word> {
+        let start = self.top;
+        if (self.end as usize - start as usize) / 8 < words.max(1) {
+            return None;
+        }
+        // SAFETY: the room lies within the nursery.
+        unsafe {
+            self.top = start.add(words);
+            start.write(Word(shape as u64));
+        }
+        Some(Word::at(start))
+    }
+
+    pub fn is_large(words: usize) -> bool {
+        words >= LARGE
+    }
+
+    /// Whether something large of this size must wait for a major collection.
+    pub fn is_crowded_by(&self, words: usize) -> bool {
+        self.stress || self.size().saturating_add(words.saturating_mul(8)) > self.threshold
+    }
+
+    /// Makes something large, with zeros after the header. `others` is the memory in use elsewhere.
+    pub fn large(&mut self, shape: &Shape, words: usize, others: usize) -> Result<Word, Full> {
+        let size = words.saturating_add(1).saturating_mul(8);
+        if size.saturating_add(self.size() + others) > self.limit {
+            return Err(Full);
+        }
+        let (block, word) = Self::apart(shape, size).ok_or(Full)?;
+        self.large.push(block);
+        self.large_size += size;
+        self.allocated += size as u64;
+        Ok(word)
+    }
+
+    /// Makes something that lives as long as the heap, with zeros after the header.
+    pub fn constant(&mut self, shape: &Shape, words: usize) -> Result<Word, Full> {
+        let (block, word) = Self::apart(shape, (words + 1) * 8).ok_or(Full)?;
+        self.constants.push(block);
+        Ok(word)
+    }
+
+    fn apart(shape: &Shape, size: usize) -> Option<(Block, Word)> {
+        let block = Block::zeroed(size)?;
+        let word = Word::at(block.start.wrapping_add(8).cast());
+        // SAFETY: the block has room for the mark and the header.
+        unsafe { word.slot(0).write(Word(std::ptr::from_ref(shape) as u64)) };
+        Some((block, word))
+    }
+
+    /// Whether storing the word in the slot must be remembered.
+    #[inline(always)]
+    pub fn needs_barrier(&self, slot: *mut Word, value: Word) -> bool {
+        value.is_pointer() && self.nursery.contains(value.0) && !self.nursery.contains(slot as u64)
+    }
+
+    /// Writes a slot of something that may be old.
+    ///
+    /// # Safety
+    /// The slot belongs to something live on this heap, and holds a valid word, as `value` is.
+    #[inline]
+    pub unsafe fn store(&mut self, slot: *mut Word, value: Word) {
+        // SAFETY: passed on to the caller.
+        let before = unsafe { slot.replace(value) };
+        if self.needs_barrier(slot, value) && !self.needs_barrier(slot, before) {
+            self.remember(slot);
+        }
+    }
+
+    fn remember(&mut self, slot: *mut Word) {
+        self.remembered.push(slot);
+        if self.remembered.len() >= self.remembered_limit {
+            self.remembered.sort_unstable();
+            self.remembered.dedup();
+            self.remembered_limit = self.remembered_limit.max(2 * self.remembered.len());
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Strings as they lie on the heap: a byte for each code point if all are below 256, else four.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use crate::shape::Content;
+use crate::word::Word;
+
+#[derive(Clone, Copy)]
+pub enum Text<'h> {
+    Narrow(&'h [u8]),
+    Wide(&'h [char]),
+}
+
+/// The size of a string with room for so many code points.
+pub fn string_words(capacity: usize, is_wide: bool) -> usize {
+    2 + (capacity << (2 * usize::from(is_wide))).div_ceil(8)
+}
+
+/// The text of a bare string. Anything else is empty.
+///
+/// # Safety
+/// The word is valid, and the text is not used after the next collection.
+#[inline(always)]
+pub unsafe fn text_of<'h>(string: Word) -> Text<'h> {
+    // SAFETY: a string is followed by as many code points as its length says, and a prefix points
+    // to a string that is no prefix and is at least as long.
+    unsafe {
+        let (content, data) = match string.shape().map(|it| it.content) {
+            Some(content @ (Content::Narrow | Content::Wide)) => (content, string),
+            Some(Content::Prefix) => {
+                let whole = string.slot(2).read();
+                (whole.shape().map_or(Content::Narrow, |it| it.content), whole)
+            }
+            _ => return Text::Narrow(&[]),
+        };
+        let length = string.slot(1).read().0 as u32 as usize;
+        match content {
+            Content::Wide => Text::Wide(std::slice::from_raw_parts(data.slot(2).cast(), length)),
+            _ => Text::Narrow(std::slice::from_raw_parts(data.slot(2).cast(), length)),
+        }
+    }
+}
+
+impl<'h> Text<'h> {
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        match self {
+            Text::Narrow(bytes) => bytes.len(),
+            Text::Wide(chars) => chars.len(),
+        }
+    }
+
+    pub fn is_wide(self) -> bool {
+        matches!(self, Text::Wide(_))
+    }
+
+    #[inline(always)]
+    pub fn get(self, index: usize) -> Option<char> {
+        match self {
+            Text::Narrow(bytes) => bytes.get(index).map(|&it| char::from(it)),
+            Text::Wide(chars) => chars.get(index).copied(),
+        }
+    }
+
+    pub fn part(self, range: Range<usize>) -> Option<Self> {
+        match self {
+            Text::Narrow(bytes) => bytes.get(range).map(Text::Narrow),
+            Text::Wide(chars) => chars.get(range).map(Text::Wide),
+        }
+    }
+
+    pub fn chars(self) -> impl DoubleEndedIterator<Item = char> + Clone + 'h {
+        (0..self.len()).filter_map(move |at| self.get(at))
+    }
+
+    pub fn to_str(self) -> std::borrow::Cow<'h, str> {
+        match self {
+            Text::Narrow(bytes) if bytes.is_ascii() => String::from_utf8_lossy(bytes),
+            _ => self.chars().collect::<String>().into(),
+        }
+    }
+
+    pub fn compare(self, other: Text<'_>) -> Ordering {
+        match (self, other) {
+            (Text::Narrow(bytes), Text::Narrow(others)) => bytes.cmp(others),
+            _ => self.chars().cmp(other.chars()),
+        }
+    }
+
+    /// Adds the text to the end of a string.
+    ///
+    /// # Safety
+    /// The string is no prefix, has the capacity, and is wide if the text is.
+    pub unsafe fn append_to(self, string: Word) {
+        // SAFETY: the code points go past the string's length, where no text can be.
+        unsafe {
+            let (sizes, is_wide) = (string.slot(1), text_of(string).is_wide());
+            let (length, data) = (sizes.read().0 as u32 as usize, string.slot(2));
+            match self {
+                Text::Narrow(bytes) if !is_wide => data.cast::<u8>().add(length).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()),
+                _ => self.chars().zip(length..).for_each(|(char, at)| data.cast::<char>().add(at).write(char)),
+            }
+            (*sizes).0 += self.len() as u64;
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Steps on items, strings and what generators save. Register `c` has those, and `a` the index.
+
+use super::{Flow, slow, slow_steps, steps};
+use crate::heap::text_of;
+use crate::shape;
+use crate::word::Word;
+
+/// The registers of a `save` or a `restore`.
+pub struct SavedRegisters {
+    pub scalars: Box<[u32]>,
+    pub refs: Box<[u32]>,
+    /// The second word of a block for them.
+    pub counts: u64,
+}
+
+impl SavedRegisters {
+    /// The block of a generator, if it has one of this size.
+    #[inline(always)]
+    pub unsafe fn block_in(&self, generator: Word) -> Option<Word> {
+        // SAFETY: the slot is one of the generator's shape.
+        unsafe {
+            let slot = generator.shape().map(|it| it.saved_slot).filter(|&it| it != 0)?;
+            Some(generator.slot(slot as usize).read()).filter(|it| it.has_shape(&shape::SAVED) && it.slot(1).read().0 == self.counts)
+        }
+    }
+}
+
+/// The slot at an index, if the word is items that have one.
+#[inline(always)]
+unsafe fn item_slot(items: Word, index: u64) -> Option<*mut Word> {
+    // SAFETY: items have their count in the second word.
+    unsafe { (items.has_shape(&shape::ITEMS) && index < items.slot(1).read().0).then(|| items.slot(2).add(index as usize)) }
+}
+
+steps! {
+    CheckPresent |cpu, op| if cpu.at.reference(op.c).is_set() { Flow::Next } else { cpu.jump() };
+
+    CountItems<S> |cpu, op| match S::word(cpu, op.c) {
+        items if items.has_shape(&shape::ITEMS) => cpu.give(items.slot(1).read().0),
+        _ => cpu.jump(),
+    };
+
+    CheckIndex<I> |cpu, op| match item_slot(cpu.at.reference(op.c), I::bits(cpu, op.a)) {
+        Some(_) => Flow::Next,
+        None => cpu.jump(),
+    };
+
+    Item<I> |cpu, op| match item_slot(cpu.at.reference(op.c), I::bits(cpu, op.a)) {
+        Some(slot) if slot.read() != Word::ABSENT => cpu.give(slot.read().0),
+        _ => cpu.jump(),
+    };
+
+    /// Register `b` has the object.
+    SetItem<S> |cpu, op| {
+        let value = S::word(cpu, op.b);
+        let Some(slot) = item_slot(cpu.at.reference(op.c), cpu.at.scalar(op.a)) else { return cpu.jump() };
+        if cpu.machine().heap.needs_barrier(slot, value) {
+            return slow::<SetOldItem>();
+        }
+        slot.write(value);
+        Flow::Next
+    };
+
+    Length<S> |cpu, op| cpu.give(text_of(S::word(cpu, op.c)).len() as u64);
+
+    CodePoint<I> |cpu, op| match text_of(cpu.at.reference(op.c)).get(I::bits(cpu, op.a) as usize) {
+        Some(char) => cpu.give(char.into()),
+        None => cpu.jump(),
+    };
+
+    /// `k` points to the registers.
+    Save |cpu, op| {
+        let registers = &*(op.k as *const SavedRegisters);
+        let Some(block) = registers.block_in(cpu.at.reference(op.c)) else { return slow::<SaveSlowly>() };
+        let mut slot = block.slot(2);
+        for &register in &registers.scalars {
+            slot.write_volatile(Word(cpu.at.scalar(register)));
+            slot = slot.add(1);
+        }
+        for &register in &registers.refs {
+            let word = cpu.at.reference(register);
+            if word != slot.read() && cpu.machine().heap.needs_barrier(slot, word) {
+                return slow::<SaveSlowly>();
+            }
+            slot.write(word);
+            slot = slot.add(1);
+        }
+        Flow::Next
+    };
+
+    /// `k` points to the registers.
+    Restore |cpu, op| {
+        let registers = &*(op.k as *const SavedRegisters);
+        let Some(block) = registers.block_in(cpu.at.reference(op.c)) else { return slow::<RestoreZeros>() };
+        let mut slot = block.slot(2);
+        for list in [&registers.scalars, &registers.refs] {
+            for &register in list {
+                cpu.at.set_scalar(register, slot.read_volatile().0);
+                slot = slot.add(1);
+            }
+        }
+        Flow::Next
+    };
+}
+
+slow_steps! {
+    NewItems |machine, at| machine.new_items(at);
+    SaveSlowly |machine, at| machine.save(at);
+    SetOldItem |machine, at| {
+        if let Some(slot) = item_slot(at.reference(at.op().c), at.scalar(at.op().a)) {
+            machine.heap.store(slot, at.reference(at.op().b));
+        }
+        at.next()
+    };
+    RestoreZeros |_machine, at| {
+        let registers = &*(at.op().k as *const SavedRegisters);
+        registers.scalars.iter().chain(&registers.refs).for_each(|&it| at.set_scalar(it, 0));
+        at.next()
+    };
+}

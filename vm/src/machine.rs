@@ -1,0 +1,175 @@
+//! The state of a run, and the work that is too long for an instruction's own handler.
+//!
+//! - `allocation` makes things on the heap, and collects when it must.
+//! - `requests` looks up fields and methods, and requests values.
+//! - `heirs` makes the objects whose layers are known only at run time.
+//! - `watch` counts, samples, and enforces the limits of depth and time.
+//!
+//! Any allocation may move everything, so no word is kept across one: it is read again from its
+//! register. Nothing here recurses; to run a definition is to push a frame and go on there.
+
+mod allocation;
+mod heirs;
+mod requests;
+mod watch;
+
+use o42a_bytecode::{Function, Module};
+
+pub use requests::{Cache, THUNK_FRAME};
+pub use watch::Watch;
+
+use crate::heap::{Full, Heap};
+use crate::host::Host;
+use crate::interpreter::{self, At, Cpu, HALTS, Handler, Op};
+use crate::options::Options;
+use crate::prepare::Code;
+use crate::program::{Program, Site};
+use crate::shape::{self, Content, Shape, Shapes};
+use crate::stack::{CELL, Stack};
+use crate::stop::{Limit, Stop};
+use crate::word::Word;
+
+/// Past this many calls in progress, the stack does not double again.
+const MAX_FRAMES: usize = 4_000_000;
+
+pub struct Machine<'a> {
+    pub heap: Heap,
+    pub stack: Stack,
+    pub code: Code,
+    /// The result of the last instruction that took a slow path.
+    pub result: u64,
+    /// What to run next, where handlers return to a loop.
+    pub pending: Option<(Handler, Cpu)>,
+    pub program: &'a Program,
+    pub module: &'a Module,
+    pub host: &'a mut dyn Host,
+    pub shapes: Shapes<'a>,
+    /// The shapes of bare void, integers, floats and strings.
+    pub bare: [*const Shape; 4],
+    /// Never resized, since code points into it.
+    pub globals: Vec<Word>,
+    /// The objects that the host holds.
+    pub handles: Vec<Word>,
+    pub natives: crate::native::State,
+    pub watch: Watch,
+    shared_cache: requests::SharedCache,
+    stop: Option<Stop>,
+}
+
+impl<'a> Machine<'a> {
+    /// Fails if the system has no memory.
+    pub fn new(program: &'a Program, options: &Options, host: &'a mut dyn Host) -> Option<Self> {
+        let module = &program.module;
+        let mut shapes = Shapes::new(module);
+        let bare = [module.bare.void, module.bare.integer, module.bare.float, module.bare.string].map(|it| shapes.of_class(it));
+        Some(Machine {
+            heap: Heap::new(options)?,
+            stack: Stack::new()?,
+            code: Code::new(module),
+            result: 0,
+            pending: None,
+            program,
+            module,
+            host,
+            shapes,
+            bare,
+            globals: vec![Word::UNSET; module.globals.len()],
+            handles: Vec::new(),
+            natives: crate::native::State::default(),
+            watch: Watch::new(program, options),
+            shared_cache: Default::default(),
+            stop: None,
+        })
+    }
+
+    /// Prepares a function of the host's own, which obeys the verifier's rules.
+    pub fn prepare_own(&mut self, function: &Function) -> Result<*const Op, Stop> {
+        crate::prepare::prepare(self, function, None).map_err(|Full| self.stop_for(Limit::Heap(self.heap.limit), None))
+    }
+
+    /// Runs a function with at most one reference as its argument. Gives nothing if it fails.
+    pub fn execute(&mut self, entry: *const Op, argument: Word) -> Result<Option<Word>, Stop> {
+        let outer = At { op: HALTS.as_ptr(), frame: self.stack.base() };
+        // SAFETY: the stack is never smaller than the slack, and no other frame is in progress.
+        unsafe {
+            outer.set_reference((*outer.op).b, Word::VOID);
+            let inner = outer.push(entry);
+            inner.set_reference(8, argument);
+            interpreter::run(self, inner);
+        }
+        self.watch.finish(self.heap.allocated());
+        self.stop.take().map_or(Ok(Some(Word(self.result)).filter(|it| *it != Word::ABSENT)), Err)
+    }
+
+    /// Ends the run.
+    pub fn halt(&mut self, at: At, stop: Stop) -> At {
+        self.stop = Some(stop);
+        At { op: &HALTS[2], ..at }
+    }
+
+    pub fn halt_at_limit(&mut self, at: At, limit: Limit) -> At {
+        let stop = self.stop_for(limit, Some(at));
+        self.halt(at, stop)
+    }
+
+    pub fn halt_full(&mut self, at: At) -> At {
+        self.halt_at_limit(at, Limit::Heap(self.heap.limit))
+    }
+
+    pub fn stop_for(&self, limit: Limit, at: Option<At>) -> Stop {
+        Stop::Limit { limit, trace: self.program.trace(at.into_iter().flat_map(|at| self.sites(at))) }
+    }
+
+    /// The frames in progress, innermost first, each at the instruction that it is executing.
+    fn frames(at: At) -> impl Iterator<Item = At> {
+        // SAFETY: each frame but the outermost follows the address of the instruction that made it.
+        std::iter::successors(Some(at), |at| (at.op != HALTS.as_ptr()).then(|| unsafe { at.caller() }))
+    }
+
+    pub fn sites(&self, at: At) -> impl Iterator<Item = Site> {
+        Self::frames(at).filter_map(|at| self.code.site(at.op))
+    }
+
+    /// Makes room for `needed` bytes past the present frame, and starts the instruction again.
+    pub fn grow_stack(&mut self, at: At, needed: usize) -> At {
+        let used = at.frame as usize - self.stack.base() as usize;
+        let is_doubling = (used + needed + (32 << 10)).next_power_of_two() > used.next_power_of_two();
+        let is_too_deep = used > MAX_FRAMES * CELL && is_doubling && Self::frames(at).nth(MAX_FRAMES).is_some();
+        match self.stack.grow(at.frame, needed).map(|frame| At { frame, ..at }) {
+            Some(moved) if is_too_deep => self.halt_at_limit(moved, Limit::Stack),
+            Some(moved) => moved,
+            None => self.halt_at_limit(at, Limit::Stack),
+        }
+    }
+
+    /// The shape of an object, or of the class that a bare value stands for.
+    ///
+    /// # Safety
+    /// The word is valid.
+    #[inline(always)]
+    pub unsafe fn shape_of<'s>(&self, word: Word) -> &'s Shape {
+        // SAFETY: passed on to the caller. Shapes live as long as the machine.
+        unsafe {
+            &*match word.shape() {
+                Some(shape) => match shape.content {
+                    Content::Object => return shape,
+                    Content::Integer => self.bare[1],
+                    Content::Float => self.bare[2],
+                    Content::Narrow | Content::Wide | Content::Prefix => self.bare[3],
+                    Content::Items | Content::Saved => &shape::NOTHING,
+                },
+                None if word.is_small_integer() => self.bare[1],
+                None if word == Word::VOID => self.bare[0],
+                None if word.is_set() => self.bare[2],
+                None => &shape::NOTHING,
+            }
+        }
+    }
+}
+
+/// Whether a word points to an object with slots. The word must be valid.
+#[inline(always)]
+pub unsafe fn is_allocated(word: Word) -> bool {
+    // SAFETY: passed on to the caller.
+    unsafe { word.shape().is_some_and(|it| it.content == Content::Object) }
+}

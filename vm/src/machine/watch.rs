@@ -1,0 +1,115 @@
+//! Statistics, profiles, and the limits of depth and time.
+//!
+//! Each needs instructions of its own, which are put into the code only when it is asked for. So a
+//! run without them pays nothing.
+
+use std::time::{Duration, Instant};
+
+use o42a_bytecode::Instruction;
+
+use super::Machine;
+use crate::heap::Pause;
+use crate::interpreter::At;
+use crate::options::Options;
+use crate::program::{Program, Site};
+use crate::report::{Profile, Statistics};
+use crate::stop::Limit;
+
+/// The clock is read at one poll in about so many. A prime, so as not to keep step with a loop.
+const POLLS: u32 = 211;
+const SAMPLE_INTERVAL: Duration = Duration::from_micros(500);
+
+pub struct Watch {
+    pub max_depth: Option<usize>,
+    pub time_limit: Option<Duration>,
+    pub statistics: Option<Statistics>,
+    pub profile: Option<Profile>,
+    /// The polls left until the clock is read.
+    pub countdown: u32,
+    started: Instant,
+    next_sample: Duration,
+    /// Where each frame in progress starts, and perhaps some that have ended.
+    frames: Vec<usize>,
+    /// The last instruction counted, with the bytes allocated before it.
+    last: Option<(Site, u64)>,
+}
+
+impl Watch {
+    pub fn new(program: &Program, options: &Options) -> Self {
+        Watch {
+            max_depth: options.max_depth,
+            time_limit: options.time_limit,
+            statistics: options.stats.then(|| Statistics::new(program)),
+            profile: options.profile.then(Profile::default),
+            countdown: 1,
+            started: Instant::now(),
+            next_sample: Duration::ZERO,
+            frames: Vec::new(),
+            last: None,
+        }
+    }
+
+    pub fn record(&mut self, pause: Pause) {
+        // Work that allocates much may be long, however few its instructions.
+        self.countdown = 1;
+        if let Some(statistics) = &mut self.statistics {
+            if pause.is_major { &mut statistics.major } else { &mut statistics.minor }.record(pause.length);
+        }
+    }
+
+    pub fn miss(&mut self, site: Option<Site>) {
+        if let Some((statistics, site)) = self.statistics.as_mut().zip(site) {
+            statistics[site].misses += 1;
+            statistics[site].hits = statistics[site].hits.saturating_sub(1);
+        }
+    }
+
+    /// Charges what has been allocated to the last instruction counted.
+    pub fn finish(&mut self, allocated: u64) {
+        if let Some((statistics, (site, before))) = self.statistics.as_mut().zip(self.last.take()) {
+            statistics[site].objects += u64::from(allocated > before);
+            statistics[site].bytes += allocated - before;
+        }
+    }
+}
+
+impl Machine<'_> {
+    /// Counts instruction `c` of function `a`.
+    pub unsafe fn count(&mut self, at: At) -> At {
+        // SAFETY: the machine is at an instruction.
+        let (site, allocated) = unsafe { (Site { function: at.op().a, instruction: at.op().c }, self.heap.allocated()) };
+        self.watch.finish(allocated);
+        self.watch.last = Some((site, allocated));
+        let instruction = &self.module.functions[site.function as usize].code[site.instruction as usize];
+        if let Some(statistics) = &mut self.watch.statistics {
+            statistics[site].executions += 1;
+            statistics[site].hits += u64::from(matches!(instruction, Instruction::Lookup { .. } | Instruction::Invoke { .. } | Instruction::Capture { .. }));
+        }
+        at.next()
+    }
+
+    pub unsafe fn check_depth(&mut self, at: At) -> At {
+        let (frame, frames) = (at.frame as usize - self.stack.base() as usize, &mut self.watch.frames);
+        while frames.pop_if(|it| *it >= frame).is_some() {}
+        frames.push(frame);
+        match self.watch.max_depth {
+            Some(limit) if frames.len() > limit => self.halt_at_limit(at, Limit::Depth(limit)),
+            _ => at.next(),
+        }
+    }
+
+    pub unsafe fn read_clock(&mut self, at: At) -> At {
+        self.watch.countdown = POLLS;
+        let elapsed = self.watch.started.elapsed();
+        if elapsed >= self.watch.next_sample && let Some(mut profile) = self.watch.profile.take() {
+            let samples = 1 + ((elapsed - self.watch.next_sample).as_micros() / SAMPLE_INTERVAL.as_micros()) as u32;
+            profile.record(self.sites(at), samples.into());
+            self.watch.next_sample += SAMPLE_INTERVAL * samples;
+            self.watch.profile = Some(profile);
+        }
+        match self.watch.time_limit {
+            Some(limit) if elapsed > limit => self.halt_at_limit(at, Limit::Time(limit)),
+            _ => at.next(),
+        }
+    }
+}

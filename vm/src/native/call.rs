@@ -1,0 +1,217 @@
+//! A safe view of the machine for one call of a native.
+//!
+//! A native never holds a word. It names its arguments by position, and what it borrows from the
+//! heap cannot be kept across anything that allocates, since that borrows the call mutably.
+
+use std::ops::Range;
+
+use super::{Native, State};
+use crate::heap::{Full, Text, text_of};
+use crate::host::Host;
+use crate::interpreter::At;
+use crate::machine::Machine;
+use crate::shape;
+use crate::stack::CELL;
+use crate::stop::Stop;
+use crate::word::Word;
+
+/// A string that grows past this length gets room to grow further.
+const GROWING: usize = 128;
+
+/// Scalar and reference arguments are numbered apart, each from 0.
+pub struct Call<'m, 'a> {
+    machine: &'m mut Machine<'a>,
+    at: At,
+}
+
+/// The result of a native. One that is a reference must be returned before anything else is allocated.
+pub struct Given(u64);
+
+/// Why a native has no result.
+pub enum End {
+    /// Its value is false.
+    False,
+    Full,
+    Stop(Box<Stop>),
+}
+
+pub type Outcome = Result<Given, End>;
+
+impl From<Full> for End {
+    fn from(Full: Full) -> Self {
+        End::Full
+    }
+}
+
+impl From<Stop> for End {
+    fn from(stop: Stop) -> Self {
+        End::Stop(Box::new(stop))
+    }
+}
+
+impl Given {
+    pub const NOTHING: Given = Given(0);
+
+    pub fn integer(integer: i64) -> Given {
+        Given(integer as u64)
+    }
+
+    pub fn float(float: f64) -> Given {
+        Given(float.to_bits())
+    }
+}
+
+/// `k` is the native, and its arguments are in the registers from `a` on.
+pub unsafe fn call(machine: &mut Machine<'_>, at: At) -> At {
+    // SAFETY: `prepare` put a native there, and each gives the sort of result that it is declared to.
+    unsafe {
+        let native: Native = std::mem::transmute(at.op().k as usize);
+        match native(&mut Call { machine, at }) {
+            Ok(Given(bits)) => machine.give(at, Ok(Word(bits))),
+            Err(End::False) => machine.fail(at),
+            Err(End::Full) => machine.halt_full(at),
+            Err(End::Stop(stop)) => machine.halt(at, *stop),
+        }
+    }
+}
+
+// SAFETY, for each block below: the frame has room for the arguments and one more reference, and
+// words are read from it after the last allocation.
+impl Call<'_, '_> {
+    pub fn host(&mut self) -> &mut dyn Host {
+        self.machine.host
+    }
+
+    pub fn state(&mut self) -> &mut State {
+        &mut self.machine.natives
+    }
+
+    fn register(&self, position: u32) -> u32 {
+        unsafe { self.at.op().a + position * CELL as u32 }
+    }
+
+    pub fn integer(&self, position: u32) -> i64 {
+        unsafe { self.at.scalar(self.register(position)) as i64 }
+    }
+
+    pub fn float(&self, position: u32) -> f64 {
+        f64::from_bits(self.integer(position) as u64)
+    }
+
+    /// An integer argument as an index. A negative one makes the native false.
+    pub fn index(&self, position: u32) -> Result<usize, End> {
+        usize::try_from(self.integer(position)).map_err(|_| End::False)
+    }
+
+    fn word(&self, position: u32) -> Word {
+        unsafe { self.at.reference(self.register(position) + 8) }
+    }
+
+    pub fn text(&self, position: u32) -> Text<'_> {
+        unsafe { text_of(self.word(position)) }
+    }
+
+    /// A string argument together with the host, which cannot reach the heap.
+    pub fn text_and_host(&mut self, position: u32) -> (Text<'_>, &mut dyn Host) {
+        (unsafe { text_of(self.word(position)) }, self.machine.host)
+    }
+
+    pub fn string(&mut self, text: &str) -> Outcome {
+        if text.is_ascii() {
+            return self.copied(Text::Narrow(text.as_bytes()));
+        }
+        match text.chars().map(u8::try_from).collect::<Result<Vec<_>, _>>() {
+            Ok(bytes) => self.copied(Text::Narrow(&bytes)),
+            Err(_) => self.copied(Text::Wide(&text.chars().collect::<Vec<_>>())),
+        }
+    }
+
+    /// A string of text that is not on the heap.
+    pub fn copied(&mut self, text: Text<'_>) -> Outcome {
+        if let Text::Narrow(&[byte]) = text {
+            return self.small_character(byte);
+        }
+        let string = unsafe { self.machine.allocate_string(self.at, text.len(), text.is_wide())? };
+        unsafe { text.append_to(string) };
+        Ok(Given(string.0))
+    }
+
+    fn small_character(&mut self, byte: u8) -> Outcome {
+        let characters = &mut self.machine.natives.characters;
+        characters.resize(256, None);
+        let string = match characters[usize::from(byte)] {
+            Some(string) => string,
+            None => self.machine.constant_string(char::from(byte).encode_utf8(&mut [0; 2]))?,
+        };
+        self.machine.natives.characters[usize::from(byte)] = Some(string);
+        Ok(Given(string.0))
+    }
+
+    /// Part of a string argument. False if it is out of range.
+    pub fn substring(&mut self, position: u32, range: Range<usize>) -> Outcome {
+        let part = self.text(position).part(range.clone()).ok_or(End::False)?;
+        if let Text::Narrow(&[byte]) = part {
+            return self.small_character(byte);
+        }
+        let is_wide = part.is_wide();
+        let string = unsafe { self.machine.allocate_string(self.at, range.len(), is_wide)? };
+        self.text(position).part(range).into_iter().for_each(|part| unsafe { part.append_to(string) });
+        Ok(Given(string.0))
+    }
+
+    /// The first string argument followed by the second.
+    ///
+    /// A long result is a prefix of a hidden string with spare room. Adding to the longest prefix
+    /// of that writes into the room, so building a string piece by piece takes linear time.
+    pub fn joined(&mut self) -> Outcome {
+        let (first, second) = (self.text(0), self.text(1));
+        let (length, is_wide) = (first.len() + second.len(), first.is_wide() || second.is_wide());
+        let grows = length >= GROWING && first.len() >= second.len();
+        unsafe {
+            let whole = match Some(self.word(0)).filter(|it| it.has_shape(&shape::PREFIX)).map(|it| it.slot(2).read()) {
+                Some(whole) if text_of(whole).len() == first.len() && first.is_wide() == is_wide && length as u64 <= whole.slot(1).read().0 >> 32 => whole,
+                _ => {
+                    let capacity = if grows { (length + length / 2).min(u32::MAX as usize).max(length) } else { length };
+                    let whole = self.machine.allocate_string(self.at, capacity, is_wide)?;
+                    self.text(0).append_to(whole);
+                    if !grows {
+                        self.text(1).append_to(whole);
+                        return Ok(Given(whole.0));
+                    }
+                    whole
+                }
+            };
+            self.text(1).append_to(whole);
+            self.at.set_reference(self.register(2) + 8, whole);
+            let prefix = self.machine.allocate(self.at, &shape::PREFIX, 3)?;
+            prefix.slot(1).write(Word(length as u64));
+            prefix.slot(2).write(self.word(2));
+            Ok(Given(prefix.0))
+        }
+    }
+
+    /// The number of slots of an argument. Anything but items has none.
+    pub fn count(&self, position: u32) -> usize {
+        let items = self.word(position);
+        unsafe { if items.has_shape(&shape::ITEMS) { items.slot(1).read().0 as usize } else { 0 } }
+    }
+
+    /// New items with the same objects as an argument.
+    pub fn cloned_items(&mut self, position: u32) -> Outcome {
+        let count = self.count(position);
+        let items = unsafe { self.machine.allocate_items(self.at, count)? };
+        (0..count).for_each(|at| unsafe { items.slot(2 + at).write(self.word(position).slot(2 + at).read()) });
+        Ok(Given(items.0))
+    }
+
+    /// Copies slots between two arguments, which may overlap. False if a range does not fit.
+    pub fn copy_slots(&mut self, source: u32, range: Range<usize>, target: u32, start: usize) -> Outcome {
+        if range.start > range.end || range.end > self.count(source) || start.saturating_add(range.len()) > self.count(target) {
+            return Err(End::False);
+        }
+        let (from, to) = (self.word(source).slot(2 + range.start), self.word(target).slot(2 + start));
+        let copy = |at| unsafe { self.machine.heap.store(to.add(at), from.add(at).read()) };
+        if to > from { (0..range.len()).rev().for_each(copy) } else { (0..range.len()).for_each(copy) }
+        Ok(Given::NOTHING)
+    }
+}

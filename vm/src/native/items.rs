@@ -1,0 +1,11 @@
+//! Natives on the slots of rows and arrays.
+
+use super::{Call, Outcome};
+
+pub fn clone(call: &mut Call<'_, '_>) -> Outcome {
+    call.cloned_items(0)
+}
+
+pub fn copy(call: &mut Call<'_, '_>) -> Outcome {
+    call.copy_slots(0, call.index(0)?..call.index(1)?, 1, call.index(2)?)
+}

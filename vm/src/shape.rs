@@ -1,0 +1,273 @@
+//! Shapes: lists of layers, interned, with the layout of their objects.
+//!
+//! An object is a header, which is the address of its shape, and then words: the captures of its
+//! layers, base first, and its state. Shapes are never freed while their heap lives.
+
+use std::rc::Rc;
+
+use o42a_bytecode::{ClassId, FunctionId, KeyId, Kind, LayerId, Module, SelectorId};
+use rustc_hash::FxHashMap;
+
+/// What follows the header.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Content {
+    /// Words.
+    Object,
+    /// The bits of an integer or float.
+    Integer,
+    Float,
+    /// A length and a capacity of 32 bits each, then a byte or four for each code point.
+    Narrow,
+    Wide,
+    /// A length, and a string of which this is the start.
+    Prefix,
+    /// A count, then so many words.
+    Items,
+    /// The counts of scalars and of words, 32 bits each, then those.
+    Saved,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Definition {
+    /// Nothing to run: true for `Void`, and otherwise false.
+    None,
+    /// The capture in this slot.
+    Held(u32),
+    Function(FunctionId),
+    /// That of a `Void` layer in an object of another kind. It runs, and the object is false.
+    Futile(FunctionId),
+}
+
+pub struct Shape {
+    pub content: Content,
+    pub kind: Kind,
+    /// The size of an object, with the header.
+    pub words: u32,
+    /// The slot that has the value once that is known, or 0.
+    pub value_slot: u32,
+    /// The function to call at every request, if that is all there is to do.
+    pub plain_definition: Option<FunctionId>,
+    pub definition: Definition,
+    /// The slot for what a generator saves, or 0.
+    pub saved_slot: u32,
+    /// The first slot that is no capture.
+    pub first_state: u32,
+    pub is_hidden: bool,
+    class: Option<ClassId>,
+    /// Each with the slot of its first capture.
+    pub layers: Vec<(LayerId, u32)>,
+    /// The keys of the last slots, in rising order.
+    remembered: Vec<KeyId>,
+}
+
+const fn data(content: Content) -> Shape {
+    Shape {
+        content,
+        kind: Kind::Void,
+        words: 0,
+        value_slot: 0,
+        plain_definition: None,
+        definition: Definition::None,
+        saved_slot: 0,
+        first_state: 0,
+        is_hidden: false,
+        class: None,
+        layers: Vec::new(),
+        remembered: Vec::new(),
+    }
+}
+
+pub static INTEGER: Shape = data(Content::Integer);
+pub static FLOAT: Shape = data(Content::Float);
+pub static NARROW: Shape = data(Content::Narrow);
+pub static WIDE: Shape = data(Content::Wide);
+pub static PREFIX: Shape = data(Content::Prefix);
+pub static ITEMS: Shape = data(Content::Items);
+pub static SAVED: Shape = data(Content::Saved);
+/// Has no layers, as what is no object.
+pub static NOTHING: Shape = data(Content::Object);
+
+impl Shape {
+    pub fn first_capture(&self, layer: LayerId) -> Option<u32> {
+        self.layers.iter().rfind(|it| it.0 == layer).map(|it| it.1)
+    }
+
+    /// The slot in which an object remembers a field.
+    pub fn field_slot(&self, key: KeyId) -> Option<u32> {
+        let at = self.remembered.binary_search(&key).ok()?;
+        Some(self.words - (self.remembered.len() - at) as u32)
+    }
+
+    pub fn builder(&self, module: &Module, key: KeyId) -> Option<FunctionId> {
+        let own = self.class.and_then(|class| find(&module.classes[class.index()].builders, key));
+        own.or_else(|| self.layers.iter().rev().find_map(|it| member(module, it.0, key)?.builder))
+    }
+
+    pub fn method(&self, module: &Module, selector: SelectorId) -> Option<FunctionId> {
+        let own = self.class.and_then(|class| find(&module.classes[class.index()].methods, selector));
+        own.or(module.selectors[selector.index()].fallback)
+    }
+
+    /// The keys of the fields, in rising order.
+    pub fn keys(&self, module: &Module) -> Vec<KeyId> {
+        let own = self.class.iter().flat_map(|class| &module.classes[class.index()].builders).map(|it| it.0);
+        let members = self.layers.iter().flat_map(|it| &module.layers[it.0.index()].members).map(|it| it.key);
+        let mut keys: Vec<_> = own.chain(members).collect();
+        keys.sort_unstable();
+        keys.dedup();
+        keys
+    }
+}
+
+fn find<K: Ord + Copy>(sorted: &[(K, FunctionId)], key: K) -> Option<FunctionId> {
+    sorted.binary_search_by_key(&key, |it| it.0).ok().map(|at| sorted[at].1)
+}
+
+fn member(module: &Module, layer: LayerId, key: KeyId) -> Option<&o42a_bytecode::Member> {
+    let members = &module.layers[layer.index()].members;
+    members.binary_search_by_key(&key, |it| it.key).ok().map(|at| &members[at])
+}
+
+/// How an heir differs from its ancestor.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Change {
+    Layer(LayerId),
+    Sample(*const Shape),
+    Field { owner: *const Shape, key: KeyId },
+}
+
+/// Where an heir gets a capture.
+#[derive(Clone, Copy)]
+pub enum Origin {
+    /// This slot of the ancestor.
+    Ancestor(u32),
+    /// This capture of the new layer, this slot of the sample, or the owner.
+    Other(u32),
+}
+
+/// The shape of an heir, and the origin of each of its captures.
+pub struct Transition {
+    pub shape: *const Shape,
+    pub captures: Vec<Origin>,
+}
+
+pub struct Shapes<'m> {
+    module: &'m Module,
+    classes: Vec<Option<Rc<Shape>>>,
+    heirs: FxHashMap<Vec<LayerId>, Rc<Shape>>,
+    transitions: FxHashMap<(*const Shape, Change), Rc<Transition>>,
+    /// What all of this takes, in bytes. It counts against the heap's limit.
+    pub size: usize,
+}
+
+impl<'m> Shapes<'m> {
+    pub fn new(module: &'m Module) -> Self {
+        let (heirs, transitions) = Default::default();
+        Shapes { module, classes: vec![None; module.classes.len()], heirs, transitions, size: 0 }
+    }
+
+    pub fn of_class(&mut self, id: ClassId) -> *const Shape {
+        if let Some(shape) = &self.classes[id.index()] {
+            return Rc::as_ptr(shape);
+        }
+        let shape = self.lay_out(&self.module.classes[id.index()].layers, Some(id));
+        Rc::as_ptr(self.classes[id.index()].insert(shape))
+    }
+
+    fn lay_out(&mut self, ids: &[LayerId], class: Option<ClassId>) -> Rc<Shape> {
+        let module = self.module;
+        let mut shape = Shape { class, is_hidden: true, ..data(Content::Object) };
+        // No heap has room for an object whose size saturates.
+        let mut words = 1u32;
+        let mut take = |count: u32| (words, words = words.saturating_add(count)).0;
+        let (mut keeps, mut generator, mut is_void) = (false, false, false);
+        for &id in ids {
+            let layer = &module.layers[id.index()];
+            let first = take(layer.captures);
+            shape.layers.push((id, first));
+            if shape.kind == Kind::Void {
+                shape.kind = layer.kind;
+            }
+            if layer.holds {
+                (shape.definition, is_void) = (Definition::Held(first), false);
+            } else if let Some(function) = layer.definition {
+                (shape.definition, is_void) = (Definition::Function(function), layer.kind == Kind::Void);
+            }
+            (keeps, generator) = (keeps || layer.keeps, generator || layer.generator);
+            shape.is_hidden &= layer.hidden;
+        }
+        shape.definition = match (class.and_then(|it| module.classes[it.index()].definition), shape.definition) {
+            (Some(function), _) => Definition::Function(function),
+            (_, Definition::Function(function)) if is_void && shape.kind != Kind::Void => Definition::Futile(function),
+            (_, definition) => definition,
+        };
+        shape.is_hidden &= matches!(shape.kind, Kind::Integer | Kind::Float | Kind::String);
+        shape.first_state = take(0);
+        match shape.definition {
+            Definition::Held(slot) if shape.kind != Kind::Variable => shape.value_slot = slot,
+            _ if keeps || matches!(shape.kind, Kind::Variable | Kind::Array) => shape.value_slot = take(1),
+            Definition::Function(function) => shape.plain_definition = Some(function),
+            _ => {}
+        }
+        shape.saved_slot = if generator { take(1) } else { 0 };
+        shape.remembered = shape.keys(module);
+        shape.remembered.retain(|key| module.keys[key.index()].remembered);
+        take(shape.remembered.len() as u32);
+        shape.words = take(0);
+        self.size += size_of::<Shape>() + 12 * ids.len() + 4 * shape.remembered.capacity();
+        Rc::new(shape)
+    }
+
+    /// The shapes in `change` must be of this heap, as `ancestor` is.
+    pub fn transition(&mut self, ancestor: &Shape, change: Change) -> Rc<Transition> {
+        if let Some(known) = self.transitions.get(&(ancestor, change)) {
+            return Rc::clone(known);
+        }
+        let layers = self.heir_layers(ancestor, change);
+        let ids: Vec<_> = layers.iter().map(|it| it.0).collect();
+        if !self.heirs.contains_key(&ids) {
+            let shape = self.lay_out(&ids, None);
+            self.heirs.insert(ids.clone(), shape);
+        }
+        let captures = layers.iter().flat_map(|&(layer, origin)| {
+            (0..self.module.layers[layer.index()].captures).map(move |at| match origin {
+                Origin::Ancestor(first) => Origin::Ancestor(first + at),
+                Origin::Other(first) => Origin::Other(first + at),
+            })
+        });
+        let transition = Rc::new(Transition { shape: Rc::as_ptr(&self.heirs[&ids]), captures: captures.collect() });
+        self.size += 96 + 8 * transition.captures.len();
+        self.transitions.insert((ancestor, change), Rc::clone(&transition));
+        transition
+    }
+
+    /// Each with the origin of its first capture.
+    fn heir_layers(&self, ancestor: &Shape, change: Change) -> Vec<(LayerId, Origin)> {
+        let mut layers: Vec<_> = ancestor.layers.iter().map(|it| (it.0, Origin::Ancestor(it.1))).collect();
+        let mut add = |layer: LayerId, stays: bool| match layers.iter().position(|it| it.0 == layer) {
+            Some(at) if stays => layers[at].1 = Origin::Other(0),
+            present => {
+                present.map(|at| layers.remove(at));
+                layers.push((layer, Origin::Other(0)));
+            }
+        };
+        match change {
+            Change::Layer(layer) => add(layer, false),
+            Change::Field { owner, key } => {
+                // SAFETY: shapes live as long as `self`.
+                let owner = unsafe { &*owner };
+                let members: Vec<_> = owner.layers.iter().filter_map(|it| member(self.module, it.0, key)).collect();
+                let last_builder = members.iter().rposition(|it| it.builder.is_some()).unwrap_or(0);
+                for (at, member) in members.iter().enumerate() {
+                    member.body.into_iter().for_each(|body| add(body, at < last_builder));
+                }
+            }
+            Change::Sample(sample) => {
+                // SAFETY: as above.
+                let added = unsafe { &*sample }.layers.iter().filter(|it| ancestor.first_capture(it.0).is_none());
+                layers.extend(added.map(|it| (it.0, Origin::Other(it.1))));
+            }
+        }
+        layers
+    }
+}

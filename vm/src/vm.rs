@@ -1,0 +1,96 @@
+//! What a host can do with a program: run it, and read the fields of its main module.
+
+use o42a_bytecode::{Entry, FunctionId};
+
+use crate::heap::text_of;
+use crate::host::Host;
+use crate::machine::Machine;
+use crate::options::Options;
+use crate::program::Program;
+use crate::report::{Profile, Statistics};
+use crate::shape::Content;
+use crate::stop::{Limit, Stop, Trace};
+use crate::word::Word;
+
+/// One run of a program, with its own heap and state. It belongs to the thread that made it.
+pub struct Vm<'a> {
+    /// Missing if the system had no memory for it.
+    machine: Option<Box<Machine<'a>>>,
+}
+
+/// The value of a field.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// The field has no value.
+    False,
+    /// The value of an `integer`.
+    Integer(i64),
+    /// The value of a `float`.
+    Float(f64),
+    /// The value of a `string`.
+    String(String),
+}
+
+impl<'a> Vm<'a> {
+    /// Nothing runs yet. A time limit counts from now.
+    pub fn new(program: &'a Program, options: &Options, host: &'a mut dyn Host) -> Self {
+        Vm { machine: Machine::new(program, options, host).map(Box::new) }
+    }
+
+    pub(crate) fn machine(&mut self) -> Result<&mut Machine<'a>, Stop> {
+        self.machine.as_deref_mut().ok_or_else(|| Stop::Limit { limit: Limit::Heap(0), trace: Trace::default() })
+    }
+
+    fn call(&mut self, function: FunctionId) -> Result<Option<Word>, Stop> {
+        let machine = self.machine()?;
+        machine.execute(machine.code.entry(function), Word::VOID)
+    }
+
+    /// Evaluates the program, and tells whether its value is true. Variables keep their targets
+    /// from one call to the next.
+    pub fn run(&mut self) -> Result<bool, Stop> {
+        let (Entry::Program(entry) | Entry::Description(entry)) = self.machine()?.module.entry;
+        Ok(self.call(entry)?.is_some())
+    }
+
+    /// Evaluates a public field of the main module that is a number or a string, or a link or
+    /// variable with such an interface. Gives `None` if there is no such field. As in o42a, the
+    /// case of the name and its spacing do not matter.
+    pub fn field(&mut self, name: &str) -> Result<Option<Value>, Stop> {
+        let squeezed = |name: &str| name.split_whitespace().collect::<String>().to_lowercase();
+        let (exports, wanted) = (&self.machine()?.module.exports, name.to_lowercase());
+        let exact = exports.iter().find(|it| it.name == wanted);
+        let Some(export) = exact.or_else(|| exports.iter().find(|it| squeezed(&it.name) == squeezed(name))) else {
+            return Ok(None);
+        };
+        let function = export.function;
+        // SAFETY: nothing is allocated between the return and the reading.
+        Ok(Some(self.call(function)?.map_or(Value::False, |word| unsafe { bare_value(word) })))
+    }
+
+    /// What has been counted, if [`Options::stats`] is set.
+    pub fn statistics(&self) -> Option<Statistics> {
+        self.machine.as_ref()?.watch.statistics.clone()
+    }
+
+    /// What has been sampled, if [`Options::profile`] is set.
+    pub fn profile(&self) -> Option<Profile> {
+        self.machine.as_ref()?.watch.profile.clone()
+    }
+}
+
+/// What is no bare number or string is `False`. The word must be valid.
+pub(crate) unsafe fn bare_value(word: Word) -> Value {
+    // SAFETY: a boxed number has its bits in the second word.
+    unsafe {
+        match word.shape().map(|it| it.content) {
+            Some(Content::Integer) => Value::Integer(word.slot(1).read().0 as i64),
+            Some(Content::Float) => Value::Float(f64::from_bits(word.slot(1).read().0)),
+            Some(Content::Narrow | Content::Wide | Content::Prefix) => Value::String(text_of(word).to_str().into()),
+            None if word.is_small_integer() => Value::Integer(word.as_small_integer()),
+            None if word.is_set() && word != Word::VOID => Value::Float(f64::from_bits(word.as_small_float())),
+            _ => Value::False,
+        }
+    }
+}
