@@ -14,7 +14,7 @@ use super::phrase::Part;
 use super::reference::Reference;
 use super::scope::ScopeId;
 use super::value::Source;
-use crate::diagnostic::Diagnostic;
+
 use crate::ir::{BodyId, Expr, LocalId, Statement};
 use crate::source::Span;
 use crate::syntax::ast::{
@@ -30,14 +30,7 @@ impl<'a> Resolver<'a, '_> {
         span: Span,
     ) -> Res<Statement> {
         if let Some(local) = possible_local.filter(|&it| self.local_meaning(it) == Some(it)) {
-            let spelling = self.locals[local].name.map_or("", |it| it.spelling);
-            let message =
-                format!("there is no variable `{spelling}` to assign, so this declares a local");
-            self.report(
-                scope,
-                Diagnostic::warning(syntax.destination.span, message)
-                    .hint(format!("write `${spelling}`")),
-            );
+            self.warn_of_unmarked_local(syntax.destination, scope)?;
             return self.declare_local(local, span);
         }
         let mut steps = Vec::new();

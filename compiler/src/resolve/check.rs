@@ -5,6 +5,7 @@ use super::body::DeclaredBy;
 use super::fault::{Fault, Res, fail};
 use super::object::{ObjectId, Origin};
 use super::parameter::TypeId;
+use super::value::ValueId;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Action, BodyId, Expr, KeyId, Value};
 use crate::source::Span;
@@ -16,8 +17,28 @@ impl<'a> Resolver<'a, '_> {
         while self.checked < self.bodies.len() {
             let body = BodyId(self.checked as u32);
             self.checked += 1;
-            if self.scopes[self.bodies[body].scope].checked {
+            let (scope, span) = (&self.scopes[self.bodies[body].scope], self.bodies[body].span);
+            if scope.checked {
+                self.reported.checking =
+                    scope.blame.or(Some(span)).filter(|it| !self.modules.is_library(it.file));
                 self.check_body(body);
+            }
+            if self.checked == self.bodies.len() && self.reported.errors() > 0 {
+                self.check_abandoned_values();
+            }
+        }
+        self.reported.checking = None;
+        self.report_hidden_fields();
+    }
+
+    /// Resolves the operands and arguments that an error in their expression has left unresolved.
+    fn check_abandoned_values(&mut self) {
+        while self.reported.values < self.values.len() {
+            let value = ValueId(self.reported.values as u32);
+            self.reported.values += 1;
+            let scope = &self.scopes[self.values[value].scope];
+            if scope.checked && scope.instance.is_none() && self.value_syntax(value).is_some() {
+                let _reported = self.force(value);
             }
         }
     }
@@ -40,6 +61,8 @@ impl<'a> Resolver<'a, '_> {
                 Self::check_target_heir,
                 Self::check_abstract,
                 Self::check_content,
+                Self::warn_of_self_reference,
+                Self::warn_of_hidden_field,
             ]
         };
         for check in checks {
@@ -329,20 +352,7 @@ impl<'a> Resolver<'a, '_> {
         if open.is_empty() || self.may_stay_abstract(body)? {
             return Ok(());
         }
-        let names: Vec<_> = open.iter().map(|&it| self.title(it)).collect();
-        let fields = if names.len() == 1 { "field" } else { "fields" };
-        let message =
-            format!("this object leaves the abstract {fields} {} undefined", names.join(", "));
-        let mut error = Diagnostic::error(self.bodies[body].span, message);
-        error
-            .labels
-            .extend(open.iter().map(|&it| (self.bodies[it].span, "declared abstract here".into())));
-        let name = self.name_of(open[0]).map_or("Field", |it| it.spelling);
-        Err(error
-            .hint(format!(
-                "override it, as in `({name} = …)`, or make the object a prototype with `:=>`"
-            ))
-            .into())
+        Err(self.undefined_fields(body, &open))
     }
 
     fn may_stay_abstract(&mut self, body: BodyId) -> Res<bool> {

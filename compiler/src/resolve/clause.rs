@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::Resolver;
-use super::fault::{Memo, Res, fail, remembered};
+use super::fault::{Fault, Memo, Res, fail, remembered};
 use super::object::ObjectId;
 use super::phrase::NodeId;
 use super::scope::ScopeId;
@@ -385,6 +385,9 @@ impl<'a> Resolver<'a, '_> {
             Identifier::Implicit | Identifier::Internal | Identifier::Key(PartKey::Name(_))
         );
         let message = match kind {
+            ClauseKind::Invalid if !matches!(self.clause_kind(syntax).0, ClauseKind::Invalid) => {
+                return Err(Fault::Reported);
+            }
             ClauseKind::Invalid => {
                 "the content of a clause is a block, an expression, a return or an override"
             }

@@ -155,7 +155,7 @@ impl<'a> Resolver<'a, '_> {
             error
                 .labels
                 .extend(self.locals[other].name.map(|it| (it.span, "declared here".into())));
-            self.report(before, error.hint("a local never changes; for one that does, declare a variable: `$Name = ``value`"));
+            self.report(before, error.hint("a local never changes; for one that does, declare a variable: ``` $Name = ``0 ```"));
         }
         self.bind(local, span)
     }

@@ -92,8 +92,8 @@ impl<'a> Resolver<'a, '_> {
             }
             ExprKind::Phrase(prefix, parts) => {
                 self.refuse_prefix(prefix, scope)?;
-                let prefix = self.prefix(prefix, scope, field)?;
                 let parts = self.written_parts(parts, scope);
+                let prefix = self.prefix(prefix, scope, field)?;
                 self.phrase(prefix, &parts, scope, span)
             }
             ExprKind::Suffix { value, prefix, parts } => {
@@ -212,13 +212,11 @@ impl<'a> Resolver<'a, '_> {
         let Some(ancestor) = prefix.head.ancestor else { return Ok(prefix.head) };
         let error = if ancestor.not_parameter(self)?.enclosing && prefix.implied.is_none() {
             let name = self.describe(ancestor.object);
-            Diagnostic::error(
+            let error = Diagnostic::error(
                 ancestor.span,
                 format!("{name} encloses this code, so it cannot be inherited here"),
-            )
-            .hint(
-                "name it by a path that ends in a field, such as `/name` for a field of the module",
-            )
+            );
+            self.with_path_hint(error, ancestor.object)
         } else if ancestor.eager {
             Diagnostic::error(ancestor.span, "an eager object cannot be inherited")
                 .hint("refer to it with a link (`` `name ``) or an alias (`:-`)")

@@ -6,9 +6,10 @@
 use rustc_hash::FxHashSet;
 
 use super::Resolver;
+use super::message::Hidden;
 use super::scope::ScopeId;
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::source::{FileId, Span};
 
 pub enum Fault {
     Reported,
@@ -63,9 +64,30 @@ macro_rules! remembered {
 }
 pub(super) use remembered;
 
-/// The mistakes reported so far, by their place in the source.
+/// What has been reported so far.
 #[derive(Default)]
-pub struct Reported(FxHashSet<(Span, String)>);
+pub struct Reported {
+    messages: FxHashSet<(Span, String)>,
+    /// The mistakes in clauses that have been reported at a phrase.
+    moved: FxHashSet<(Span, String)>,
+    /// Where errors start. A second one at the same place follows from the first.
+    starts: FxHashSet<(FileId, u32)>,
+    /// The user's code that is being checked, which answers for faults that show in the library.
+    pub checking: Option<Span>,
+    /// How many of the values have been searched for further errors.
+    pub values: usize,
+    pub hidden: Hidden,
+}
+
+impl Reported {
+    pub fn errors(&self) -> usize {
+        self.starts.len()
+    }
+
+    pub fn is_first(&mut self, span: Span, message: &str) -> bool {
+        self.messages.insert((span, message.to_owned()))
+    }
+}
 
 impl Resolver<'_, '_> {
     pub(super) fn settle<T>(&mut self, scope: ScopeId, outcome: Res<T>) -> Option<T> {
@@ -83,14 +105,29 @@ impl Resolver<'_, '_> {
         let covers =
             |it: &Span| it.file == cause.file && it.start <= cause.start && cause.end <= it.end;
         if let Some(phrase) = self.scopes[scope].blame.filter(|it| !covers(it)) {
-            if self.reported.0.contains(&(cause, diagnostic.message.clone())) {
+            if self.reported.messages.contains(&(cause, diagnostic.message.clone())) {
                 return;
             }
             diagnostic.span = phrase;
             diagnostic.labels.push((cause, "in this clause".into()));
+            self.reported.moved.insert((cause, diagnostic.message.clone()));
+        } else if self.reported.moved.remove(&(cause, diagnostic.message.clone())) {
+            // The clause is wrong whoever uses it, so its phrases are not to blame after all.
+            self.project.diagnostics.retain(|it| {
+                it.message != diagnostic.message || it.labels.last().is_none_or(|it| it.0 != cause)
+            });
         }
-        diagnostic.labels.retain(|(span, _)| !self.modules.is_library(span.file));
-        if self.reported.0.insert((diagnostic.span, diagnostic.message.clone())) {
+        if let Some(user) =
+            self.reported.checking.filter(|_| self.modules.is_library(diagnostic.span.file))
+        {
+            diagnostic.span = user;
+        }
+        let span = diagnostic.span;
+        diagnostic.labels.retain(|it| it.0 != span && !self.modules.is_library(it.0.file));
+        if self.reported.is_first(span, &diagnostic.message)
+            && (diagnostic.severity == Severity::Warning
+                || self.reported.starts.insert((span.file, span.start)))
+        {
             self.project.diagnostics.push(diagnostic);
         }
     }

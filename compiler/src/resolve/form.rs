@@ -3,11 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::directive;
+use super::value::ungrouped;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::stack::deeper;
 use crate::syntax::ast::{
-    Block, Declaration, Mark, Name, Sentence, Sign, Statement, StatementKind, Subject,
+    AssignmentOperator, Block, Declaration, ExprKind, Mark, Name, Sentence, Sign, Statement,
+    StatementKind, Subject,
 };
 
 /// Checks the block of a body or phrase part. `labels` names the braces around it.
@@ -54,10 +56,26 @@ fn is_parameter(declaration: &Declaration<'_>) -> bool {
         Sign::New { is_static: false, prototype: false, is_abstract: false }
             | Sign::Override { prototype: false, is_abstract: false }
     );
+    let is_constructed = matches!(
+        ungrouped(declaration.value).kind,
+        ExprKind::Integer(_)
+            | ExprKind::Float(_)
+            | ExprKind::String(_)
+            | ExprKind::Row(_)
+            | ExprKind::Phrase(..)
+            | ExprKind::Unary(..)
+            | ExprKind::Binary { .. }
+            | ExprKind::Suffix { .. }
+    );
     plain
+        && !is_constructed
         && !declaration.is_macro
         && declaration.visibility.is_none()
         && matches!(declaration.subject, Subject::Field(_))
+}
+
+fn is_override(declaration: &Declaration<'_>) -> bool {
+    declaration.sign == Sign::Override { prototype: false, is_abstract: false }
 }
 
 pub fn start(sentence: &Sentence<'_>) -> Span {
@@ -146,10 +164,21 @@ impl<'a> Form<'a, '_> {
         let statements = || sentence.alternatives.iter().flat_map(|it| it.iter());
         let is_import = |it: &Statement<'_>| matches!(it.kind, StatementKind::Expr(expr) if directive::import_kind(expr).is_some());
         if statements().filter(|it| !is_import(it)).nth(1).is_some() {
-            for member in statements().filter(|it| self.is_member(it)).collect::<Vec<_>>() {
+            if let Some(member) =
+                statements().find(|it| self.is_member(it)).filter(|_| !place.question)
+            {
                 let error =
                     Diagnostic::error(member.span, "a declaration must be alone in its sentence");
-                (self.report)(error.hint("separate it from the rest by `.` or a line break"));
+                let hint = match member.kind {
+                    StatementKind::Declaration(it)
+                        if is_override(it)
+                            && !matches!(sentence.alternatives, [[.., last]] if self.is_member(last)) =>
+                    {
+                        "outside braces `=` overrides a field; `==` compares, and `<<` assigns"
+                    }
+                    _ => "separate it from the rest by `.` or a line break, not by `,` or `;`",
+                };
+                (self.report)(error.hint(hint));
             }
         }
         let mut flow = Flow::default();
@@ -221,16 +250,31 @@ impl<'a> Form<'a, '_> {
         let span = statement.span;
         match statement.kind {
             _ if self.is_member(statement) => {
-                if place.question {
-                    self.error(span, "a question cannot hold a declaration");
-                } else if place.imperative {
-                    self.error(span, "a member cannot be declared inside braces");
-                } else if place.guarded && matches!(statement.kind, StatementKind::Declaration(_)) {
-                    self.error(
-                        span,
+                let overrides =
+                    matches!(statement.kind, StatementKind::Declaration(it) if is_override(it));
+                let (message, hint) = match statement.kind {
+                    _ if place.question => (
+                        "a question cannot hold a declaration",
+                        if overrides {
+                            "`=` overrides a field; to compare, write `==`"
+                        } else {
+                            "a local is allowed: `$Name = …`"
+                        },
+                    ),
+                    _ if place.imperative => {
+                        ("a member cannot be declared inside braces", "move it out of the braces")
+                    }
+                    StatementKind::Declaration(_) if place.guarded => (
                         "a field exists whatever happens, so no question can guard it",
-                    );
-                }
+                        if overrides {
+                            "outside braces `=` overrides a field; to assign, write `<<`"
+                        } else {
+                            "put the question in the field's body: `Name := integer (question? = 1. = 2)`"
+                        },
+                    ),
+                    _ => return Flow::default(),
+                };
+                (self.report)(Diagnostic::error(span, message).hint(hint));
                 Flow::default()
             }
             StatementKind::Clause(_) | StatementKind::Declaration(_) => {
@@ -238,7 +282,18 @@ impl<'a> Form<'a, '_> {
             }
             StatementKind::Expr(expr) if directive::import_kind(expr).is_some() => Flow::default(),
             StatementKind::Return(_) | StatementKind::Yield(_) if place.question => {
-                self.error(span, "a question cannot return or yield a value");
+                let error = Diagnostic::error(span, "a question cannot return or yield a value");
+                (self.report)(error.hint("put it after the question: `condition? = value`"));
+                Flow::ACTS
+            }
+            StatementKind::Assignment(assignment)
+                if place.question && assignment.operator == AssignmentOperator::Equals =>
+            {
+                let warning = Diagnostic::warning(
+                    assignment.operator_span,
+                    "this `=` in a question compares nothing",
+                );
+                (self.report)(warning.hint("write `==` to compare, or `<<` to assign"));
                 Flow::ACTS
             }
             StatementKind::Return(_) => Flow { stop: Some(span), ..Flow::ACTS },
@@ -247,7 +302,10 @@ impl<'a> Form<'a, '_> {
                     name.span,
                     "inside braces this declares a local, not a field",
                 );
-                (self.report)(warning.hint(format!("write `${}`", name.spelling)));
+                (self.report)(warning.hint(format!(
+                    "write `${0}` to declare a local, or `{0} = …` to assign a variable",
+                    name.spelling
+                )));
                 Flow::ACTS
             }
             StatementKind::LocalScope { name, content, .. } => {

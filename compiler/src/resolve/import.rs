@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::Resolver;
 use super::body::DeclaredBy;
 use super::directive::{ImportKind, import_kind};
@@ -9,6 +11,7 @@ use super::fault::{Fault, Memo, Res, fail, remembered};
 use super::form;
 use super::member::Access;
 use super::name::{Search, Wanted};
+use super::object::ObjectId;
 use super::plan::Leaf;
 use super::reference::Reference;
 use super::scope::{ScopeId, ScopeKind};
@@ -33,6 +36,16 @@ pub struct Import<'a> {
     found: Memo<Reference>,
 }
 
+impl Import<'_> {
+    /// The object whose members it imports, if that has been found.
+    pub fn namespace(&self) -> Option<ObjectId> {
+        match (self.kind, &self.found) {
+            (ImportKind::Namespace, Memo::Done(found)) => Some(found.object),
+            _ => None,
+        }
+    }
+}
+
 /// The arguments of an import, in the order in which they are kept.
 const ARGUMENTS: [&str; 3] = ["module", "object", "alias"];
 
@@ -46,6 +59,29 @@ fn written_imports<'a>(block: ast::Block<'a>, found: &mut Vec<&'a ast::Expr<'a>>
                 written_imports(block, found)
             }
             _ => {}
+        }
+    }
+}
+
+/// The names of the path that an expression starts with, last first.
+fn leading_names<'a>(mut expr: &ast::Expr<'a>) -> Vec<&'a str> {
+    let mut names = Vec::new();
+    loop {
+        expr = match expr.kind {
+            ExprKind::Member(owner, member) => {
+                names.push(member.name.canonical);
+                owner
+            }
+            ExprKind::Group(start)
+            | ExprKind::Phrase(start, _)
+            | ExprKind::Samples(start, _)
+            | ExprKind::Unary(_, start)
+            | ExprKind::Dereference(start) => start,
+            ExprKind::Name(member) => {
+                names.push(member.name.canonical);
+                return names;
+            }
+            _ => return names,
         }
     }
 }
@@ -111,27 +147,24 @@ impl<'a> Resolver<'a, '_> {
     /// Whether an import leads through a field of the file whose ancestor is being looked up. Its
     /// members are not known yet, and cannot be what that ancestor's name means.
     fn awaits_ancestor(&mut self, top: BodyId, id: ImportId) -> bool {
-        let Import { module: None, path: Some(mut path), .. } = self.modules.imports[id] else {
+        let Import { module: None, path: Some(path), .. } = self.modules.imports[id] else {
             return false;
         };
-        let mut names = Vec::new();
-        while let ExprKind::Member(owner, member) = path.kind {
-            names.push(member.name.canonical);
-            path = owner;
-        }
-        if let ExprKind::Name(member) = path.kind {
-            names.push(member.name.canonical);
-        }
-        let mut body = top;
-        loop {
-            if self.bodies[body].head.is_running() {
-                return true;
-            }
-            match names.pop().and_then(|name| self.plan(body).ok()?.names.get(name).copied()) {
-                Some(field) => body = field,
-                None => return false,
+        let (mut pending, mut seen) = (vec![path], FxHashSet::default());
+        while let Some(path) = pending.pop() {
+            let mut names = leading_names(path);
+            let mut body = Some(top);
+            while let Some(field) = body {
+                if self.bodies[field].head.is_running() {
+                    return true;
+                }
+                if field != top && seen.insert(field) {
+                    pending.extend(self.syntax(field).map(|it| it.value));
+                }
+                body = names.pop().and_then(|name| self.plan(field).ok()?.names.get(name).copied());
             }
         }
+        false
     }
 
     pub(super) fn imports(&mut self, top: BodyId, inside: bool) -> Vec<ImportId> {

@@ -58,7 +58,7 @@ impl<'a> Resolver<'a, '_> {
         let own = self.parent(body);
         let mut object = self.home_object(declared)?;
         if let Some(qualifier) = syntax.qualifier {
-            let ascendant = self.find(qualifier, scope, Search::default())?.object;
+            let ascendant = self.ascendant(qualifier, scope)?;
             if !self.derives(object, ascendant)? {
                 let message =
                     format!("{} is not an ascendant of this object", self.describe(ascendant));
@@ -71,7 +71,9 @@ impl<'a> Resolver<'a, '_> {
                 let access = Access::Inside(declared);
                 match self.find_member(object, name.canonical, access, |it| it.1 != own)? {
                     Some(key) => self.aliased(object, key)?,
-                    None => return Err(self.nothing_to_override(object, name, syntax, own).into()),
+                    None => {
+                        return Err(self.nothing_to_override(object, name, syntax, scope).into());
+                    }
                 }
             }
             Subject::Adapter(_) => {
@@ -92,6 +94,7 @@ impl<'a> Resolver<'a, '_> {
                 }
             }
         };
+        self.reported.hidden.qualified.extend(syntax.qualifier.map(|_| found));
         self.check_overridable(body, found).map(|()| found)
     }
 
@@ -147,7 +150,11 @@ impl<'a> Resolver<'a, '_> {
         self.syntax(body).is_some_and(|syntax| match syntax.sign {
             Sign::Alias => true,
             Sign::New { .. } => {
-                !syntax.is_macro && matches!(ungrouped(syntax.value).kind, ExprKind::Eager(_))
+                let value = match ungrouped(syntax.value).kind {
+                    ExprKind::Unary(ast::Unary::Keep, kept) => kept,
+                    _ => syntax.value,
+                };
+                !syntax.is_macro && matches!(ungrouped(value).kind, ExprKind::Eager(_))
             }
             _ => false,
         })

@@ -217,13 +217,6 @@ impl<'a> Resolver<'a, '_> {
             None if tree.name.is_none() && !is_module => return None,
             None => self.untitled(tree),
             Some(title) if is_module => self.module_title(tree, title, scope),
-            Some(title) if title.is_macro => {
-                self.report(
-                    scope,
-                    Diagnostic::error(title.span, "the title of a file cannot declare a macro"),
-                );
-                return None;
-            }
             Some(title) => *title,
         };
         declaration.value = self.with_sections(declaration.value, tree);

@@ -6,6 +6,7 @@ use super::member::Access;
 use super::object::ObjectId;
 use super::reference::Reference;
 use super::scope::{Level, ScopeId, ScopeKind};
+use super::value::ungrouped;
 use crate::ir::{Expr, KeyId, LocalId};
 use crate::source::Span;
 use crate::syntax::ast;
@@ -32,12 +33,23 @@ pub type Route = (Option<KeyId>, KeyId);
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn wanted(&mut self, member: ast::Member<'a>, scope: ScopeId) -> Res<Wanted<'a>> {
-        let qualifier = member.qualifier.map(|it| self.find(it, scope, Search::default()));
-        Ok(Wanted {
-            name: member.name,
-            qualifier: qualifier.transpose()?.map(|it| it.object),
-            skipped: None,
-        })
+        let qualifier = member.qualifier.map(|it| self.ascendant(it, scope)).transpose()?;
+        Ok(Wanted { name: member.name, qualifier, skipped: None })
+    }
+
+    /// The object of a qualifier. In a clause the owner's name means the owner as it is declared,
+    /// and not the heir or prefix that stands for it.
+    pub(super) fn ascendant(&mut self, expr: &'a ast::Expr<'a>, scope: ScopeId) -> Res<ObjectId> {
+        let found = self.find(expr, scope, Search::default())?;
+        if let ast::ExprKind::Name(ast::Member { name, .. })
+        | ast::ExprKind::Scope(ast::Scope::Named(name)) = ungrouped(expr).kind
+            && let Some(level) = self.enclosing_named(name.canonical, scope)
+            && self.scopes[scope].instance.is_some()
+            && self.level_object(level, scope, expr.span)?.expr == found.expr
+        {
+            return self.home_object(level.declared);
+        }
+        Ok(found.object)
     }
 
     pub(super) fn look_up(
@@ -134,7 +146,9 @@ impl<'a> Resolver<'a, '_> {
         inside: bool,
     ) -> Res<Option<Reference>> {
         let span = wanted.name.span;
-        if let Some(found) = self.imported(level.declared, wanted, inside)? {
+        if self.scopes[level.scope].file == self.scopes[scope].file
+            && let Some(found) = self.imported(level.declared, wanted, inside)?
+        {
             let expr = self.bring(level, found.expr);
             return Ok(Some(Reference {
                 expr,
@@ -178,6 +192,7 @@ impl<'a> Resolver<'a, '_> {
             && let Some(key) = self.find_member(ascendant, name, Access::All, |_| true)?
             && self.is_visible(object, key, access)?
         {
+            self.reported.hidden.qualified.insert(key);
             return Ok(Some((None, key)));
         }
         let Some(adapter) = self.find_adapter(object, ascendant)? else { return Ok(None) };

@@ -194,10 +194,14 @@ impl<'a> Resolver<'a, '_> {
         if !prefix.head.arguments.is_empty()
             || parts.iter().any(|it| matches!(it.supply, Some(Supply::TypeDefinition(_))))
         {
-            let error = Diagnostic::error(
+            let mut error = Diagnostic::error(
                 prefix.span,
                 "this phrase derives nothing from its prefix, so it takes no type arguments",
             );
+            if self.search(prefix.object, None, PartKey::Row)?.is_some() {
+                error =
+                    error.hint("one pair of brackets is an index; items stand in two: `[[a, b]]`");
+            }
             return Err(error
                 .label(self.clauses[clause].syntax.span, "this clause builds the result")
                 .into());
@@ -278,7 +282,7 @@ impl<'a> Resolver<'a, '_> {
                 Some(_) => (prefix, self.search(prefix.object, clause, key)?),
             };
             let Some(path) = path else {
-                return Err(self.no_clause(prefix.object, clause, part, key));
+                return Err(self.no_clause(prefix, clause, (key, part.span), site));
             };
             if clause.is_none() {
                 if !self.nodes[root].given.is_empty() && self.clauses[path[0]].stands_alone() {

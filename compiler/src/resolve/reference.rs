@@ -140,7 +140,9 @@ impl<'a> Resolver<'a, '_> {
             }
             ExprKind::Name(member) => {
                 let found = self.look_up(member, scope, search)?;
-                return found.ok_or_else(|| self.unknown_name(member, scope));
+                let found = found.ok_or_else(|| self.unknown_name(member, scope))?;
+                self.warn_of_hiding_file(member.name, found, scope);
+                return Ok(found);
             }
             ExprKind::Scope(which) => return self.scope_reference(which, scope, span),
             ExprKind::Local(name) => {
@@ -149,7 +151,7 @@ impl<'a> Resolver<'a, '_> {
                     None if name.canonical == "prefix" && self.scopes[scope].instance.is_some() => {
                         self.phrase_prefix(scope, span)
                     }
-                    None => fail(span, format!("there is no local `{}` here", name.spelling)),
+                    None => Err(self.unknown_local(name, scope, span)),
                 };
             }
             ExprKind::Member(owner, member) => {

@@ -237,18 +237,22 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn check_ancestors_agree(&mut self, object: ObjectId, key: KeyId, span: Span) -> Res<()> {
-        let mut ancestors = Vec::new();
+        let (mut ancestors, mut places) = (Vec::new(), Vec::new());
         for (body, context) in self.field_bodies(object, key, None)? {
             if let Head { ancestor: Some(ancestor), samples: None, .. } = self.head(body)? {
                 ancestors.push(self.evaluate(ancestor.expr, context)?);
+                places.push(ancestor.span);
             }
         }
         if ancestors.is_empty() || self.most_derived(&ancestors)?.is_some() {
             return Ok(());
         }
-        fail(
-            span,
-            format!("the samples disagree about the ancestor of {}", self.title(key.declaration())),
-        )
+        let message =
+            format!("the samples disagree about the ancestor of {}", self.title(key.declaration()));
+        let mut error = Diagnostic::error(span, message);
+        for (place, ancestor) in places.into_iter().zip(ancestors).rev().take(2) {
+            error = error.label(place, format!("here it is {}", self.describe(ancestor)));
+        }
+        Err(error.hint("override it with an ancestor that derives from all of them").into())
     }
 }

@@ -34,7 +34,7 @@ struct Trail {
 
 impl Resolver<'_, '_> {
     pub(super) fn find_variants(&mut self) {
-        if self.sites.len() == 0 || self.has_errors() {
+        if self.sites.len() == 0 {
             return;
         }
         let (map, starts) = self.map_expansions();

@@ -1,0 +1,52 @@
+//! Long input is resolved without recursion on the thread's stack, and endless growth is refused.
+//!
+//! The inputs are long enough that work quadratic in their length would not finish.
+
+use crate::check;
+
+const LONG: usize = 20_000;
+
+/// The distinct messages, from a thread with a small stack.
+fn messages(source: String) -> Vec<String> {
+    let run = move || {
+        let mut messages: Vec<_> =
+            check(&source).messages().into_iter().map(String::from).collect();
+        messages.dedup();
+        messages
+    };
+    std::thread::Builder::new().stack_size(256 * 1024).spawn(run).unwrap().join().unwrap()
+}
+
+/// Repeats an item, with its number for `%` and the next number for `^`.
+fn numbered(item: &str, count: usize) -> String {
+    (0..count)
+        .map(|n| item.replace('%', &n.to_string()).replace('^', &(n + 1).to_string()))
+        .collect()
+}
+
+#[test]
+fn long_flat_input_is_accepted() {
+    let forms = [
+        ("", "Void\n", ""),
+        ("F0 := 1\n", "F^ :- f%\n", ""),
+        ("", "F% := %\n", ""),
+        ("", "$L% = %\n", ""),
+        ("A := 1", " + %", ""),
+        ("Use namespace 'Console'\nPrint", " [%]", ""),
+        ("A := [", "%, ", "0]"),
+    ];
+    for (start, item, end) in forms {
+        assert_eq!(messages(format!("{start}{}{end}", numbered(item, LONG))), [""; 0], "{item}");
+    }
+}
+
+#[test]
+fn every_one_of_many_unknown_names_is_reported() {
+    assert_eq!(messages(numbered("F% := g%\n", LONG)).len(), LONG);
+}
+
+#[test]
+fn endless_inheritance_is_refused_once() {
+    let source = format!("F0 := 1\n{}", numbered("F^ := f%\n", 3_000));
+    assert_eq!(messages(source), ["inheritance is nested more than 2000 deep"]);
+}
