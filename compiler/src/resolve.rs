@@ -10,6 +10,7 @@
 //! - `clause`, `phrase` and `rewrite` turn phrases into bodies.
 //! - `plan`, `definition`, `assignment`, `conversion`, `macros` and `variant` resolve statements.
 //! - `form` and `check` find the errors that nothing else runs into.
+//! - `message` explains errors, and warns of traps.
 //! - `module` and `import` join files, and `export` gives the part of the program that can run.
 
 mod assignment;

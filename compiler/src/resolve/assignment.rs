@@ -104,10 +104,11 @@ impl<'a> Resolver<'a, '_> {
                 ExprKind::Binary { left, right, .. } => {
                     pending.extend([(left, true), (right, true)])
                 }
-                _ if is_operand && is_path(expr) => {
-                    if self.supplied(expr, scope).is_ok_and(|it| it.expr == reference.expr) {
-                        return true;
-                    }
+                _ if is_operand
+                    && is_path(expr)
+                    && self.supplied(expr, scope).is_ok_and(|it| it.expr == reference.expr) =>
+                {
+                    return true;
                 }
                 _ => {}
             }

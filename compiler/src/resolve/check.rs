@@ -204,7 +204,7 @@ impl<'a> Resolver<'a, '_> {
         if self.fits(ancestor.object, previous)? {
             return Ok(());
         }
-        let (new, old) = (self.describe(ancestor.object), self.describe(previous));
+        let [new, old] = self.describe_both([ancestor.object, previous]);
         let message =
             format!("{new} does not derive from {old}, the ancestor of {}", self.title(body));
         let error = Diagnostic::error(ancestor.span, message)
@@ -248,14 +248,11 @@ impl<'a> Resolver<'a, '_> {
         for earlier in earlier.take(if self.shape(object)?.mixed { usize::MAX } else { 1 }) {
             let bound = self.evaluate_setting(object, earlier)?;
             let error = if !self.fits(value, bound)? {
-                let names =
-                    [self.describe(value), self.describe(bound), self.title(key.declaration())];
+                let ([new, old], name) =
+                    (self.describe_both([value, bound]), self.title(key.declaration()));
                 Diagnostic::error(
                     span,
-                    format!(
-                        "{} does not derive from {}, the inherited {}",
-                        names[0], names[1], names[2]
-                    ),
+                    format!("{new} does not derive from {old}, the inherited {name}"),
                 )
             } else if self.extends_target(body)? && !self.fits(bound, value)? {
                 Diagnostic::error(span, "an heir of a link's target cannot change a type parameter")
@@ -284,7 +281,7 @@ impl<'a> Resolver<'a, '_> {
             for target in targets {
                 let target = self.evaluate(target, context)?;
                 if !self.fits(target, interface)? {
-                    let names = [target, interface].map(|it| self.describe(it));
+                    let names = self.describe_both([target, interface]);
                     let message = format!(
                         "the inherited target {} does not derive from the interface {}",
                         names[0], names[1]

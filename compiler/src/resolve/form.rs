@@ -163,23 +163,22 @@ impl<'a> Form<'a, '_> {
     fn sentence(&mut self, sentence: &Sentence<'a>, place: Place) -> Flow {
         let statements = || sentence.alternatives.iter().flat_map(|it| it.iter());
         let is_import = |it: &Statement<'_>| matches!(it.kind, StatementKind::Expr(expr) if directive::import_kind(expr).is_some());
-        if statements().filter(|it| !is_import(it)).nth(1).is_some() {
-            if let Some(member) =
-                statements().find(|it| self.is_member(it)).filter(|_| !place.question)
-            {
-                let error =
-                    Diagnostic::error(member.span, "a declaration must be alone in its sentence");
-                let hint = match member.kind {
-                    StatementKind::Declaration(it)
-                        if is_override(it)
-                            && !matches!(sentence.alternatives, [[.., last]] if self.is_member(last)) =>
-                    {
-                        "outside braces `=` overrides a field; `==` compares, and `<<` assigns"
-                    }
-                    _ => "separate it from the rest by `.` or a line break, not by `,` or `;`",
-                };
-                (self.report)(error.hint(hint));
-            }
+        if statements().filter(|it| !is_import(it)).nth(1).is_some()
+            && !place.question
+            && let Some(member) = statements().find(|it| self.is_member(it))
+        {
+            let error =
+                Diagnostic::error(member.span, "a declaration must be alone in its sentence");
+            let hint = match member.kind {
+                StatementKind::Declaration(it)
+                    if is_override(it)
+                        && !matches!(sentence.alternatives, [[.., last]] if self.is_member(last)) =>
+                {
+                    "outside braces `=` overrides a field; `==` compares, and `<<` assigns"
+                }
+                _ => "separate it from the rest by `.` or a line break, not by `,` or `;`",
+            };
+            (self.report)(error.hint(hint));
         }
         let mut flow = Flow::default();
         let (mut all_stop, mut only_jump) = (true, None);

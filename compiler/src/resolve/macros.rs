@@ -1,5 +1,7 @@
 //! Macros: their expressions, and the places where they are expanded.
 
+use rustc_hash::FxHashMap;
+
 use super::Resolver;
 use super::definition::Usage;
 use super::fault::{Fault, Res, fail};
@@ -11,8 +13,9 @@ use super::reference::Reference;
 use super::scope::ScopeId;
 use super::value::ValueId;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Action, BodyId, Expr, ExprId, KeyId, Statement, Variant};
+use crate::ir::{Action, BodyId, Expr, ExprId, KeyId, SiteId, Statement, Variant};
 use crate::source::Span;
+use crate::stack::deeper;
 use crate::syntax::ast::Binary;
 
 /// A statement that holds an expansion.
@@ -93,6 +96,48 @@ impl<'a> Resolver<'a, '_> {
             }
         }
         Ok(())
+    }
+
+    /// Refuses a macro whose expression expands that macro, directly or through others.
+    pub(super) fn check_macro_cycles(&mut self) {
+        let mut sites: Vec<_> =
+            self.sites.ids().map(|it| (self.sites[it].found.span, it)).collect();
+        sites.sort_unstable();
+        // For each expression that has been reached, whether it is still being followed.
+        let mut open = FxHashMap::default();
+        for &(_, site) in &sites {
+            self.follow_expansion(site, &sites, &mut open);
+        }
+    }
+
+    fn follow_expansion(
+        &mut self,
+        site: SiteId,
+        sites: &[(Span, SiteId)],
+        open: &mut FxHashMap<Span, bool>,
+    ) {
+        let Site { found, scope, .. } = self.sites[site];
+        let layers = self.layers(found.object).unwrap_or_default();
+        let value =
+            layers.iter().rev().find_map(|it| self.macro_value(it.body, found.span).ok()?);
+        let Some(span) = value.map(|it| self.values[it].span) else { return };
+        match open.get(&span) {
+            Some(false) => return,
+            Some(true) => {
+                let message =
+                    format!("the macro {} expands itself without end", self.describe(found.object));
+                let hint = "put the recursion in a prototype";
+                return self.report(scope, Diagnostic::error(found.span, message).hint(hint));
+            }
+            None => open.insert(span, true),
+        };
+        let first = sites.partition_point(|it| (it.0.file, it.0.start) < (span.file, span.start));
+        for &(_, inner) in
+            sites[first..].iter().take_while(|it| it.0.file == span.file && it.0.start < span.end)
+        {
+            deeper(|| self.follow_expansion(inner, sites, open));
+        }
+        open.insert(span, false);
     }
 
     /// The expression of a macro, reached through the macro's object.

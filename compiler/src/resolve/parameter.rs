@@ -202,7 +202,10 @@ impl<'a> Resolver<'a, '_> {
         }
         let values = settings.into_iter().map(|it| self.evaluate_setting(object, it));
         let values = values.collect::<Res<Vec<_>>>()?;
-        let chosen = self.most_derived(&values)?.unwrap_or(0);
+        // Comparing the values may ask for this very parameter, which meanwhile is the last of them.
+        self.objects.parameters.insert((object, key), values.first().copied().unwrap_or(VOID));
+        let chosen =
+            self.guarded(key.declaration(), |this| this.most_derived(&values))?.unwrap_or(0);
         let value = values.get(chosen).copied().unwrap_or(VOID);
         self.objects.parameters.insert((object, key), value);
         Ok(value)

@@ -37,6 +37,7 @@ impl Resolver<'_, '_> {
         if self.sites.len() == 0 {
             return;
         }
+        self.check_macro_cycles();
         let (map, starts) = self.map_expansions();
         for body in starts {
             let deferred = self.is_inside_open(body);
@@ -45,6 +46,9 @@ impl Resolver<'_, '_> {
                 .home_object(body)
                 .and_then(|object| self.visit(&map, object, body, &mut trail, deferred));
             self.settle(self.bodies[body].scope, outcome);
+            if trail.visits > MAX_VISITS {
+                break;
+            }
         }
     }
 

@@ -94,6 +94,7 @@ mistakes!(deep_links:
 );
 
 mistakes!(conversions:
+    "A := void (F := void)\nB := a\nL := (b: f)` link = a: f",
     "A := 1 + 2.5",
     "Ratio := 0.5\nA := 3 < ratio",
     "A := 1 + \"st\"",
@@ -162,6 +163,7 @@ mistakes!(self_reference:
     "A := `a",
     "Fact :=> integer (= fact ())",
     "Outer := void (Inner :=> void (Inner ()))",
+    "A := app",
 );
 
 mistakes!(files_that_hide_built_in_objects:
@@ -170,6 +172,8 @@ mistakes!(files_that_hide_built_in_objects:
 );
 
 mistakes!(cycles:
+    "#M := 1 + #m\nA := integer (= #m)",
+    "#A := integer (= #b)\n#B := 2 * #a",
     "A :- b\nB :- a",
     "A := b: c\nB := a: c",
     "#A := b\n#B := a\nC := integer (= #a)",
@@ -185,6 +189,9 @@ mistakes!(cycles:
     "P := void (N := 1)\nA := p (N @n = 2)",
     "P := void (<A> /p _b. <B> /p _a)\nP _a",
     "A := integer` (string` link) ()",
+    "A := `(a-> + 1)",
+    "A := void (@A: b := *. B := a @@(a: b))",
+    "Use object 'x' from 'One'\n\nApp := x\n========\n~~ file: one.o42a\nUse object _from 'App'\nX := app",
 );
 
 mistakes!(prototypes:
@@ -270,6 +277,12 @@ mistakes!(phrases:
     "P := void (<[]>)\nA := p [1] (void)",
     "P := void (F := void (<-*>))\nQ := void (<[]> Void (<''> $prefix))\nR := void (G := q)\nA := r (*G [1] 'a')",
     "P :=> void (N :=< integer. <[]> /p ())\nA := p [1]",
+    "P := void (<[]> Void)\nA := p [1] [2]",
+    "P :=> void (R := [1]. <[[]]> *R)\nA := p [2]",
+    "A := \"abc\" _length",
+    "Use namespace 'Console'\nSum := 2\nPrint \"a\" sum",
+    "Box :=> void #(T := void) (<[]> Void)\nA := integer` box [1]",
+    "P := void (F := void (<(...)>))\nA := p (*F (...))",
 );
 
 mistakes!(clauses:
@@ -305,6 +318,7 @@ mistakes!(sentences:
     "{ void }? void",
     "Outer: { void }\nOuter: { void }",
     "? void",
+    "A := 1? void",
 );
 
 mistakes!(modules:

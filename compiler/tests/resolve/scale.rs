@@ -50,3 +50,10 @@ fn endless_inheritance_is_refused_once() {
     let source = format!("F0 := 1\n{}", numbered("F^ := f%\n", 3_000));
     assert_eq!(messages(source), ["inheritance is nested more than 2000 deep"]);
 }
+
+#[test]
+fn objects_with_macros_that_double_at_each_level_are_refused_once() {
+    let levels = numbered("P^ := void (A := p%. B := p%)\n", 16);
+    let source = format!("P0 := integer (#M := 1. = #m)\n{levels}");
+    assert_eq!(messages(source), ["the macros of this object are nested too deep to expand"]);
+}

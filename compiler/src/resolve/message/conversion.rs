@@ -19,12 +19,14 @@ impl Resolver<'_, '_> {
         wanted: ObjectId,
         taker: ObjectId,
     ) -> Fault {
-        let wanted_name = match wanted == taker {
-            true => code(&self.value_name(wanted, 2)),
-            false => self.describe(wanted),
-        };
-        let message =
-            format!("{} does not convert to {wanted_name}", self.describe_value(given.object));
+        let [mut given_name, mut wanted_name] = self.describe_both([given.object, wanted]);
+        if given_name == self.describe(given.object) {
+            given_name = self.describe_value(given.object);
+        }
+        if wanted == taker {
+            wanted_name = code(&self.value_name(wanted, 2));
+        }
+        let message = format!("{given_name} does not convert to {wanted_name}");
         let mut error = Diagnostic::error(given.span, message);
         let inferred = self.wanting_place(taker).map(|(span, is_inferred)| {
             let verb = if is_inferred { "inferred from this" } else { "required here" };

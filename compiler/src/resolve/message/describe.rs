@@ -74,6 +74,18 @@ impl Resolver<'_, '_> {
         }
     }
 
+    /// Two objects in one message. Fields of the same name are told apart by their owners.
+    pub(in crate::resolve) fn describe_both(&mut self, objects: [ObjectId; 2]) -> [String; 2] {
+        let names = objects.map(|it| self.describe(it));
+        if names[0] != names[1] {
+            return names;
+        }
+        objects.map(|object| match self.objects.origins[object] {
+            Origin::Field { owner, .. } => format!("the {} of {}", names[0], self.describe(owner)),
+            _ => names[0].clone(),
+        })
+    }
+
     /// Adds the type of the value to the name of a field: `` `Total` (an `integer`) ``.
     pub(super) fn describe_value(&mut self, object: ObjectId) -> String {
         let (name, value) = (self.describe(object), self.value_name(object, SHOWN_DEPTH));

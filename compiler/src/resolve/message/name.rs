@@ -168,7 +168,10 @@ impl<'a> Resolver<'a, '_> {
     fn import_hint(&mut self, name: &str) -> Option<String> {
         let mut imports = Vec::new();
         for (module, spelled) in library_modules() {
-            let sentences = self.project.library(&module)?.syntax.body.sentences;
+            let tree = self.project.library(&module)?;
+            let includes =
+                tree.children.iter().any(|it| it.name.is_some_and(|it| it.canonical == name));
+            let sentences = tree.syntax.body.sentences;
             let mut statements =
                 sentences.iter().flat_map(|it| it.alternatives).flat_map(|it| it.iter());
             let declares = statements.any(|it| {
@@ -176,7 +179,7 @@ impl<'a> Resolver<'a, '_> {
                     ast::Declaration { subject: Subject::Field(field), visibility: None, .. }
                 ) if field.canonical == name)
             });
-            if declares {
+            if declares || includes {
                 imports.push(format!("`Use namespace '{spelled}'`"));
             } else if module == name {
                 imports.push(format!("`Use object _from '{spelled}'`"));
