@@ -34,9 +34,10 @@ struct Trail {
 
 impl Resolver<'_, '_> {
     pub(super) fn find_variants(&mut self) {
-        if self.sites.len() == 0 || self.has_errors() {
+        if self.sites.len() == 0 {
             return;
         }
+        self.check_macro_cycles();
         let (map, starts) = self.map_expansions();
         for body in starts {
             let deferred = self.is_inside_open(body);
@@ -45,6 +46,9 @@ impl Resolver<'_, '_> {
                 .home_object(body)
                 .and_then(|object| self.visit(&map, object, body, &mut trail, deferred));
             self.settle(self.bodies[body].scope, outcome);
+            if trail.visits > MAX_VISITS {
+                break;
+            }
         }
     }
 
