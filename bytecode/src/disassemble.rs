@@ -99,8 +99,12 @@ impl Listing<'_> {
         let kind = format!("{:?}", layer.kind).to_lowercase();
         let name = self.item(Table::Layers, index);
         write!(f, "layer {name}: {kind}, captures {}", layer.captures)?;
-        let flags =
-            [(layer.keeps, "keeps"), (layer.generator, "generator"), (layer.hidden, "hidden"), (layer.holds, "holds")];
+        let flags = [
+            (layer.keeps, "keeps"),
+            (layer.generator, "generator"),
+            (layer.hidden, "hidden"),
+            (layer.holds, "holds"),
+        ];
         for (_, flag) in flags.iter().filter(|(set, _)| *set) {
             write!(f, ", {flag}")?;
         }

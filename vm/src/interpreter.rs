@@ -297,7 +297,13 @@ fn slow<S: Step>() -> Flow {
 }
 
 #[inline(never)]
-pub unsafe fn handler<S: Step>(op: *const Op, frame: *mut u8, machine: *mut Machine<'static>, last: u64, last_float: f64) {
+pub unsafe fn handler<S: Step>(
+    op: *const Op,
+    frame: *mut u8,
+    machine: *mut Machine<'static>,
+    last: u64,
+    last_float: f64,
+) {
     let mut cpu = Cpu { at: At { op, frame }, machine, last, last_float };
     // SAFETY: see the module's comment.
     unsafe {

@@ -61,7 +61,8 @@ impl<'a> Machine<'a> {
     pub fn new(program: &'a Program, options: &Options, host: &'a mut dyn Host) -> Option<Self> {
         let module = &program.module;
         let mut shapes = Shapes::new(module);
-        let bare = [module.bare.void, module.bare.integer, module.bare.float, module.bare.string].map(|it| shapes.of_class(it));
+        let bare = [module.bare.void, module.bare.integer, module.bare.float, module.bare.string]
+            .map(|it| shapes.of_class(it));
         Some(Machine {
             heap: Heap::new(options)?,
             stack: Stack::new()?,
@@ -84,7 +85,8 @@ impl<'a> Machine<'a> {
 
     /// Prepares a function of the host's own, which obeys the verifier's rules.
     pub fn prepare_own(&mut self, function: &Function) -> Result<*const Op, Stop> {
-        crate::prepare::prepare(self, function, None).map_err(|Full| self.stop_for(Limit::Heap(self.heap.limit), None))
+        crate::prepare::prepare(self, function, None)
+            .map_err(|Full| self.stop_for(Limit::Heap(self.heap.limit), None))
     }
 
     /// Runs a function with at most one reference as its argument. Gives nothing if it fails.
@@ -117,13 +119,18 @@ impl<'a> Machine<'a> {
     }
 
     pub fn stop_for(&self, limit: Limit, at: Option<At>) -> Stop {
-        Stop::Limit { limit, trace: self.program.trace(at.into_iter().flat_map(|at| self.sites(at))) }
+        Stop::Limit {
+            limit,
+            trace: self.program.trace(at.into_iter().flat_map(|at| self.sites(at))),
+        }
     }
 
     /// The frames in progress, innermost first, each at the instruction that it is executing.
     fn frames(at: At) -> impl Iterator<Item = At> {
         // SAFETY: each frame but the outermost follows the address of the instruction that made it.
-        std::iter::successors(Some(at), |at| (at.op != HALTS.as_ptr()).then(|| unsafe { at.caller() }))
+        std::iter::successors(Some(at), |at| {
+            (at.op != HALTS.as_ptr()).then(|| unsafe { at.caller() })
+        })
     }
 
     pub fn sites(&self, at: At) -> impl Iterator<Item = Site> {
@@ -133,8 +140,10 @@ impl<'a> Machine<'a> {
     /// Makes room for `needed` bytes past the present frame, and starts the instruction again.
     pub fn grow_stack(&mut self, at: At, needed: usize) -> At {
         let used = at.frame as usize - self.stack.base() as usize;
-        let is_doubling = (used + needed + (32 << 10)).next_power_of_two() > used.next_power_of_two();
-        let is_too_deep = used > MAX_FRAMES * CELL && is_doubling && Self::frames(at).nth(MAX_FRAMES).is_some();
+        let is_doubling =
+            (used + needed + (32 << 10)).next_power_of_two() > used.next_power_of_two();
+        let is_too_deep =
+            used > MAX_FRAMES * CELL && is_doubling && Self::frames(at).nth(MAX_FRAMES).is_some();
         match self.stack.grow(at.frame, needed).map(|frame| At { frame, ..at }) {
             Some(moved) if is_too_deep => self.halt_at_limit(moved, Limit::Stack),
             Some(moved) => moved,

@@ -48,7 +48,8 @@ pub fn find(name: &str) -> Native {
 mod tests {
     #[test]
     fn every_declared_native_is_written() {
-        let natives: Vec<_> = o42a_bytecode::NATIVES.iter().map(|it| super::find(it.name) as usize).collect();
+        let natives: Vec<_> =
+            o42a_bytecode::NATIVES.iter().map(|it| super::find(it.name) as usize).collect();
         assert!(natives.iter().all(|&it| it != 0));
     }
 }

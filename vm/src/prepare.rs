@@ -48,9 +48,16 @@ struct Prepared {
 
 impl Code {
     pub fn new(module: &Module) -> Self {
-        let stubs: Vec<_> = (0..module.functions.len() as u32).map(|c| Op { c, ..Op::of::<Prepare>() }).collect();
+        let stubs: Vec<_> =
+            (0..module.functions.len() as u32).map(|c| Op { c, ..Op::of::<Prepare>() }).collect();
         let entries = stubs.iter().map(std::ptr::from_ref).collect();
-        Code { entries, stubs, prepared: BTreeMap::new(), strings: vec![None; module.strings.len()], max_extent: 0 }
+        Code {
+            entries,
+            stubs,
+            prepared: BTreeMap::new(),
+            strings: vec![None; module.strings.len()],
+            max_extent: 0,
+        }
     }
 
     #[inline(always)]
@@ -61,7 +68,8 @@ impl Code {
 
     fn find(&self, op: *const Op) -> Option<(&Prepared, usize)> {
         let (start, prepared) = self.prepared.range(..=op as usize).next_back()?;
-        Some((prepared, (op as usize - start) / size_of::<Op>())).filter(|it| it.1 < prepared.ops.len())
+        Some((prepared, (op as usize - start) / size_of::<Op>()))
+            .filter(|it| it.1 < prepared.ops.len())
     }
 
     /// The stored instruction that an executed one comes from.
@@ -72,7 +80,10 @@ impl Code {
 
     pub fn is_call(&self, op: *const Op, module: &Module) -> bool {
         self.site(op).is_some_and(|it| {
-            matches!(module.functions[it.function as usize].code[it.instruction as usize], o42a_bytecode::Instruction::Call { .. })
+            matches!(
+                module.functions[it.function as usize].code[it.instruction as usize],
+                o42a_bytecode::Instruction::Call { .. }
+            )
         })
     }
 
@@ -85,12 +96,17 @@ impl Code {
 /// The first instruction of a function, which is prepared if it has not been.
 pub fn entry(machine: &mut Machine<'_>, id: FunctionId) -> Result<*const Op, Full> {
     if std::ptr::eq(machine.code.entry(id), &machine.code.stubs[id.index()]) {
-        machine.code.entries[id.index()] = prepare(machine, &machine.module.functions[id.index()], Some(id))?;
+        machine.code.entries[id.index()] =
+            prepare(machine, &machine.module.functions[id.index()], Some(id))?;
     }
     Ok(machine.code.entry(id))
 }
 
-pub fn prepare(machine: &mut Machine<'_>, function: &Function, id: Option<FunctionId>) -> Result<*const Op, Full> {
+pub fn prepare(
+    machine: &mut Machine<'_>,
+    function: &Function,
+    id: Option<FunctionId>,
+) -> Result<*const Op, Full> {
     let mut prepared = writer::write(machine, function, id)?;
     let entry = prepared.ops.as_mut_ptr().cast_const();
     machine.code.max_extent = machine.code.max_extent.max(prepared.extent);

@@ -104,14 +104,20 @@ impl Shape {
     }
 
     pub fn method(&self, module: &Module, selector: SelectorId) -> Option<FunctionId> {
-        let own = self.class.and_then(|class| find(&module.classes[class.index()].methods, selector));
+        let own =
+            self.class.and_then(|class| find(&module.classes[class.index()].methods, selector));
         own.or(module.selectors[selector.index()].fallback)
     }
 
     /// The keys of the fields, in rising order.
     pub fn keys(&self, module: &Module) -> Vec<KeyId> {
-        let own = self.class.iter().flat_map(|class| &module.classes[class.index()].builders).map(|it| it.0);
-        let members = self.layers.iter().flat_map(|it| &module.layers[it.0.index()].members).map(|it| it.key);
+        let own = self
+            .class
+            .iter()
+            .flat_map(|class| &module.classes[class.index()].builders)
+            .map(|it| it.0);
+        let members =
+            self.layers.iter().flat_map(|it| &module.layers[it.0.index()].members).map(|it| it.key);
         let mut keys: Vec<_> = own.chain(members).collect();
         keys.sort_unstable();
         keys.dedup();
@@ -191,21 +197,27 @@ impl<'m> Shapes<'m> {
             if layer.holds {
                 (shape.definition, is_void) = (Definition::Held(first), false);
             } else if let Some(function) = layer.definition {
-                (shape.definition, is_void) = (Definition::Function(function), layer.kind == Kind::Void);
+                (shape.definition, is_void) =
+                    (Definition::Function(function), layer.kind == Kind::Void);
             }
             (keeps, generator) = (keeps || layer.keeps, generator || layer.generator);
             shape.is_hidden &= layer.hidden;
         }
-        shape.definition = match (class.and_then(|it| module.classes[it.index()].definition), shape.definition) {
-            (Some(function), _) => Definition::Function(function),
-            (_, Definition::Function(function)) if is_void && shape.kind != Kind::Void => Definition::Futile(function),
-            (_, definition) => definition,
-        };
+        shape.definition =
+            match (class.and_then(|it| module.classes[it.index()].definition), shape.definition) {
+                (Some(function), _) => Definition::Function(function),
+                (_, Definition::Function(function)) if is_void && shape.kind != Kind::Void => {
+                    Definition::Futile(function)
+                }
+                (_, definition) => definition,
+            };
         shape.is_hidden &= matches!(shape.kind, Kind::Integer | Kind::Float | Kind::String);
         shape.first_state = take(0);
         match shape.definition {
             Definition::Held(slot) if shape.kind != Kind::Variable => shape.value_slot = slot,
-            _ if keeps || matches!(shape.kind, Kind::Variable | Kind::Array) => shape.value_slot = take(1),
+            _ if keeps || matches!(shape.kind, Kind::Variable | Kind::Array) => {
+                shape.value_slot = take(1)
+            }
             Definition::Function(function) => shape.plain_definition = Some(function),
             _ => {}
         }
@@ -235,7 +247,10 @@ impl<'m> Shapes<'m> {
                 Origin::Other(first) => Origin::Other(first + at),
             })
         });
-        let transition = Rc::new(Transition { shape: Rc::as_ptr(&self.heirs[&ids]), captures: captures.collect() });
+        let transition = Rc::new(Transition {
+            shape: Rc::as_ptr(&self.heirs[&ids]),
+            captures: captures.collect(),
+        });
         self.size += 96 + 8 * transition.captures.len();
         self.transitions.insert((ancestor, change), Rc::clone(&transition));
         transition
@@ -243,8 +258,10 @@ impl<'m> Shapes<'m> {
 
     /// Each with the origin of its first capture.
     fn heir_layers(&self, ancestor: &Shape, change: Change) -> Vec<(LayerId, Origin)> {
-        let mut layers: Vec<_> = ancestor.layers.iter().map(|it| (it.0, Origin::Ancestor(it.1))).collect();
-        let mut add = |layer: LayerId, stays: bool| match layers.iter().position(|it| it.0 == layer) {
+        let mut layers: Vec<_> =
+            ancestor.layers.iter().map(|it| (it.0, Origin::Ancestor(it.1))).collect();
+        let mut add = |layer: LayerId, stays: bool| match layers.iter().position(|it| it.0 == layer)
+        {
             Some(at) if stays => layers[at].1 = Origin::Other(0),
             present => {
                 present.map(|at| layers.remove(at));
@@ -256,7 +273,8 @@ impl<'m> Shapes<'m> {
             Change::Field { owner, key } => {
                 // SAFETY: shapes live as long as `self`.
                 let owner = unsafe { &*owner };
-                let members: Vec<_> = owner.layers.iter().filter_map(|it| member(self.module, it.0, key)).collect();
+                let members: Vec<_> =
+                    owner.layers.iter().filter_map(|it| member(self.module, it.0, key)).collect();
                 let last_builder = members.iter().rposition(|it| it.builder.is_some()).unwrap_or(0);
                 for (at, member) in members.iter().enumerate() {
                     member.body.into_iter().for_each(|body| add(body, at < last_builder));
@@ -264,7 +282,10 @@ impl<'m> Shapes<'m> {
             }
             Change::Sample(sample) => {
                 // SAFETY: as above.
-                let added = unsafe { &*sample }.layers.iter().filter(|it| ancestor.first_capture(it.0).is_none());
+                let added = unsafe { &*sample }
+                    .layers
+                    .iter()
+                    .filter(|it| ancestor.first_capture(it.0).is_none());
                 layers.extend(added.map(|it| (it.0, Origin::Other(it.1))));
             }
         }

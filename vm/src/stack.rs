@@ -36,7 +36,8 @@ impl Stack {
 
     /// Raises the limit to at least `needed` bytes past a frame. Gives the frame's new address.
     pub fn grow(&mut self, frame: *mut u8, needed: usize) -> Option<*mut u8> {
-        let (offset, used) = (frame as usize - self.base() as usize, self.limit as usize - self.base() as usize);
+        let (offset, used) =
+            (frame as usize - self.base() as usize, self.limit as usize - self.base() as usize);
         let limit = used.max(offset + needed + STEP);
         if limit + SLACK > self.block.size {
             let size = (limit + SLACK).next_power_of_two();
@@ -57,6 +58,7 @@ impl Stack {
         // SAFETY: the block holds the slack past the limit.
         unsafe { top.write_bytes(0, end as usize - top as usize) };
         self.limit = self.limit.min(top.wrapping_add(reach + SLACK));
-        (0..(top as usize - base as usize) / CELL).map(move |cell| base.wrapping_add(cell * CELL + 8).cast())
+        (0..(top as usize - base as usize) / CELL)
+            .map(move |cell| base.wrapping_add(cell * CELL + 8).cast())
     }
 }

@@ -39,7 +39,9 @@ impl<'a> Vm<'a> {
     }
 
     pub(crate) fn machine(&mut self) -> Result<&mut Machine<'a>, Stop> {
-        self.machine.as_deref_mut().ok_or_else(|| Stop::Limit { limit: Limit::Heap(0), trace: Trace::default() })
+        self.machine
+            .as_deref_mut()
+            .ok_or_else(|| Stop::Limit { limit: Limit::Heap(0), trace: Trace::default() })
     }
 
     fn call(&mut self, function: FunctionId) -> Result<Option<Word>, Stop> {
@@ -61,7 +63,9 @@ impl<'a> Vm<'a> {
         let squeezed = |name: &str| name.split_whitespace().collect::<String>().to_lowercase();
         let (exports, wanted) = (&self.machine()?.module.exports, name.to_lowercase());
         let exact = exports.iter().find(|it| it.name == wanted);
-        let Some(export) = exact.or_else(|| exports.iter().find(|it| squeezed(&it.name) == squeezed(name))) else {
+        let Some(export) =
+            exact.or_else(|| exports.iter().find(|it| squeezed(&it.name) == squeezed(name)))
+        else {
             return Ok(None);
         };
         let function = export.function;
@@ -87,9 +91,13 @@ pub(crate) unsafe fn bare_value(word: Word) -> Value {
         match word.shape().map(|it| it.content) {
             Some(Content::Integer) => Value::Integer(word.slot(1).read().0 as i64),
             Some(Content::Float) => Value::Float(f64::from_bits(word.slot(1).read().0)),
-            Some(Content::Narrow | Content::Wide | Content::Prefix) => Value::String(text_of(word).to_str().into()),
+            Some(Content::Narrow | Content::Wide | Content::Prefix) => {
+                Value::String(text_of(word).to_str().into())
+            }
             None if word.is_small_integer() => Value::Integer(word.as_small_integer()),
-            None if word.is_set() && word != Word::VOID => Value::Float(f64::from_bits(word.as_small_float())),
+            None if word.is_set() && word != Word::VOID => {
+                Value::Float(f64::from_bits(word.as_small_float()))
+            }
             _ => Value::False,
         }
     }

@@ -21,7 +21,11 @@ struct Places<'u, 'a> {
     known: FxHashMap<PlaceId, u32>,
 }
 
-pub fn debug_info<'u>(unit: &'u Unit<'_>, lowered: &Lowered, project: &'u Project<'u>) -> DebugInfo {
+pub fn debug_info<'u>(
+    unit: &'u Unit<'_>,
+    lowered: &Lowered,
+    project: &'u Project<'u>,
+) -> DebugInfo {
     let (files, names, places, known) = Default::default();
     let mut places = Places { unit, project, files, names, places, known };
     let name = |job: &Job| unit.body(unit.subject(job).0).name.clone();

@@ -16,7 +16,9 @@ pub fn explain(unit: &Unit<'_>, lowered: &Lowered, sources: &Sources) -> Vec<Str
     let mut reasons = BTreeMap::new();
     for (job, function) in &lowered.functions {
         for &(note, in_loop) in &function.notes {
-            if let Note::Explains(span, reason) = note && !unit.program.library.contains(&span.file) {
+            if let Note::Explains(span, reason) = note
+                && !unit.program.library.contains(&span.file)
+            {
                 let is_input = reason >= Reason::InputHasEffects;
                 if is_input || in_loop || repeated.contains(job) {
                     reasons.entry((span, is_input)).or_insert(reason);
@@ -39,9 +41,15 @@ fn wording(reason: Reason) -> &'static str {
         Reason::Passed => "allocated: it is passed to a definition that is not inlined",
         Reason::Shared => "allocated: it has state, and is used by code that is not inlined",
         Reason::UnknownAncestor => "allocated: its layers are known only at run time",
-        Reason::InputHasEffects => "input left lazy: it has an effect, or reads something that may change; fix it with `>>` in a local",
-        Reason::InputRefersToItself => "input left lazy: it refers to the object that it is given to",
-        Reason::InputOutlivesCall => "input left lazy: it reads a variable, and is kept beyond the call",
+        Reason::InputHasEffects => {
+            "input left lazy: it has an effect, or reads something that may change; fix it with `>>` in a local"
+        }
+        Reason::InputRefersToItself => {
+            "input left lazy: it refers to the object that it is given to"
+        }
+        Reason::InputOutlivesCall => {
+            "input left lazy: it reads a variable, and is kept beyond the call"
+        }
     }
 }
 
@@ -50,19 +58,26 @@ fn wording(reason: Reason) -> &'static str {
 fn repeated_functions(unit: &Unit<'_>, lowered: &Lowered) -> FxHashSet<JobId> {
     let callee = |instruction: &Instruction| {
         let mut callee = None;
-        instruction.operands(|it| callee = if let Operand::Index(Table::Functions, id) = it { Some(JobId(id)) } else { callee });
+        instruction.operands(|it| {
+            callee =
+                if let Operand::Index(Table::Functions, id) = it { Some(JobId(id)) } else { callee }
+        });
         callee
     };
     let mut pending = Vec::new();
     for (&job, finished) in &lowered.functions {
         match unit.jobs[job] {
             Job::Value(_, body, _) if unit.recursive.contains(&body) => pending.push(job),
-            Job::Method(..) | Job::ClassDefinition(_) | Job::LayerDefinition(_) => pending.push(job),
+            Job::Method(..) | Job::ClassDefinition(_) | Job::LayerDefinition(_) => {
+                pending.push(job)
+            }
             _ => {}
         }
         let mut loop_start = usize::MAX;
         for (at, instruction) in finished.function.code.iter().enumerate().rev() {
-            loop_start = loop_start.min(super::listing::target(instruction).filter(|&it| it <= at).unwrap_or(usize::MAX));
+            loop_start = loop_start.min(
+                super::listing::target(instruction).filter(|&it| it <= at).unwrap_or(usize::MAX),
+            );
             pending.extend(callee(instruction).filter(|_| loop_start <= at));
         }
     }

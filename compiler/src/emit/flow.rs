@@ -49,8 +49,14 @@ fn remove_unreachable(listing: &mut Listing) {
     let mut reached = vec![false; listing.lines.len()];
     let mut pending = vec![0];
     while let Some(at) = pending.pop() {
-        if let (false, Some(instruction)) = (std::mem::replace(&mut reached[at], true), &listing.lines[at]) {
-            pending.extend(target(instruction).into_iter().chain(instruction.falls_through().then_some(at + 1)));
+        if let (false, Some(instruction)) =
+            (std::mem::replace(&mut reached[at], true), &listing.lines[at])
+        {
+            pending.extend(
+                target(instruction)
+                    .into_iter()
+                    .chain(instruction.falls_through().then_some(at + 1)),
+            );
         }
     }
     listing.lines.iter_mut().zip(reached).filter(|it| !it.1).for_each(|it| *it.0 = None);
@@ -63,17 +69,25 @@ fn shorten(listing: &mut Listing) {
         let (next, after) = (Label(at as u32 + 1), Label(at as u32 + 2));
         let [first, second] = &mut listing.lines[at..at + 2] else { continue };
         match (&mut *first, &mut *second) {
-            (Some(Jump { target } | BranchInteger { target, .. } | BranchFloat { target, .. }), _) if *target == next => *first = None,
-            (Some(BranchInteger { when, target, .. } | BranchFloat { when, target, .. }), Some(Jump { target: other }))
-                if *target == after && !joins[at + 1] =>
-            {
+            (
+                Some(Jump { target } | BranchInteger { target, .. } | BranchFloat { target, .. }),
+                _,
+            ) if *target == next => *first = None,
+            (
+                Some(BranchInteger { when, target, .. } | BranchFloat { when, target, .. }),
+                Some(Jump { target: other }),
+            ) if *target == after && !joins[at + 1] => {
                 (*when, *target) = (when.complement(), *other);
                 *second = None;
             }
-            (Some(MoveScalar { to, from }), Some(ReturnScalar { value })) if *value == Scalar::Register(to.0) => {
+            (Some(MoveScalar { to, from }), Some(ReturnScalar { value }))
+                if *value == Scalar::Register(to.0) =>
+            {
                 *first = Some(ReturnScalar { value: *from });
             }
-            (Some(MoveRef { to, from }), Some(ReturnRef { value })) if *value == Ref(to.0) => *first = Some(ReturnRef { value: *from }),
+            (Some(MoveRef { to, from }), Some(ReturnRef { value })) if *value == Ref(to.0) => {
+                *first = Some(ReturnRef { value: *from })
+            }
             _ => {}
         }
     }

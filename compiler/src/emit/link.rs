@@ -1,7 +1,8 @@
 //! Numbers the tables of a module, keeping only what its functions use.
 
 use o42a_bytecode::{
-    self as bytecode, BareClasses, Class, Entry, Export, FunctionId, Key, Layer, Member, Module, NATIVES, OperandMut, Selector, Table,
+    self as bytecode, BareClasses, Class, Entry, Export, FunctionId, Key, Layer, Member, Module,
+    NATIVES, OperandMut, Selector, Table,
 };
 use rustc_hash::FxHashMap;
 
@@ -45,7 +46,12 @@ struct Linker<'u, 'a> {
 pub fn link(unit: &Unit<'_>, lowered: Lowered, project: Option<&Project<'_>>) -> Module {
     let mut linker = Linker {
         unit,
-        jobs: lowered.functions.keys().map(|&it| &unit.jobs[it]).zip((0..).map(FunctionId)).collect(),
+        jobs: lowered
+            .functions
+            .keys()
+            .map(|&it| &unit.jobs[it])
+            .zip((0..).map(FunctionId))
+            .collect(),
         functions: Numbers::new(lowered.functions.keys().map(|it| it.0)),
         keys: Numbers::new(lowered.keys.iter().map(|it| it.0)),
         layers: Numbers::new(lowered.layers.iter().map(|it| it.0)),
@@ -61,7 +67,8 @@ pub fn link(unit: &Unit<'_>, lowered: Lowered, project: Option<&Project<'_>>) ->
     let keys = lowered.keys.iter().map(|key| linker.key(&unit.program.keys[key])).collect();
     let bare = |at: usize| bytecode::ClassId(linker.classes.of(lowered.bare[at].0));
     let bare = BareClasses { void: bare(0), integer: bare(1), float: bare(2), string: bare(3) };
-    let functions = lowered.functions.into_values().map(|it| linker.renumbered(it.function)).collect();
+    let functions =
+        lowered.functions.into_values().map(|it| linker.renumbered(it.function)).collect();
     let exports = unit.program.exports.iter().enumerate();
     Module {
         strings: linker.strings.iter().map(|&it| it.to_owned()).collect(),
@@ -76,7 +83,9 @@ pub fn link(unit: &Unit<'_>, lowered: Lowered, project: Option<&Project<'_>>) ->
         entry: match unit.program.entry {
             ir::Entry::Program(..) => Entry::Program(linker.jobs[&Job::Entry]),
         },
-        exports: exports.map(|(at, it)| Export { name: it.0.clone(), function: linker.jobs[&Job::Export(at)] }).collect(),
+        exports: exports
+            .map(|(at, it)| Export { name: it.0.clone(), function: linker.jobs[&Job::Export(at)] })
+            .collect(),
         debug,
     }
 }
@@ -87,7 +96,10 @@ impl<'u> Linker<'u, '_> {
     }
 
     fn key(&mut self, key: &'u ir::Key) -> Key {
-        Key { remembered: key.remembered, name: key.exposed.as_ref().map(|it| bytecode::StringId(self.strings.intern(it).0)) }
+        Key {
+            remembered: key.remembered,
+            name: key.exposed.as_ref().map(|it| bytecode::StringId(self.strings.intern(it).0)),
+        }
     }
 
     fn layer(&self, id: BodyId, has_heirs: bool) -> Layer {
@@ -113,7 +125,11 @@ impl<'u> Linker<'u, '_> {
 
     fn classes(&self, lowered: &Lowered) -> Vec<Class> {
         let class = |&id: &ClassId| Class {
-            layers: self.unit.classes[id].layers.iter().map(|it| bytecode::LayerId(self.layers.of(it.body.0))).collect(),
+            layers: self.unit.classes[id]
+                .layers
+                .iter()
+                .map(|it| bytecode::LayerId(self.layers.of(it.body.0)))
+                .collect(),
             definition: self.function(Job::ClassDefinition(id)),
             builders: Vec::new(),
             methods: Vec::new(),
@@ -122,7 +138,9 @@ impl<'u> Linker<'u, '_> {
         for (&job, &function) in &self.jobs {
             match *job {
                 Job::ClassBuilder(class, key) => {
-                    classes[self.classes.of(class.0) as usize].builders.push((bytecode::KeyId(self.keys.of(key.0)), function));
+                    classes[self.classes.of(class.0) as usize]
+                        .builders
+                        .push((bytecode::KeyId(self.keys.of(key.0)), function));
                 }
                 Job::Method(selector, Some(class)) => {
                     let selector = bytecode::SelectorId(self.selectors.of(selector.0));
@@ -139,7 +157,10 @@ impl<'u> Linker<'u, '_> {
     }
 
     fn selector(&self, id: SelectorId) -> Selector {
-        Selector { signature: self.unit.selectors[id].signature(), fallback: self.function(Job::Method(id, None)) }
+        Selector {
+            signature: self.unit.selectors[id].signature(),
+            fallback: self.function(Job::Method(id, None)),
+        }
     }
 
     fn renumbered(&mut self, mut function: bytecode::Function) -> bytecode::Function {

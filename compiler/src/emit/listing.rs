@@ -1,6 +1,8 @@
 //! The instructions of a function, in the form in which the passes work on them.
 
-use o42a_bytecode::{Function, Instruction, NATIVES, NativeEffect, Operand, OperandMut, Scalar, Signature};
+use o42a_bytecode::{
+    Function, Instruction, NATIVES, NativeEffect, Operand, OperandMut, Scalar, Signature,
+};
 
 use crate::lower::code::{Item, NEXT, Note, PlaceId};
 use crate::lower::job::Draft;
@@ -69,7 +71,9 @@ pub fn retarget(instruction: &mut Instruction, change: impl Fn(usize) -> usize) 
 pub fn is_harmless(instruction: &Instruction) -> bool {
     use Instruction::*;
     match instruction {
-        Native { native, fail, .. } => *fail == NEXT && NATIVES[native.index()].effect == NativeEffect::None,
+        Native { native, fail, .. } => {
+            *fail == NEXT && NATIVES[native.index()].effect == NativeEffect::None
+        }
         Global { fail, .. } => *fail == NEXT,
         Call { .. } | Invoke { .. } | Lookup { .. } | Value { .. } | Deref { .. } => false,
         Assign { .. } | Save { .. } | Restore { .. } | SetItem { .. } => false,
@@ -80,7 +84,8 @@ pub fn is_harmless(instruction: &Instruction) -> bool {
 impl Listing {
     /// Also gives the notes, each with whether it stands in a loop.
     pub fn new(draft: Draft) -> (Self, Vec<(Note, bool)>) {
-        let (mut lines, mut places, mut labels, mut notes) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut lines, mut places, mut labels, mut notes) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for item in draft.items {
             match item {
                 Item::Op(instruction, place) => {
@@ -105,7 +110,16 @@ impl Listing {
         }
         (1..reach.len()).for_each(|at| reach[at] = reach[at].max(reach[at - 1]));
         let notes = notes.into_iter().map(|(note, at)| (note, reach[at] >= Some(at))).collect();
-        (Listing { signature: draft.signature, lines, places, scalars: draft.scalars, refs: draft.refs }, notes)
+        (
+            Listing {
+                signature: draft.signature,
+                lines,
+                places,
+                scalars: draft.scalars,
+                refs: draft.refs,
+            },
+            notes,
+        )
     }
 
     /// More than any register.
@@ -139,7 +153,8 @@ impl Listing {
     /// Closes the gaps of removed instructions.
     pub fn compact(&mut self) {
         let mut kept = 0;
-        let positions: Vec<_> = self.lines.iter().map(|line| (kept, kept += usize::from(line.is_some())).0).collect();
+        let positions: Vec<_> =
+            self.lines.iter().map(|line| (kept, kept += usize::from(line.is_some())).0).collect();
         let mut is_kept = self.lines.iter().map(Option::is_some);
         self.places.retain(|_| is_kept.next() == Some(true));
         self.lines.retain(Option::is_some);
@@ -155,6 +170,9 @@ impl Listing {
                 _ => {}
             });
         }
-        (Function { signature: self.signature, scalars: self.scalars, refs: self.refs, code }, self.places)
+        (
+            Function { signature: self.signature, scalars: self.scalars, refs: self.refs, code },
+            self.places,
+        )
     }
 }

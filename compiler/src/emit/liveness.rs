@@ -42,7 +42,9 @@ pub fn stretches(listing: &Listing) -> Vec<Option<Stretch>> {
             cover(2 * at + 1 + usize::from(after));
             let start = starts[at];
             let earlier = &writes[..writes.partition_point(|&it| it < at + usize::from(after))];
-            if earlier.last().is_some_and(|&it| it >= start) || std::mem::replace(&mut visited[start], register) == register {
+            if earlier.last().is_some_and(|&it| it >= start)
+                || std::mem::replace(&mut visited[start], register) == register
+            {
                 continue;
             }
             cover(2 * start + usize::from(start > 0));

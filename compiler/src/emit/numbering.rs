@@ -19,11 +19,23 @@ fn is_repeatable(instruction: &Instruction) -> bool {
     use Instruction::*;
     matches!(
         instruction,
-        Integer { .. } | Divide { .. } | Float { .. } | Unary { .. }
-            | CheckPresent { .. } | CheckLayer { .. } | CheckIndex { .. }
-            | Void { .. } | String { .. } | UnboxInteger { .. } | UnboxFloat { .. }
-            | Global { .. } | Lookup { .. } | Capture { .. }
-            | CountItems { .. } | Length { .. } | CodePoint { .. }
+        Integer { .. }
+            | Divide { .. }
+            | Float { .. }
+            | Unary { .. }
+            | CheckPresent { .. }
+            | CheckLayer { .. }
+            | CheckIndex { .. }
+            | Void { .. }
+            | String { .. }
+            | UnboxInteger { .. }
+            | UnboxFloat { .. }
+            | Global { .. }
+            | Lookup { .. }
+            | Capture { .. }
+            | CountItems { .. }
+            | Length { .. }
+            | CodePoint { .. }
     )
 }
 
@@ -38,14 +50,18 @@ pub fn reuse_values(listing: &mut Listing) {
         }
         let Some(instruction) = line else { continue };
         read_originals(instruction, |register| match copies.get(&register) {
-            Some(Original::Register((original, version))) if versions[*original] != *version => None,
+            Some(Original::Register((original, version))) if versions[*original] != *version => {
+                None
+            }
             original => original.copied(),
         });
         let key = is_repeatable(instruction).then(|| key_of(instruction, &versions));
         let to = written(instruction);
         match (key.as_ref().and_then(|key| results.get(key)), to) {
             (Some(None), _) => *line = None,
-            (Some(&Some((from, version))), Some(to)) if versions[from] == version => *line = Some(copy(to, from)),
+            (Some(&Some((from, version))), Some(to)) if versions[from] == version => {
+                *line = Some(copy(to, from))
+            }
             _ => {}
         }
         let Some(instruction) = line else { continue };
@@ -54,13 +70,21 @@ pub fn reuse_values(listing: &mut Listing) {
             copies.remove(&register);
         });
         let original = match *instruction {
-            Instruction::MoveScalar { from: Scalar::Constant(constant), .. } => Some(Original::Constant(constant)),
-            Instruction::MoveScalar { from: Scalar::Register(from), .. } => Some(Original::Register((scalar(from), versions[scalar(from)]))),
-            Instruction::MoveRef { from: Ref(from), .. } => Some(Original::Register((reference(from), versions[reference(from)]))),
+            Instruction::MoveScalar { from: Scalar::Constant(constant), .. } => {
+                Some(Original::Constant(constant))
+            }
+            Instruction::MoveScalar { from: Scalar::Register(from), .. } => {
+                Some(Original::Register((scalar(from), versions[scalar(from)])))
+            }
+            Instruction::MoveRef { from: Ref(from), .. } => {
+                Some(Original::Register((reference(from), versions[reference(from)])))
+            }
             _ => None,
         };
         match (original, key) {
-            (Some(original), _) => copies.extend(to.filter(|&it| writes[it] == 1).map(|to| (to, original))),
+            (Some(original), _) => {
+                copies.extend(to.filter(|&it| writes[it] == 1).map(|to| (to, original)))
+            }
             (None, Some(key)) => drop(results.insert(key, to.map(|to| (to, versions[to])))),
             (None, None) => {}
         }
@@ -73,7 +97,9 @@ fn read_originals(instruction: &mut Instruction, original: impl Fn(Register) -> 
             if let Scalar::Register(number) = *read {
                 match original(scalar(number)) {
                     Some(Original::Constant(constant)) => *read = Scalar::Constant(constant),
-                    Some(Original::Register((register, _))) => *read = Scalar::Register(register as u32 / 2),
+                    Some(Original::Register((register, _))) => {
+                        *read = Scalar::Register(register as u32 / 2)
+                    }
                     None => {}
                 }
             }
@@ -92,7 +118,10 @@ fn key_of(instruction: &Instruction, versions: &[u32]) -> (Instruction, Vec<u32>
     let (mut key, mut read) = (instruction.clone(), Vec::new());
     each_read(instruction, |register| read.push(versions[register]));
     key.operands_mut(|operand| {
-        if let OperandMut::ToScalar(number) | OperandMut::ToRef(number) | OperandMut::Label(number) = operand {
+        if let OperandMut::ToScalar(number)
+        | OperandMut::ToRef(number)
+        | OperandMut::Label(number) = operand
+        {
             *number = 0;
         }
     });

@@ -12,17 +12,22 @@ pub fn allocate(listing: &mut Listing) {
     listing.compact();
     let mut stretches = stretches(listing);
     for parameter in listing.parameters() {
-        stretches[parameter] = Some(Stretch { start: 0, end: stretches[parameter].map_or(0, |it| it.end) });
+        stretches[parameter] =
+            Some(Stretch { start: 0, end: stretches[parameter].map_or(0, |it| it.end) });
     }
     let mut numbers = vec![0; stretches.len()];
     let mut number_file = |file: usize| {
         let registers = stretches.iter().enumerate().skip(file).step_by(2);
         // The parameters come first, and so keep their numbers.
-        let mut order: Vec<_> = registers.filter_map(|(register, it)| Some((it.as_ref()?.start, register, it.as_ref()?.end))).collect();
+        let mut order: Vec<_> = registers
+            .filter_map(|(register, it)| Some((it.as_ref()?.start, register, it.as_ref()?.end)))
+            .collect();
         order.sort_unstable();
         let (mut busy, mut free, mut count) = (BinaryHeap::new(), BinaryHeap::new(), 0);
         for (start, register, end) in order {
-            while let Some(&Reverse((_, number))) = busy.peek().filter(|it: &&Reverse<(usize, u32)>| it.0.0 < start) {
+            while let Some(&Reverse((_, number))) =
+                busy.peek().filter(|it: &&Reverse<(usize, u32)>| it.0.0 < start)
+            {
                 busy.pop();
                 free.push(Reverse(number));
             }
@@ -36,8 +41,12 @@ pub fn allocate(listing: &mut Listing) {
     for line in &mut listing.lines {
         let Some(instruction) = line else { continue };
         instruction.operands_mut(|operand| match operand {
-            OperandMut::Scalar(Scalar::Register(number)) | OperandMut::ToScalar(number) => *number = numbers[scalar(*number)],
-            OperandMut::Ref(number) | OperandMut::ToRef(number) => *number = numbers[reference(*number)],
+            OperandMut::Scalar(Scalar::Register(number)) | OperandMut::ToScalar(number) => {
+                *number = numbers[scalar(*number)]
+            }
+            OperandMut::Ref(number) | OperandMut::ToRef(number) => {
+                *number = numbers[reference(*number)]
+            }
             _ => {}
         });
         match *instruction {

@@ -1,6 +1,8 @@
 //! Calls: to the function made of a definition, and to the method for an unknown object.
 
-use o42a_bytecode::{self as bytecode, FunctionId, Instruction, Kind, Label, Output, Ref, RegisterFile, Scalar};
+use o42a_bytecode::{
+    self as bytecode, FunctionId, Instruction, Kind, Label, Output, Ref, RegisterFile, Scalar,
+};
 
 use super::code::Reason;
 use super::expression::Base;
@@ -46,9 +48,11 @@ impl Lowering<'_, '_> {
         if self.is_doomed() {
             return None;
         }
-        let plain = self.unit.versions.get(&definition).is_some_and(|&it| it >= MAX_VERSIONS) && self.unit.weight(definition) > 8;
+        let plain = self.unit.versions.get(&definition).is_some_and(|&it| it >= MAX_VERSIONS)
+            && self.unit.weight(definition) > 8;
         let room = if plain || self.unit.fuel == 0 { 0 } else { ROOM };
-        let mut arguments = Arguments { room, plain, callee: Some(definition), ..Arguments::default() };
+        let mut arguments =
+            Arguments { room, plain, callee: Some(definition), ..Arguments::default() };
         let (object, kind) = (self.object(id), self.object(id).traits.kind);
         let form = match object.backing {
             // An object with state that nothing has used can be constructed by the callee.
@@ -83,7 +87,11 @@ impl Lowering<'_, '_> {
             steps.push(step);
             base = inner;
         }
-        let mut arguments = Arguments { refs: vec![self.word(base, Reason::Passed)], room: ROOM, ..Arguments::default() };
+        let mut arguments = Arguments {
+            refs: vec![self.word(base, Reason::Passed)],
+            room: ROOM,
+            ..Arguments::default()
+        };
         let mut forms = Vec::new();
         for step in steps.into_iter().rev() {
             match step {
@@ -99,7 +107,9 @@ impl Lowering<'_, '_> {
                 }
             }
         }
-        let selector = bytecode::SelectorId(self.unit.selectors.intern(Selector { steps: forms.into(), request }).0);
+        let selector = bytecode::SelectorId(
+            self.unit.selectors.intern(Selector { steps: forms.into(), request }).0,
+        );
         let (result, val) = self.output(request);
         let (scalars, refs) = (arguments.scalars.into(), arguments.refs.into());
         self.code.emit(Instruction::Invoke { selector, result, scalars, refs, fail });
@@ -118,14 +128,18 @@ impl Lowering<'_, '_> {
                 StepForm::Member(key, kind) => {
                     object = self.existing(present);
                     match object {
-                        Val::Word(_) if is_fallback => Base::Existing(self.look_up(object, *key, fail)),
+                        Val::Word(_) if is_fallback => {
+                            Base::Existing(self.look_up(object, *key, fail))
+                        }
                         _ => self.member(object, *key, *kind, inherited, fail)?,
                     }
                 }
                 StepForm::Derive(layer) => {
                     let layer = self.receive_layer(layer, &mut next);
                     match self.opened(present) {
-                        Base::Existing(ancestor) if is_fallback => Base::Existing(self.derive_really(ancestor, &layer)),
+                        Base::Existing(ancestor) if is_fallback => {
+                            Base::Existing(self.derive_really(ancestor, &layer))
+                        }
                         present => self.derive(present, layer),
                     }
                 }

@@ -79,9 +79,17 @@ impl Lowering<'_, '_> {
 
     pub fn write_slot(&mut self, Slot(sort, register): Slot, value: Val, reason: Reason) {
         let instruction = match sort {
-            Sort::Integer => Instruction::MoveScalar { to: ToScalar(register), from: self.scalar(value, Kind::Integer) },
-            Sort::Float => Instruction::MoveScalar { to: ToScalar(register), from: self.scalar(value, Kind::Float) },
-            Sort::String | Sort::Word => Instruction::MoveRef { to: ToRef(register), from: self.word(value, reason) },
+            Sort::Integer => Instruction::MoveScalar {
+                to: ToScalar(register),
+                from: self.scalar(value, Kind::Integer),
+            },
+            Sort::Float => Instruction::MoveScalar {
+                to: ToScalar(register),
+                from: self.scalar(value, Kind::Float),
+            },
+            Sort::String | Sort::Word => {
+                Instruction::MoveRef { to: ToRef(register), from: self.word(value, reason) }
+            }
         };
         self.code.emit(instruction);
     }
@@ -150,7 +158,12 @@ impl Lowering<'_, '_> {
     }
 
     fn define_once(&mut self, id: ObjectId, fail: Label) -> Option<Val> {
-        if self.object(id).traits.definition.is_some_and(|definition| !self.may_inline(id, definition)) {
+        if self
+            .object(id)
+            .traits
+            .definition
+            .is_some_and(|definition| !self.may_inline(id, definition))
+        {
             return Some(self.give_up(id));
         }
         self.inline(id, None, fail)
@@ -250,7 +263,8 @@ impl Lowering<'_, '_> {
             }
             return;
         }
-        let (variable, target) = (self.receiver(variable, Reason::Shared), self.word(target, Reason::Stored));
+        let (variable, target) =
+            (self.receiver(variable, Reason::Shared), self.word(target, Reason::Stored));
         self.emit_impure(Instruction::Assign { variable, target });
     }
 }

@@ -75,7 +75,15 @@ pub struct Code {
 
 impl Code {
     pub fn new(place: PlaceId) -> Self {
-        Code { items: Vec::new(), splices: Table::default(), used: Vec::new(), scalars: 0, refs: 0, live: true, place }
+        Code {
+            items: Vec::new(),
+            splices: Table::default(),
+            used: Vec::new(),
+            scalars: 0,
+            refs: 0,
+            live: true,
+            place,
+        }
     }
 
     pub fn emit(&mut self, instruction: Instruction) {
@@ -83,7 +91,9 @@ impl Code {
             return;
         }
         instruction.operands(|operand| {
-            if let Operand::Label(label) = operand && label != NEXT.0 {
+            if let Operand::Label(label) = operand
+                && label != NEXT.0
+            {
                 self.used[label as usize] = true;
             }
         });
@@ -169,7 +179,9 @@ impl Code {
         let mut pending = vec![std::mem::take(&mut self.items).into_iter()];
         while let Some(items) = pending.last_mut() {
             match items.next() {
-                Some(Item::Splice(splice)) => pending.push(std::mem::take(&mut self.splices[splice]).into_iter()),
+                Some(Item::Splice(splice)) => {
+                    pending.push(std::mem::take(&mut self.splices[splice]).into_iter())
+                }
                 Some(item) => flat.push(item),
                 None => drop(pending.pop()),
             }

@@ -39,8 +39,13 @@ impl Lowering<'_, '_> {
                 let from = self.scalar(val, Kind::Integer);
                 (self.code.load(|to| Instruction::BoxInteger { to, from }), Form::Integer)
             }
-            Val::Float(from) => (self.code.load(|to| Instruction::BoxFloat { to, from }), Form::Float),
-            Val::Text(text) => (self.code.load(|to| Instruction::String { to, text: StringId(text.0) }), Form::String),
+            Val::Float(from) => {
+                (self.code.load(|to| Instruction::BoxFloat { to, from }), Form::Float)
+            }
+            Val::Text(text) => (
+                self.code.load(|to| Instruction::String { to, text: StringId(text.0) }),
+                Form::String,
+            ),
             Val::Char(code) => (self.character(code), Form::String),
             Val::String(register) => (register, Form::String),
             Val::Word(register) => (register, Form::Word),
@@ -68,12 +73,16 @@ impl Lowering<'_, '_> {
     pub fn reduced(&mut self, val: Val) -> Val {
         let Val::Object(id) = val else { return val };
         let object = self.object(id);
-        let is_plain = matches!(object.backing, Backing::Stateless | Backing::Static(_)) && !object.traits.stateful;
+        let is_plain = matches!(object.backing, Backing::Stateless | Backing::Static(_))
+            && !object.traits.stateful;
         if !is_plain || !object.traits.hidden {
             return val;
         }
         let kind = object.traits.kind;
-        let attempt = self.attempt(|this, fail| this.request(val, kind, fail), |it| it.fail.is_none() && !it.effects.volatile);
+        let attempt = self.attempt(
+            |this, fail| this.request(val, kind, fail),
+            |it| it.fail.is_none() && !it.effects.volatile,
+        );
         attempt.and_then(|it| it.result).unwrap_or(val)
     }
 
@@ -113,7 +122,9 @@ impl Lowering<'_, '_> {
                 if let Form::Class(class) = form {
                     let known = &self.unit.classes[class];
                     // A class that knew its own like would have a new version for each length of a chain.
-                    if known.depth >= MAX_CLASS_DEPTH || known.layers.last().map(|it| it.body) == layers.last().map(|it| it.body) {
+                    if known.depth >= MAX_CLASS_DEPTH
+                        || known.layers.last().map(|it| it.body) == layers.last().map(|it| it.body)
+                    {
                         self.code.note(Note::Exposes(class));
                         form = Form::Word;
                     } else {
@@ -125,7 +136,10 @@ impl Lowering<'_, '_> {
             });
             described.push(super::form::LayerForm { body: layer.body, captures: forms.collect() });
         }
-        let is_constant = described.iter().flat_map(|it| it.captures.iter()).all(|it| matches!(it, Form::Void | Form::Static(_)));
+        let is_constant = described
+            .iter()
+            .flat_map(|it| it.captures.iter())
+            .all(|it| matches!(it, Form::Void | Form::Static(_)));
         let class = self.unit.classes.intern(Class { layers: described.into(), depth });
         if is_constant && !traits.stateful {
             let object = self.unit.statics.intern(Static::Constant(class));

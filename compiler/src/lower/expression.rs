@@ -53,7 +53,9 @@ impl Lowering<'_, '_> {
 
     pub fn opened(&mut self, base: Base) -> Base {
         match base {
-            Base::Existing(val) if self.unit.optimize => self.layers(val).map_or(base, |it| Base::Layers(it.to_vec())),
+            Base::Existing(val) if self.unit.optimize => {
+                self.layers(val).map_or(base, |it| Base::Layers(it.to_vec()))
+            }
             _ => base,
         }
     }
@@ -74,7 +76,8 @@ impl Lowering<'_, '_> {
             Expr::Derive(ancestor, body) => {
                 let base = deeper(|| self.ancestor(ancestor, env, fail))?;
                 let variables = self.unit.body(body).clone();
-                let captures = variables.captures.iter().map(|&it| self.captured(env, it)).collect();
+                let captures =
+                    variables.captures.iter().map(|&it| self.captured(env, it)).collect();
                 return Some(self.derive(base, Layer { body, captures }));
             }
             Expr::Mix(ancestor, sample) => {
@@ -97,8 +100,15 @@ impl Lowering<'_, '_> {
     }
 
     /// Evaluates an expression and requests its value.
-    pub fn value_of(&mut self, mut expr: ExprId, kind: Kind, env: &Env, fail: Label) -> Option<Val> {
-        if let (Expr::Eager(operand, _), true) = (self.unit.program.exprs[expr], self.unit.optimize) {
+    pub fn value_of(
+        &mut self,
+        mut expr: ExprId,
+        kind: Kind,
+        env: &Env,
+        fail: Label,
+    ) -> Option<Val> {
+        if let (Expr::Eager(operand, _), true) = (self.unit.program.exprs[expr], self.unit.optimize)
+        {
             expr = operand;
         }
         let object = self.expr(expr, env, fail)?;
@@ -112,7 +122,9 @@ impl Lowering<'_, '_> {
 
     /// An enclosing object or a local, perhaps not loaded yet.
     fn captured(&mut self, env: &Env, variable: Variable) -> Val {
-        if let Variable::Local(local) = variable && let Some(&val) = env.locals.get(&local) {
+        if let Variable::Local(local) = variable
+            && let Some(&val) = env.locals.get(&local)
+        {
             return val;
         }
         let (mut this, mut layer) = (env.this, env.layer);
@@ -130,9 +142,13 @@ impl Lowering<'_, '_> {
     pub fn capture(&mut self, object: Val, layer: BodyId, position: usize) -> Val {
         let object = self.loaded(object);
         if let Some(layers) = self.layers(object) {
-            return layers.iter().rfind(|it| it.body == layer).map_or(Val::Void, |it| it.captures[position]);
+            return layers
+                .iter()
+                .rfind(|it| it.body == layer)
+                .map_or(Val::Void, |it| it.captures[position]);
         }
-        let (object, layer, position) = (self.word(object, Reason::Captured), LayerId(layer.0), position as u32);
+        let (object, layer, position) =
+            (self.word(object, Reason::Captured), LayerId(layer.0), position as u32);
         Val::Word(self.code.load(|to| Instruction::Capture { to, object, layer, position }))
     }
 
@@ -159,7 +175,12 @@ impl Lowering<'_, '_> {
         let captures = layer.captures.iter().map(|&it| self.word(it, Reason::Captured)).collect();
         self.effects.fresh = true;
         self.code.note(Note::Explains(self.unit.body(layer.body).span, Reason::UnknownAncestor));
-        Val::Word(self.code.load(|to| Instruction::Derive { to, ancestor, layer: LayerId(layer.body.0), captures }))
+        Val::Word(self.code.load(|to| Instruction::Derive {
+            to,
+            ancestor,
+            layer: LayerId(layer.body.0),
+            captures,
+        }))
     }
 
     fn mix(&mut self, base: Base, sample: Base) -> Base {
@@ -172,14 +193,20 @@ impl Lowering<'_, '_> {
             (base, sample) => {
                 let [ancestor, sample] = [base, sample].map(|it| self.real_base(it));
                 self.effects.fresh = true;
-                Base::Existing(Val::Word(self.code.load(|to| Instruction::Mix { to, ancestor, sample })))
+                Base::Existing(Val::Word(self.code.load(|to| Instruction::Mix {
+                    to,
+                    ancestor,
+                    sample,
+                })))
             }
         }
     }
 
     pub fn real_base(&mut self, base: Base) -> Ref {
         match base {
-            Base::Layers(layers) if layers.is_empty() => self.word(Val::Void, Reason::UnknownAncestor),
+            Base::Layers(layers) if layers.is_empty() => {
+                self.word(Val::Void, Reason::UnknownAncestor)
+            }
             Base::Layers(layers) => {
                 let id = self.add_object(layers.into(), Backing::Stateless);
                 self.instantiate(id, Reason::UnknownAncestor).0
@@ -189,7 +216,14 @@ impl Lowering<'_, '_> {
     }
 
     /// A field. An ancestor need not be the very field that its owner remembers.
-    pub fn member(&mut self, owner: Val, key: KeyId, kind: Kind, as_ancestor: bool, fail: Label) -> Option<Base> {
+    pub fn member(
+        &mut self,
+        owner: Val,
+        key: KeyId,
+        kind: Kind,
+        as_ancestor: bool,
+        fail: Label,
+    ) -> Option<Base> {
         let facts = &self.unit.program.keys[&key];
         if !self.unit.optimize {
             return Some(Base::Existing(self.look_up(owner, key, fail)));
@@ -210,7 +244,13 @@ impl Lowering<'_, '_> {
     /// The layers of an object that declare or override a key, if they are known.
     pub fn holders(&self, owner: Val, key: KeyId) -> Option<Vec<BodyId>> {
         let layers = self.layers(owner)?;
-        Some(layers.iter().map(|it| it.body).filter(|&it| self.unit.body(it).member(key).is_some()).collect())
+        Some(
+            layers
+                .iter()
+                .map(|it| it.body)
+                .filter(|&it| self.unit.body(it).member(key).is_some())
+                .collect(),
+        )
     }
 
     pub fn look_up(&mut self, owner: Val, key: KeyId, fail: Label) -> Val {
@@ -235,18 +275,31 @@ impl Lowering<'_, '_> {
             let field = this.existing(field);
             Some(this.shared(field))
         };
-        let built = self.at_birth(birth, |this| this.attempt(build, |it| it.fail.is_none() && !it.effects.volatile));
+        let built = self.at_birth(birth, |this| {
+            this.attempt(build, |it| it.fail.is_none() && !it.effects.volatile)
+        });
         let Some(field) = built.and_then(|it| it.result) else { return Some(self.give_up(id)) };
         self.state(id).fields.insert(key, field);
         Some(field)
     }
 
     /// Builds a field anew from the layers that hold its key.
-    pub fn build_field(&mut self, owner: Val, key: KeyId, holders: &[BodyId], fail: Label) -> Option<Base> {
-        let members: Vec<_> = holders.iter().filter_map(|&it| Some((it, self.unit.body(it).member(key)?))).collect();
-        let Some(last) = members.iter().rposition(|it| it.1.ancestor.is_some()) else { return self.code.jump(fail) };
+    pub fn build_field(
+        &mut self,
+        owner: Val,
+        key: KeyId,
+        holders: &[BodyId],
+        fail: Label,
+    ) -> Option<Base> {
+        let members: Vec<_> =
+            holders.iter().filter_map(|&it| Some((it, self.unit.body(it).member(key)?))).collect();
+        let Some(last) = members.iter().rposition(|it| it.1.ancestor.is_some()) else {
+            return self.code.jump(fail);
+        };
         let (holder, member) = members[last];
-        if let Val::Object(id) = owner && let Backing::Virtual(_) = self.object(id).backing {
+        if let Val::Object(id) = owner
+            && let Backing::Virtual(_) = self.object(id).backing
+        {
             self.state(id);
         }
         if self.building > MAX_NESTED_FIELDS {
@@ -265,7 +318,10 @@ impl Lowering<'_, '_> {
             base => return Some(Base::Existing(self.field_really(base, owner, key))),
         };
         for (at, body) in members.iter().enumerate().filter_map(|(at, it)| Some((at, it.1.body?))) {
-            let layer = Layer { body, captures: self.unit.body(body).captures.iter().map(|_| owner).collect() };
+            let layer = Layer {
+                body,
+                captures: self.unit.body(body).captures.iter().map(|_| owner).collect(),
+            };
             match layers.iter_mut().find(|it| it.body == body) {
                 Some(present) if at < last => *present = layer,
                 _ => add_layer(&mut layers, layer),
@@ -277,7 +333,12 @@ impl Lowering<'_, '_> {
     pub fn field_really(&mut self, base: Base, owner: Val, key: KeyId) -> Val {
         let (ancestor, owner) = (self.real_base(base), self.word(owner, Reason::Captured));
         self.effects.fresh = true;
-        Val::Word(self.code.load(|to| Instruction::Field { to, ancestor, owner, key: bytecode::KeyId(key.0) }))
+        Val::Word(self.code.load(|to| Instruction::Field {
+            to,
+            ancestor,
+            owner,
+            key: bytecode::KeyId(key.0),
+        }))
     }
 
     fn eager(&mut self, operand: Val, kind: Kind, fail: Label) -> Option<Base> {
@@ -292,14 +353,16 @@ impl Lowering<'_, '_> {
             add_layer(&mut layers, Layer { body: held, captures: [value].into() });
             return Some(Base::Layers(layers));
         }
-        let is_bare = is_bare_kind(kind) && self.unit.is_always_hidden(kind) || self.layers(operand).is_some();
+        let is_bare = is_bare_kind(kind) && self.unit.is_always_hidden(kind)
+            || self.layers(operand).is_some();
         if is_bare && self.unit.optimize {
             return self.request(operand, kind, fail).map(Base::Existing);
         }
         let object = self.word(operand, Reason::UnknownAncestor);
         let value = self.request_word(object, kind, fail);
         self.effects.fresh = true;
-        let eager = self.code.load(|to| Instruction::Eager { to, object, layer: LayerId(held.0), value });
+        let eager =
+            self.code.load(|to| Instruction::Eager { to, object, layer: LayerId(held.0), value });
         Some(Base::Existing(Val::Word(eager)))
     }
 }

@@ -110,12 +110,15 @@ impl Lowering<'_, '_> {
             let object = self.object(id);
             let recurs = object.layers.iter().any(|it| Some(it.body) == arguments.callee);
             // These stand for numbers, and must not become real.
-            let is_input = object.traits.definition.is_some_and(|it| self.unit.is_made(it)) && object.size == 1;
+            let is_input = object.traits.definition.is_some_and(|it| self.unit.is_made(it))
+                && object.size == 1;
             match object.backing {
                 Backing::Static(object) => return Form::Static(object),
                 Backing::Stateless if is_input || arguments.room > 0 && !recurs => {
                     arguments.room = arguments.room.saturating_sub(1);
-                    return Form::Virtual(deeper(|| self.pass_layers(&self.object(id).layers.clone(), arguments)));
+                    return Form::Virtual(deeper(|| {
+                        self.pass_layers(&self.object(id).layers.clone(), arguments)
+                    }));
                 }
                 _ => {}
             }
@@ -132,7 +135,10 @@ impl Lowering<'_, '_> {
 
     pub fn pass_layers(&mut self, layers: &[Layer], arguments: &mut Arguments) -> Rc<[LayerForm]> {
         let layers = self.with_inputs_evaluated(layers, true);
-        let mut pass = |layer: &Layer| LayerForm { body: layer.body, captures: layer.captures.iter().map(|&it| self.pass(it, arguments)).collect() };
+        let mut pass = |layer: &Layer| LayerForm {
+            body: layer.body,
+            captures: layer.captures.iter().map(|&it| self.pass(it, arguments)).collect(),
+        };
         layers.iter().map(&mut pass).collect()
     }
 
@@ -152,7 +158,10 @@ impl Lowering<'_, '_> {
     }
 
     pub fn receive_layer(&mut self, layer: &LayerForm, next: &mut Parameters) -> Layer {
-        Layer { body: layer.body, captures: layer.captures.iter().map(|it| self.receive(it, next)).collect() }
+        Layer {
+            body: layer.body,
+            captures: layer.captures.iter().map(|it| self.receive(it, next)).collect(),
+        }
     }
 
     /// The real object of that form which a register holds.
@@ -167,10 +176,16 @@ impl Lowering<'_, '_> {
             Form::Class(class) => {
                 let layers = self.unit.classes[class].layers.clone();
                 let layers = layers.iter().map(|layer| {
-                    let captures = layer.captures.iter().zip(0..).map(|(form, position)| match form {
-                        Form::Void | Form::Static(_) => self.adopt(form, object),
-                        _ => Val::Stored(self.stored.push(Stored { object, layer: layer.body, position, form: form.clone() })),
-                    });
+                    let captures =
+                        layer.captures.iter().zip(0..).map(|(form, position)| match form {
+                            Form::Void | Form::Static(_) => self.adopt(form, object),
+                            _ => Val::Stored(self.stored.push(Stored {
+                                object,
+                                layer: layer.body,
+                                position,
+                                form: form.clone(),
+                            })),
+                        });
                     Layer { body: layer.body, captures: captures.collect() }
                 });
                 let layers = layers.collect();

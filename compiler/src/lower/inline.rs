@@ -54,7 +54,9 @@ impl Lowering<'_, '_> {
                 if self.is_doomed() {
                     return None;
                 }
-                if std::mem::replace(&mut self.state(id).running, true) || !self.may_inline(id, definition) {
+                if std::mem::replace(&mut self.state(id).running, true)
+                    || !self.may_inline(id, definition)
+                {
                     let real = self.give_up(id);
                     return self.request(real, traits.kind, fail);
                 }
@@ -70,13 +72,20 @@ impl Lowering<'_, '_> {
                 let word = self.word(Val::Object(id), Reason::Shared);
                 self.request(Val::Word(word), traits.kind, fail)
             }
-            (_, Some(definition)) if !self.may_inline(id, definition) => self.call(id, definition, fail),
+            (_, Some(definition)) if !self.may_inline(id, definition) => {
+                self.call(id, definition, fail)
+            }
             _ => self.inline(id, None, fail),
         }
     }
 
     /// Runs the definition of a known object here, whatever state the object has.
-    pub fn inline(&mut self, id: ObjectId, resume: Option<o42a_bytecode::ToScalar>, fail: Label) -> Option<Val> {
+    pub fn inline(
+        &mut self,
+        id: ObjectId,
+        resume: Option<o42a_bytecode::ToScalar>,
+        fail: Label,
+    ) -> Option<Val> {
         let traits = self.object(id).traits;
         let Some(definition) = traits.definition else {
             return if traits.kind == Kind::Void { Some(Val::Void) } else { self.code.jump(fail) };
@@ -100,7 +109,8 @@ impl Lowering<'_, '_> {
         if let Some(start) = repeats.nth(MAX_REPEATS) {
             // The heaviest definition of a cycle is the one that holds the others.
             let cycle = self.active[start..].to_vec();
-            let heaviest = cycle.into_iter().rev().map(|it| it.0).max_by_key(|&it| self.unit.weight(it));
+            let heaviest =
+                cycle.into_iter().rev().map(|it| it.0).max_by_key(|&it| self.unit.weight(it));
             self.unit.recursive.extend(heaviest);
             return false;
         }
@@ -109,8 +119,13 @@ impl Lowering<'_, '_> {
             return false;
         }
         let weight = self.unit.weight(definition);
-        let copies = self.inlined.entry(if weight > LIGHT { (definition, definition) } else { site }).or_default();
-        if *copies > 0 && copies.saturating_add(weight) > MAX_COPIES || self.unit.fuel == 0 && weight > LIGHT {
+        let copies = self
+            .inlined
+            .entry(if weight > LIGHT { (definition, definition) } else { site })
+            .or_default();
+        if *copies > 0 && copies.saturating_add(weight) > MAX_COPIES
+            || self.unit.fuel == 0 && weight > LIGHT
+        {
             return false;
         }
         *copies = copies.saturating_add(weight);

@@ -34,15 +34,23 @@ impl Unit<'_> {
         let id = self.new_body_id();
         let [value, is_false] = self.given.map(|it| self.program.exprs.intern(Expr::Local(it)));
         let act = |action| Statement::Act(action, like.span);
-        let (Made::Input { key, kind, volatile } | Made::Computed { key, kind, volatile, .. }) = made;
-        let returned = act(Action::Return(if is_bare_kind(kind) { Value::Of(value) } else { Value::Target(value) }));
+        let (Made::Input { key, kind, volatile } | Made::Computed { key, kind, volatile, .. }) =
+            made;
+        let returned = act(Action::Return(if is_bare_kind(kind) {
+            Value::Of(value)
+        } else {
+            Value::Target(value)
+        }));
         let mut body = Body::new(like.name.clone(), like.span, kind);
         body.captures = vec![Variable::Local(self.given[0])];
         match made {
             Made::Input { .. } => {
                 let field = self.new_body_id();
                 let captures = vec![Variable::This(id)];
-                self.add_body(field, Body { owner: Some(id), definition: Some(returned), captures, ..body.clone() });
+                self.add_body(
+                    field,
+                    Body { owner: Some(id), definition: Some(returned), captures, ..body.clone() },
+                );
                 self.volatile.extend(volatile.then_some((field, key)));
                 (body.kind, body.hidden) = (Kind::Void, false);
                 body.base = Some(self.program.keys[&key].declarer);
@@ -50,7 +58,10 @@ impl Unit<'_> {
             }
             Made::Computed { fallible: true, .. } => {
                 body.captures.push(Variable::Local(self.given[1]));
-                body.definition = Some(Statement::All(vec![act(Action::Sign(is_false, Outcomes::EQUAL)), returned]));
+                body.definition = Some(Statement::All(vec![
+                    act(Action::Sign(is_false, Outcomes::EQUAL)),
+                    returned,
+                ]));
             }
             Made::Computed { .. } => body.definition = Some(returned),
         }
@@ -74,7 +85,9 @@ impl Lowering<'_, '_> {
             }
             let (mut evaluated, mut lazy) = (Vec::new(), Vec::new());
             for member in &body.members {
-                let is_last = layers[at + 1..].iter().all(|it| self.unit.body(it.body).member(member.key).is_none());
+                let is_last = layers[at + 1..]
+                    .iter()
+                    .all(|it| self.unit.body(it.body).member(member.key).is_none());
                 match is_last.then(|| self.evaluate_input(layer, *member, in_call)).flatten() {
                     Some(made) => evaluated.push(made),
                     None => lazy.push(*member),
@@ -84,10 +97,13 @@ impl Lowering<'_, '_> {
             if has_more || !lazy.is_empty() {
                 let is_used = |variable: &Variable| {
                     let mut fields = lazy.iter().filter_map(|it| it.body);
-                    body.direct_uses.binary_search(variable).is_ok() || fields.any(|it| self.unit.body(it).uses.binary_search(variable).is_ok())
+                    body.direct_uses.binary_search(variable).is_ok()
+                        || fields.any(|it| self.unit.body(it).uses.binary_search(variable).is_ok())
                 };
                 let captures = body.captures.iter().zip(layer.captures.iter());
-                let captures = captures.map(|(variable, &val)| if is_used(variable) { val } else { Val::Void }).collect();
+                let captures = captures
+                    .map(|(variable, &val)| if is_used(variable) { val } else { Val::Void })
+                    .collect();
                 add_layer(&mut result, Layer { body: layer.body, captures });
             }
             evaluated.into_iter().for_each(|made| add_layer(&mut result, made));
@@ -100,7 +116,13 @@ impl Lowering<'_, '_> {
         let field = self.unit.body(id).clone();
         let (key, kind) = (member.key, field.kind);
         let is_link = matches!(kind, Kind::Link | Kind::Variable);
-        if field.definition.is_none() || field.generator || field.keeps || !field.members.is_empty() || field.entered || !is_link && !is_bare_kind(kind) {
+        if field.definition.is_none()
+            || field.generator
+            || field.keeps
+            || !field.members.is_empty()
+            || field.entered
+            || !is_link && !is_bare_kind(kind)
+        {
             return None;
         }
         if field.uses.contains(&Variable::This(layer.body)) {
@@ -109,19 +131,33 @@ impl Lowering<'_, '_> {
         }
         let owner = Val::Object(self.add_object([layer.clone()].into(), Backing::Stateless));
         let captures = field.captures.iter().map(|_| owner).collect();
-        let this = Val::Object(self.add_object([Layer { body: id, captures }].into(), Backing::Stateless));
+        let this =
+            Val::Object(self.add_object([Layer { body: id, captures }].into(), Backing::Stateless));
         let early = in_call && self.unit.reads_early && !self.unit.lazy_inputs.contains(&key);
         let mut volatile = false;
         let given = if is_link {
-            let resolve = |lowering: &mut Self, fail| lowering.run(this, id, kind, None, fail).filter(|it| !matches!(it, Val::Partial(_)));
-            let is_steady = |it: &Attempt<Val>| it.result.is_some() && it.fail.is_none() && !it.effects.fresh && (early || !it.effects.volatile);
+            let resolve = |lowering: &mut Self, fail| {
+                lowering.run(this, id, kind, None, fail).filter(|it| !matches!(it, Val::Partial(_)))
+            };
+            let is_steady = |it: &Attempt<Val>| {
+                it.result.is_some()
+                    && it.fail.is_none()
+                    && !it.effects.fresh
+                    && (early || !it.effects.volatile)
+            };
             self.attempt(resolve, is_steady).and_then(|attempt| {
                 volatile = attempt.effects.volatile;
                 let target = attempt.result?;
                 Some(self.computed_target(target, key, early, &field).unwrap_or(target))
             })
         } else {
-            self.computed(|lowering, fail| lowering.run(this, id, kind, None, fail), key, kind, early, &field)
+            self.computed(
+                |lowering, fail| lowering.run(this, id, kind, None, fail),
+                key,
+                kind,
+                early,
+                &field,
+            )
         };
         if given.is_none() {
             self.explain_lazy(key, early, &field);
@@ -132,17 +168,32 @@ impl Lowering<'_, '_> {
 
     fn explain_lazy(&mut self, key: KeyId, early: bool, field: &Body) {
         let outlives = !early && self.unit.lazy_inputs.contains(&key);
-        self.code.note(Note::Explains(field.span, if outlives { Reason::InputOutlivesCall } else { Reason::InputHasEffects }));
+        self.code.note(Note::Explains(
+            field.span,
+            if outlives { Reason::InputOutlivesCall } else { Reason::InputHasEffects },
+        ));
     }
 
     /// What may stand for a target of which only the value can be asked.
-    fn computed_target(&mut self, target: Val, key: KeyId, early: bool, field: &Body) -> Option<Val> {
+    fn computed_target(
+        &mut self,
+        target: Val,
+        key: KeyId,
+        early: bool,
+        field: &Body,
+    ) -> Option<Val> {
         let Val::Object(id) = target else { return None };
         let (traits, backing) = (self.object(id).traits, self.object(id).backing);
         if !traits.hidden || traits.stateful || matches!(backing, Backing::Real(..)) {
             return None;
         }
-        let computed = self.computed(|this, fail| this.request(target, traits.kind, fail), key, traits.kind, early, field);
+        let computed = self.computed(
+            |this, fail| this.request(target, traits.kind, fail),
+            key,
+            traits.kind,
+            early,
+            field,
+        );
         if computed.is_none() {
             self.explain_lazy(key, early, field);
         }
@@ -158,13 +209,15 @@ impl Lowering<'_, '_> {
         early: bool,
         field: &Body,
     ) -> Option<Val> {
-        let attempt = self.attempt(compute, |it| it.result.is_some() && (early || !it.effects.volatile))?;
+        let attempt =
+            self.attempt(compute, |it| it.result.is_some() && (early || !it.effects.volatile))?;
         let (value, volatile) = (attempt.result?, attempt.effects.volatile);
         let captures = match attempt.fail {
             None if !volatile => return Some(value),
             None => [value].into(),
             Some(fail) => {
-                let (slot, is_false, end) = (self.slot(Sort::of(value)), self.code.scalar(), self.code.label());
+                let (slot, is_false, end) =
+                    (self.slot(Sort::of(value)), self.code.scalar(), self.code.label());
                 self.write_slot(slot, value, Reason::Passed);
                 self.code.set(is_false, 0);
                 self.code.jump::<()>(end);
@@ -175,7 +228,9 @@ impl Lowering<'_, '_> {
                 [slot.content(), Val::Integer(Scalar::Register(is_false.0))].into()
             }
         };
-        let body = self.unit.make(Made::Computed { key, kind, volatile, fallible: attempt.fail.is_some() }, field);
+        let body = self
+            .unit
+            .make(Made::Computed { key, kind, volatile, fallible: attempt.fail.is_some() }, field);
         let layers = self.root_layers(kind).chain([Layer { body, captures }]).collect();
         Some(self.construct(layers))
     }

@@ -73,7 +73,11 @@ impl Unit<'_> {
             Job::Value(form, _, kind) => {
                 let mut count = Parameters::default();
                 count.count(form);
-                Signature { scalars: count.scalars, refs: count.refs, result: result_file(Some(*kind)) }
+                Signature {
+                    scalars: count.scalars,
+                    refs: count.refs,
+                    result: result_file(Some(*kind)),
+                }
             }
             Job::Method(selector, _) => self.selectors[*selector].signature(),
             _ => Signature::OF_OBJECT,
@@ -82,7 +86,9 @@ impl Unit<'_> {
 
     /// The body that a function is named after, and where that is written.
     pub fn subject(&self, job: &Job) -> (BodyId, Span) {
-        let top = |class: ClassId| self.classes[class].layers.iter().map(|it| it.body).rfind(|&it| !self.is_made(it));
+        let top = |class: ClassId| {
+            self.classes[class].layers.iter().map(|it| it.body).rfind(|&it| !self.is_made(it))
+        };
         let field = |key: KeyId| self.has_body(key.declaration()).then_some(key.declaration());
         let body = match *job {
             Job::Entry | Job::Export(_) => None,
@@ -114,7 +120,8 @@ impl Unit<'_> {
             let mut lowering = Lowering::new(self, &facts, body, span);
             (lowering.code.scalars, lowering.code.refs) = (signature.scalars, signature.refs);
             let is_generator = lowering.function(&job, signature);
-            let (items, scalars, refs) = (lowering.code.flatten(), lowering.code.scalars, lowering.code.refs);
+            let (items, scalars, refs) =
+                (lowering.code.flatten(), lowering.code.scalars, lowering.code.refs);
             let found_recursion = self.recursive.len() > recursive && !facts.wary;
             // What a pass assumed of a recursion that it inlined says nothing about the next.
             if !found_recursion && (facts.wary || !facts.learn(&items)) {
@@ -132,7 +139,9 @@ impl Lowering<'_, '_> {
         let fail = self.code.label();
         let definition = match *job {
             Job::LayerDefinition(body) => self.unit.body(body).generator,
-            Job::ClassDefinition(class) => self.unit.traits(self.unit.classes[class].layers.iter().map(|it| it.body)).resumes,
+            Job::ClassDefinition(class) => {
+                self.unit.traits(self.unit.classes[class].layers.iter().map(|it| it.body)).resumes
+            }
             _ => false,
         };
         let resume = definition.then(|| self.code.scalar());
@@ -140,8 +149,12 @@ impl Lowering<'_, '_> {
             let kind = if matches!(value, Val::Float(_)) { Kind::Float } else { Kind::Integer };
             let instruction = match signature.result {
                 None => Instruction::Return {},
-                Some(RegisterFile::Scalar) => Instruction::ReturnScalar { value: self.scalar(value, kind) },
-                Some(RegisterFile::Ref) => Instruction::ReturnRef { value: self.word(value, Reason::Returned) },
+                Some(RegisterFile::Scalar) => {
+                    Instruction::ReturnScalar { value: self.scalar(value, kind) }
+                }
+                Some(RegisterFile::Ref) => {
+                    Instruction::ReturnRef { value: self.word(value, Reason::Returned) }
+                }
             };
             self.code.emit(instruction);
         }
@@ -170,7 +183,8 @@ impl Lowering<'_, '_> {
                 self.run(Val::Word(this), body, self.unit.body(body).kind, resume, fail)
             }
             Job::LayerBuilder(body, key) => {
-                let (member, env) = (self.unit.body(body).member(key)?, Env::new(Val::Word(this), body));
+                let (member, env) =
+                    (self.unit.body(body).member(key)?, Env::new(Val::Word(this), body));
                 if member.body.is_none() {
                     return self.expr(member.ancestor?, &env, fail);
                 }

@@ -123,7 +123,14 @@ pub fn add_layer(layers: &mut Vec<Layer>, layer: Layer) {
 
 impl super::unit::Unit<'_> {
     pub fn traits(&self, layers: impl Iterator<Item = BodyId>) -> Traits {
-        let mut traits = Traits { kind: Kind::Void, definition: None, once: false, resumes: false, stateful: false, hidden: true };
+        let mut traits = Traits {
+            kind: Kind::Void,
+            definition: None,
+            once: false,
+            resumes: false,
+            stateful: false,
+            hidden: true,
+        };
         for id in layers {
             let body = self.body(id);
             if traits.kind == Kind::Void {
@@ -137,7 +144,8 @@ impl super::unit::Unit<'_> {
             traits.hidden &= body.hidden;
         }
         let is_held = traits.definition == Some(self.program.held);
-        traits.once = traits.kind == Kind::Variable || !is_held && (traits.once || traits.kind == Kind::Array);
+        traits.once = traits.kind == Kind::Variable
+            || !is_held && (traits.once || traits.kind == Kind::Array);
         traits.resumes &= !traits.once;
         traits.stateful |= traits.once || traits.resumes;
         traits.hidden &= is_bare_kind(traits.kind);
@@ -161,14 +169,21 @@ impl Lowering<'_, '_> {
 
     pub fn size(&self, val: Val) -> u32 {
         match val {
-            Val::Object(id) if matches!(self.object(id).backing, Backing::Stateless | Backing::Virtual(_)) => self.object(id).size,
+            Val::Object(id)
+                if matches!(self.object(id).backing, Backing::Stateless | Backing::Virtual(_)) =>
+            {
+                self.object(id).size
+            }
             _ => 0,
         }
     }
 
     pub fn add_object(&mut self, layers: Rc<[Layer]>, backing: Backing) -> ObjectId {
         let traits = self.unit.traits(layers.iter().map(|it| it.body));
-        let size = layers.iter().flat_map(|it| it.captures.iter()).fold(1, |sum: u32, &it| sum.saturating_add(self.size(it)));
+        let size = layers
+            .iter()
+            .flat_map(|it| it.captures.iter())
+            .fold(1, |sum: u32, &it| sum.saturating_add(self.size(it)));
         self.unit.objects.push(Object { layers, traits, backing, size, state: None })
     }
 
@@ -210,7 +225,9 @@ impl Lowering<'_, '_> {
     }
 
     pub fn root_layers(&self, kind: Kind) -> impl Iterator<Item = Layer> {
-        self.unit.program.roots[kind as usize].iter().map(|&body| Layer { body, captures: Rc::default() })
+        self.unit.program.roots[kind as usize]
+            .iter()
+            .map(|&body| Layer { body, captures: Rc::default() })
     }
 
     /// Loads a stored capture.
@@ -230,7 +247,9 @@ impl Lowering<'_, '_> {
     pub fn unboxed(&mut self, from: Ref, kind: Kind) -> Val {
         match kind {
             Kind::Void => Val::Void,
-            Kind::Integer => Val::Integer(self.code.compute(|to| Instruction::UnboxInteger { to, from })),
+            Kind::Integer => {
+                Val::Integer(self.code.compute(|to| Instruction::UnboxInteger { to, from }))
+            }
             Kind::Float => Val::Float(self.code.compute(|to| Instruction::UnboxFloat { to, from })),
             Kind::String => Val::String(from),
             Kind::Link | Kind::Variable | Kind::Row | Kind::Array => Val::Word(from),
@@ -241,7 +260,9 @@ impl Lowering<'_, '_> {
     pub fn scalar(&mut self, val: Val, kind: Kind) -> Scalar {
         match (val, kind) {
             (Val::Integer(scalar), Kind::Integer) | (Val::Float(scalar), Kind::Float) => scalar,
-            (Val::IntegerOrder(left, right), Kind::Integer) => self.integer_op(IntegerOp::Compare, left, right),
+            (Val::IntegerOrder(left, right), Kind::Integer) => {
+                self.integer_op(IntegerOp::Compare, left, right)
+            }
             (Val::FloatOrder(left, right), Kind::Integer) => {
                 let (to, end) = (self.code.scalar(), self.code.label());
                 for (order, when) in [(-1, Outcomes::LESS), (1, Outcomes::GREATER)] {

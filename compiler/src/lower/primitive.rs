@@ -1,7 +1,8 @@
 //! Lowers the operations beneath the library, and folds those on constants.
 
 use o42a_bytecode::{
-    DivideOp, Instruction, IntegerOp, Kind, Label, NATIVES, Native, NativeEffect, NativeId, NativeType, Outcomes, Output, Ref, Scalar,
+    DivideOp, Instruction, IntegerOp, Kind, Label, NATIVES, Native, NativeEffect, NativeId,
+    NativeType, Outcomes, Output, Ref, Scalar,
 };
 
 use super::code::{NEXT, Reason};
@@ -19,7 +20,8 @@ impl Lowering<'_, '_> {
         let mut values = Vec::new();
         for &(expr, kind) in &call.arguments {
             if let (Primitive::SetItem, &[index, items]) = (call.primitive, &values[..]) {
-                let (index, items) = (self.scalar(index, Kind::Integer), self.word(items, Reason::Stored));
+                let (index, items) =
+                    (self.scalar(index, Kind::Integer), self.word(items, Reason::Stored));
                 self.code.emit(Instruction::CheckIndex { items, index, fail });
             }
             values.push(match kind {
@@ -42,8 +44,12 @@ impl Lowering<'_, '_> {
             }
         }
         match call.primitive {
-            Primitive::Native(native) => Some(self.native(native, scalars, refs, self.always_parses(native, &values), fail)),
-            _ if refs.is_empty() && call.primitive != Primitive::EmptyItems => self.arithmetic(call.primitive, &scalars, fail),
+            Primitive::Native(native) => {
+                Some(self.native(native, scalars, refs, self.always_parses(native, &values), fail))
+            }
+            _ if refs.is_empty() && call.primitive != Primitive::EmptyItems => {
+                self.arithmetic(call.primitive, &scalars, fail)
+            }
             _ => Some(self.on_references(call.primitive, &scalars, &refs, fail)),
         }
     }
@@ -51,7 +57,9 @@ impl Lowering<'_, '_> {
     pub fn integer_op(&mut self, op: IntegerOp, left: Scalar, right: Scalar) -> Scalar {
         match (op, left, right) {
             _ if !self.unit.optimize => {}
-            (_, Scalar::Constant(left), Scalar::Constant(right)) => return Scalar::Constant(op.apply(left, right)),
+            (_, Scalar::Constant(left), Scalar::Constant(right)) => {
+                return Scalar::Constant(op.apply(left, right));
+            }
             (IntegerOp::Add | IntegerOp::Subtract, same, Scalar::Constant(0))
             | (IntegerOp::Add, Scalar::Constant(0), same)
             | (IntegerOp::Multiply, same, Scalar::Constant(1))
@@ -64,36 +72,73 @@ impl Lowering<'_, '_> {
     fn arithmetic(&mut self, primitive: Primitive, scalars: &[Scalar], fail: Label) -> Option<Val> {
         let (left, right) = (scalars[0], scalars[scalars.len() - 1]);
         let constants = match (left, right) {
-            (Scalar::Constant(left), Scalar::Constant(right)) if self.unit.optimize => Some((left, right)),
+            (Scalar::Constant(left), Scalar::Constant(right)) if self.unit.optimize => {
+                Some((left, right))
+            }
             _ => None,
         };
         let result = match (primitive, constants) {
-            (Primitive::Integer(IntegerOp::Compare), _) => return Some(Val::IntegerOrder(left, right)),
+            (Primitive::Integer(IntegerOp::Compare), _) => {
+                return Some(Val::IntegerOrder(left, right));
+            }
             (Primitive::Integer(op), _) => self.integer_op(op, left, right),
             (Primitive::Divide(op), Some((left, right))) => match op.apply(left, right) {
                 Some(result) => Scalar::Constant(result),
                 None => return self.code.jump(fail),
             },
             (Primitive::Divide(op), None) => self.divide(op, left, right, fail),
-            (Primitive::Float(op), Some((left, right))) => Scalar::Constant(op.apply(float(left), float(right)).to_bits() as i64),
-            (Primitive::Float(op), None) => self.code.compute(|to| Instruction::Float { op, to, left, right }),
+            (Primitive::Float(op), Some((left, right))) => {
+                Scalar::Constant(op.apply(float(left), float(right)).to_bits() as i64)
+            }
+            (Primitive::Float(op), None) => {
+                self.code.compute(|to| Instruction::Float { op, to, left, right })
+            }
             (Primitive::Unary(op), Some((bits, _))) => Scalar::Constant(op.apply(bits)),
-            (Primitive::Unary(op), None) => self.code.compute(|to| Instruction::Unary { op, to, from: left }),
-            (Primitive::IntegersEqual, _) => return self.require_sign(Val::IntegerOrder(left, right), Outcomes::EQUAL, fail).map(|()| Val::Void),
-            (Primitive::FloatsEqual, _) => return self.branch_float(Outcomes::EQUAL.complement(), left, right, fail).map(|()| Val::Void),
-            _ => return self.branch_float(Outcomes::UNORDERED, left, right, fail).map(|()| Val::FloatOrder(left, right)),
+            (Primitive::Unary(op), None) => {
+                self.code.compute(|to| Instruction::Unary { op, to, from: left })
+            }
+            (Primitive::IntegersEqual, _) => {
+                return self
+                    .require_sign(Val::IntegerOrder(left, right), Outcomes::EQUAL, fail)
+                    .map(|()| Val::Void);
+            }
+            (Primitive::FloatsEqual, _) => {
+                return self
+                    .branch_float(Outcomes::EQUAL.complement(), left, right, fail)
+                    .map(|()| Val::Void);
+            }
+            _ => {
+                return self
+                    .branch_float(Outcomes::UNORDERED, left, right, fail)
+                    .map(|()| Val::FloatOrder(left, right));
+            }
         };
-        Some(if primitive.signature().result == Some(NativeType::Float) { Val::Float(result) } else { Val::Integer(result) })
+        Some(if primitive.signature().result == Some(NativeType::Float) {
+            Val::Float(result)
+        } else {
+            Val::Integer(result)
+        })
     }
 
     fn divide(&mut self, op: DivideOp, left: Scalar, right: Scalar, fail: Label) -> Scalar {
-        let fail = if matches!(right, Scalar::Constant(divisor) if divisor != 0) { NEXT } else { fail };
+        let fail =
+            if matches!(right, Scalar::Constant(divisor) if divisor != 0) { NEXT } else { fail };
         self.code.compute(|to| Instruction::Divide { op, to, left, right, fail })
     }
 
-    fn branch_float(&mut self, when: Outcomes, left: Scalar, right: Scalar, target: Label) -> Option<()> {
+    fn branch_float(
+        &mut self,
+        when: Outcomes,
+        left: Scalar,
+        right: Scalar,
+        target: Label,
+    ) -> Option<()> {
         match (left, right) {
-            (Scalar::Constant(left), Scalar::Constant(right)) if when.admit(float(left).partial_cmp(&float(right))) => return self.code.jump(target),
+            (Scalar::Constant(left), Scalar::Constant(right))
+                if when.admit(float(left).partial_cmp(&float(right))) =>
+            {
+                return self.code.jump(target);
+            }
             (Scalar::Constant(_), Scalar::Constant(_)) => {}
             _ => self.code.emit(Instruction::BranchFloat { when, left, right, target }),
         }
@@ -103,14 +148,22 @@ impl Lowering<'_, '_> {
     /// Fails unless comparing the integer with zero has one of the outcomes.
     pub fn require_sign(&mut self, integer: Val, outcomes: Outcomes, target: Label) -> Option<()> {
         let (left, right) = match integer {
-            Val::FloatOrder(left, right) => return self.branch_float(outcomes.complement(), left, right, target),
+            Val::FloatOrder(left, right) => {
+                return self.branch_float(outcomes.complement(), left, right, target);
+            }
             Val::IntegerOrder(left, right) => (left, right),
             _ => (self.scalar(integer, Kind::Integer), Scalar::Constant(0)),
         };
         match (left, right) {
-            (Scalar::Constant(left), Scalar::Constant(right)) if outcomes.admit(Some(left.cmp(&right))) => {}
+            (Scalar::Constant(left), Scalar::Constant(right))
+                if outcomes.admit(Some(left.cmp(&right))) => {}
             (Scalar::Constant(_), Scalar::Constant(_)) => return self.code.jump(target),
-            _ => self.code.emit(Instruction::BranchInteger { when: outcomes.complement(), left, right, target }),
+            _ => self.code.emit(Instruction::BranchInteger {
+                when: outcomes.complement(),
+                left,
+                right,
+                target,
+            }),
         }
         Some(())
     }
@@ -121,7 +174,10 @@ impl Lowering<'_, '_> {
             Val::Char(code) => Some(code),
             Val::Text(text) => {
                 let mut chars = self.unit.texts[text].chars();
-                chars.next().filter(|_| chars.next().is_none()).map(|it| Scalar::Constant(it as i64))
+                chars
+                    .next()
+                    .filter(|_| chars.next().is_none())
+                    .map(|it| Scalar::Constant(it as i64))
             }
             _ => None,
         }
@@ -130,35 +186,75 @@ impl Lowering<'_, '_> {
     fn on_known_strings(&mut self, primitive: Primitive, values: &[Val]) -> Option<Val> {
         match (primitive, values) {
             _ if !self.unit.optimize => None,
-            (Primitive::CompareStrings, &[left, right]) => Some(Val::IntegerOrder(self.code_point(left)?, self.code_point(right)?)),
-            (Primitive::CodePoint, &[string, Val::Integer(Scalar::Constant(0))]) => self.code_point(string).map(Val::Integer),
+            (Primitive::CompareStrings, &[left, right]) => {
+                Some(Val::IntegerOrder(self.code_point(left)?, self.code_point(right)?))
+            }
+            (Primitive::CodePoint, &[string, Val::Integer(Scalar::Constant(0))]) => {
+                self.code_point(string).map(Val::Integer)
+            }
             (Primitive::Length, [Val::Char(_)]) => Some(Val::Integer(Scalar::Constant(1))),
-            (Primitive::Length, &[Val::Text(text)]) => Some(Val::Integer(Scalar::Constant(self.unit.texts[text].chars().count() as i64))),
+            (Primitive::Length, &[Val::Text(text)]) => {
+                Some(Val::Integer(Scalar::Constant(self.unit.texts[text].chars().count() as i64)))
+            }
             _ => None,
         }
     }
 
-    fn on_references(&mut self, primitive: Primitive, scalars: &[Scalar], refs: &[Ref], fail: Label) -> Val {
+    fn on_references(
+        &mut self,
+        primitive: Primitive,
+        scalars: &[Scalar],
+        refs: &[Ref],
+        fail: Label,
+    ) -> Val {
         match primitive {
-            Primitive::Length => Val::Integer(self.code.compute(|to| Instruction::Length { to, string: refs[0] })),
+            Primitive::Length => {
+                Val::Integer(self.code.compute(|to| Instruction::Length { to, string: refs[0] }))
+            }
             Primitive::CodePoint | Primitive::Char => {
-                let code = self.code.compute(|to| Instruction::CodePoint { to, string: refs[0], index: scalars[0], fail });
+                let code = self.code.compute(|to| Instruction::CodePoint {
+                    to,
+                    string: refs[0],
+                    index: scalars[0],
+                    fail,
+                });
                 if primitive == Primitive::Char { Val::Char(code) } else { Val::Integer(code) }
             }
-            Primitive::CountItems => Val::Integer(self.code.compute(|to| Instruction::CountItems { to, items: refs[0], fail })),
+            Primitive::CountItems => {
+                Val::Integer(self.code.compute(|to| Instruction::CountItems {
+                    to,
+                    items: refs[0],
+                    fail,
+                }))
+            }
             Primitive::Item => {
                 self.effects.impure = true;
-                Val::Word(self.code.load(|to| Instruction::Item { to, items: refs[0], index: scalars[0], fail }))
+                Val::Word(self.code.load(|to| Instruction::Item {
+                    to,
+                    items: refs[0],
+                    index: scalars[0],
+                    fail,
+                }))
             }
             Primitive::SetItem => {
-                self.emit_impure(Instruction::SetItem { items: refs[0], index: scalars[0], value: refs[1], fail });
+                self.emit_impure(Instruction::SetItem {
+                    items: refs[0],
+                    index: scalars[0],
+                    value: refs[1],
+                    fail,
+                });
                 Val::Void
             }
             Primitive::FilledItems | Primitive::EmptyItems => {
-                let fill = refs.first().copied().unwrap_or_else(|| self.code.load(|to| Instruction::Absent { to }));
+                let fill = refs
+                    .first()
+                    .copied()
+                    .unwrap_or_else(|| self.code.load(|to| Instruction::Absent { to }));
                 Val::Word(self.new_items(scalars[0], fill, fail))
             }
-            Primitive::CompareStrings => self.named_native("compare_strings", Vec::new(), refs.to_vec()),
+            Primitive::CompareStrings => {
+                self.named_native("compare_strings", Vec::new(), refs.to_vec())
+            }
             _ => Val::Word(refs[0]),
         }
     }
@@ -179,10 +275,19 @@ impl Lowering<'_, '_> {
     fn always_parses(&self, native: &Native, values: &[Val]) -> bool {
         let &[Val::Text(text)] = values else { return false };
         let digits = self.unit.texts[text];
-        matches!(native.name, "parse_integer" | "parse_float") && (1..18).contains(&digits.len()) && digits.bytes().all(|it| it.is_ascii_digit())
+        matches!(native.name, "parse_integer" | "parse_float")
+            && (1..18).contains(&digits.len())
+            && digits.bytes().all(|it| it.is_ascii_digit())
     }
 
-    fn native(&mut self, native: &'static Native, scalars: Vec<Scalar>, refs: Vec<Ref>, harmless: bool, fail: Label) -> Val {
+    fn native(
+        &mut self,
+        native: &'static Native,
+        scalars: Vec<Scalar>,
+        refs: Vec<Ref>,
+        harmless: bool,
+        fail: Label,
+    ) -> Val {
         let (result, val) = match native.result {
             None => (Output::None, Val::Void),
             Some(NativeType::Integer) => self.output(Some(Kind::Integer)),
@@ -192,9 +297,17 @@ impl Lowering<'_, '_> {
         };
         self.effects.impure |= native.effect != NativeEffect::None && !harmless;
         self.effects.fresh |= native.result == Some(NativeType::Items);
-        let id = NativeId(NATIVES.iter().position(|it| it.name == native.name).unwrap_or_default() as u32);
+        let id = NativeId(
+            NATIVES.iter().position(|it| it.name == native.name).unwrap_or_default() as u32
+        );
         let fail = if native.fallible && !harmless { fail } else { NEXT };
-        self.code.emit(Instruction::Native { native: id, result, scalars: scalars.into(), refs: refs.into(), fail });
+        self.code.emit(Instruction::Native {
+            native: id,
+            result,
+            scalars: scalars.into(),
+            refs: refs.into(),
+            fail,
+        });
         val
     }
 }

@@ -29,7 +29,14 @@ struct Run {
 
 impl Lowering<'_, '_> {
     /// Runs the definition that a layer gives to an object of the kind, and gives the value.
-    pub fn run(&mut self, this: Val, layer: BodyId, kind: Kind, resume: Option<ToScalar>, fail: Label) -> Option<Val> {
+    pub fn run(
+        &mut self,
+        this: Val,
+        layer: BodyId,
+        kind: Kind,
+        resume: Option<ToScalar>,
+        fail: Label,
+    ) -> Option<Val> {
         if layer == self.unit.program.held {
             let value = self.capture(this, layer, 0);
             return Some(match self.loaded(value) {
@@ -41,7 +48,16 @@ impl Lowering<'_, '_> {
         let body = self.unit.body(layer).clone();
         let (caller, end) = (self.code.place, self.code.label());
         let (exits, loops, resume_points) = Default::default();
-        let mut run = Run { env: Env::new(this, layer), kind: body.kind, caller, exits, end, loops, resume, resume_points };
+        let mut run = Run {
+            env: Env::new(this, layer),
+            kind: body.kind,
+            caller,
+            exits,
+            end,
+            loops,
+            resume,
+            resume_points,
+        };
         let dispatch = resume.map(|register| (register, self.code.splice()));
         if self.statement(body.definition.as_ref()?, &mut run, fail).is_some() {
             match body.kind {
@@ -53,7 +69,12 @@ impl Lowering<'_, '_> {
             self.in_splice(splice, |this| {
                 for (&target, point) in run.resume_points.iter().zip(1..) {
                     let (left, right) = (Scalar::Register(register.0), Scalar::Constant(point));
-                    this.code.emit(Instruction::BranchInteger { when: Outcomes::EQUAL, left, right, target });
+                    this.code.emit(Instruction::BranchInteger {
+                        when: Outcomes::EQUAL,
+                        left,
+                        right,
+                        target,
+                    });
                 }
             });
         }
@@ -76,9 +97,16 @@ impl Lowering<'_, '_> {
         if exits.iter().all(|it| it.1 == first) {
             return Some(first);
         }
-        let values: Vec<_> = exits.iter().map(|&(splice, value)| self.in_splice(splice, |this| this.reduced(value))).collect();
+        let values: Vec<_> = exits
+            .iter()
+            .map(|&(splice, value)| self.in_splice(splice, |this| this.reduced(value)))
+            .collect();
         let sort = Sort::of(values[0]);
-        let slot = self.slot(if values.iter().all(|&it| Sort::of(it) == sort) { sort } else { Sort::Word });
+        let slot = self.slot(if values.iter().all(|&it| Sort::of(it) == sort) {
+            sort
+        } else {
+            Sort::Word
+        });
         for (&(splice, _), value) in exits.iter().zip(values) {
             self.in_splice(splice, |this| this.write_slot(slot, value, Reason::Returned));
         }
@@ -95,7 +123,9 @@ impl Lowering<'_, '_> {
                 self.move_to(*span, run);
                 self.action(action, run, fail)?;
             }
-            Statement::All(all) => all.iter().try_for_each(|it| deeper(|| self.statement(it, run, fail)))?,
+            Statement::All(all) => {
+                all.iter().try_for_each(|it| deeper(|| self.statement(it, run, fail)))?
+            }
             Statement::Any(any) => {
                 let end = self.code.label();
                 for alternative in any {
@@ -109,7 +139,8 @@ impl Lowering<'_, '_> {
             }
             Statement::If(both) => {
                 let skip = self.code.label();
-                self.statement(&both[0], run, skip).and_then(|()| self.statement(&both[1], run, fail));
+                self.statement(&both[0], run, skip)
+                    .and_then(|()| self.statement(&both[1], run, fail));
                 self.code.bind(skip, false);
             }
             Statement::Not(negated) => {
@@ -143,7 +174,8 @@ impl Lowering<'_, '_> {
             return self.code.place = run.caller;
         }
         let body = run.env.layer;
-        let is_same = self.unit.body(from.body).name == self.unit.body(body).name || self.active.len() <= 1;
+        let is_same =
+            self.unit.body(from.body).name == self.unit.body(body).name || self.active.len() <= 1;
         let caller = if is_same { from.caller } else { Some(run.caller) };
         self.code.place = self.unit.places.intern(Place { body, span, caller });
     }
@@ -168,7 +200,9 @@ impl Lowering<'_, '_> {
             }
             Action::Return(ref value) | Action::Yield(ref value) => {
                 let value = self.returned(value, run, fail)?;
-                let (Action::Yield(_), Some(register)) = (action, run.resume) else { return self.leave(value, run) };
+                let (Action::Yield(_), Some(register)) = (action, run.resume) else {
+                    return self.leave(value, run);
+                };
                 let point = self.code.label();
                 run.resume_points.push(point);
                 self.code.set(register, run.resume_points.len() as i64);
@@ -192,7 +226,12 @@ impl Lowering<'_, '_> {
                 for (&expr, index) in exprs.iter().zip(0..) {
                     let item = self.expr(expr, &run.env, fail)?;
                     let value = self.word(item, Reason::Stored);
-                    self.code.emit(Instruction::SetItem { items, index: Scalar::Constant(index), value, fail });
+                    self.code.emit(Instruction::SetItem {
+                        items,
+                        index: Scalar::Constant(index),
+                        value,
+                        fail,
+                    });
                 }
                 Some(Val::Word(items))
             }
@@ -208,7 +247,12 @@ impl Lowering<'_, '_> {
         let end = self.code.label();
         for variant in variants {
             let next = self.code.label();
-            if self.code.live && variant.conditions.iter().all(|&it| self.require_layer(it, &run.env, next).is_some()) {
+            if self.code.live
+                && variant
+                    .conditions
+                    .iter()
+                    .all(|&it| self.require_layer(it, &run.env, next).is_some())
+            {
                 self.statement(&variant.statement, run, fail);
                 self.code.jump::<()>(end);
             }
@@ -217,7 +261,12 @@ impl Lowering<'_, '_> {
         self.code.bind(end, false);
     }
 
-    fn require_layer(&mut self, (expr, layer): (ExprId, BodyId), env: &Env, fail: Label) -> Option<()> {
+    fn require_layer(
+        &mut self,
+        (expr, layer): (ExprId, BodyId),
+        env: &Env,
+        fail: Label,
+    ) -> Option<()> {
         let object = self.expr(expr, env, fail)?;
         match self.layers(object) {
             Some(layers) if layers.iter().any(|it| it.body == layer) => {}

@@ -33,7 +33,9 @@ const MAX_FIELD_DEPTH: usize = 16;
 impl Lowering<'_, '_> {
     pub fn static_value(&mut self, object: Static, fail: Label) -> Option<Val> {
         let id = self.unit.statics.intern(object);
-        if self.unit.optimize && let Some(val) = self.known_value(id) {
+        if self.unit.optimize
+            && let Some(val) = self.known_value(id)
+        {
             return Some(val);
         }
         Some(Val::Word(self.load_static(object, fail)))
@@ -56,7 +58,8 @@ impl Lowering<'_, '_> {
         }
         self.unit.static_values.insert(id, None);
         let (facts, place) = (Facts::default(), self.unit.places[self.code.place]);
-        let known = deeper(|| Lowering::new(self.unit, &facts, place.body, place.span).work_out(id));
+        let known =
+            deeper(|| Lowering::new(self.unit, &facts, place.body, place.span).work_out(id));
         self.unit.static_values.insert(id, known);
         known
     }
@@ -83,19 +86,23 @@ impl Lowering<'_, '_> {
         }
         match base {
             Base::Existing(val) => self.is_constant(val).then_some(val),
-            Base::Layers(layers) => {
-                self.captures_constants(&layers).then(|| Val::Object(self.add_object(layers.into(), Backing::Static(id))))
-            }
+            Base::Layers(layers) => self
+                .captures_constants(&layers)
+                .then(|| Val::Object(self.add_object(layers.into(), Backing::Static(id)))),
         }
     }
 
     fn is_constant(&self, val: Val) -> bool {
         match val {
             Val::Void | Val::Text(_) => true,
-            Val::Integer(scalar) | Val::Float(scalar) | Val::Char(scalar) => matches!(scalar, Scalar::Constant(_)),
+            Val::Integer(scalar) | Val::Float(scalar) | Val::Char(scalar) => {
+                matches!(scalar, Scalar::Constant(_))
+            }
             Val::Object(id) => match self.object(id).backing {
                 Backing::Static(_) => true,
-                Backing::Stateless => self.object(id).size < 64 && self.captures_constants(&self.object(id).layers),
+                Backing::Stateless => {
+                    self.object(id).size < 64 && self.captures_constants(&self.object(id).layers)
+                }
                 Backing::Virtual(_) | Backing::Real(..) => false,
             },
             _ => false,
@@ -108,9 +115,12 @@ impl Lowering<'_, '_> {
 
     fn build_global(&mut self, key: KeyId, fail: Label) -> Option<Base> {
         let global = self.unit.program.globals[&key];
-        let owner = global.owner.map_or(Some(Val::Void), |it| self.static_value(Static::Key(it), fail))?;
+        let owner =
+            global.owner.map_or(Some(Val::Void), |it| self.static_value(Static::Key(it), fail))?;
         let env = Env::new(owner, global.owner.unwrap_or(key).declaration());
-        let Some(body) = global.body else { return self.expr(global.ancestor, &env, fail).map(Base::Existing) };
+        let Some(body) = global.body else {
+            return self.expr(global.ancestor, &env, fail).map(Base::Existing);
+        };
         let base = self.ancestor(global.ancestor, &env, fail)?;
         let captures = self.unit.body(body).captures.iter().map(|_| owner).collect();
         Some(self.derive(base, Layer { body, captures }))
@@ -133,7 +143,11 @@ impl Lowering<'_, '_> {
                 self.request_word(object, kind, fail)
             }
             Static::Constant(class) => {
-                let forms: Vec<_> = self.unit.classes[class].layers.iter().flat_map(|it| it.captures.to_vec()).collect();
+                let forms: Vec<_> = self.unit.classes[class]
+                    .layers
+                    .iter()
+                    .flat_map(|it| it.captures.to_vec())
+                    .collect();
                 let captures = forms.into_iter().map(|form| match form {
                     Form::Static(object) => self.known_static(object),
                     _ => self.word(Val::Void, Reason::Captured),

@@ -63,15 +63,19 @@ pub struct Unit<'a> {
 
 impl<'a> Unit<'a> {
     pub fn new(mut program: Program<'a>, optimize: bool) -> Self {
-        let bodies: FxHashMap<_, _> = program.bodies.drain().map(|(id, body)| (id, Rc::new(body))).collect();
-        let has_state = |body: &Body| body.members.iter().any(|it| program.keys[&it.key].remembered);
+        let bodies: FxHashMap<_, _> =
+            program.bodies.drain().map(|(id, body)| (id, Rc::new(body))).collect();
+        let has_state =
+            |body: &Body| body.members.iter().any(|it| program.keys[&it.key].remembered);
         let changes_kind = |body: &Rc<Body>| {
             body.members.iter().any(|it| {
                 let kind = |body: BodyId| bodies.get(&body).map(|it| it.kind);
-                it.ancestor.is_some() && it.body.is_some_and(|body| kind(body) != kind(it.key.declaration()))
+                it.ancestor.is_some()
+                    && it.body.is_some_and(|body| kind(body) != kind(it.key.declaration()))
             })
         };
-        let kinds_mix = program.exprs.iter().any(|it| matches!(it, Expr::Mix(..))) || bodies.values().any(changes_kind);
+        let kinds_mix = program.exprs.iter().any(|it| matches!(it, Expr::Mix(..)))
+            || bodies.values().any(changes_kind);
         let mut all_hidden = [true; 8];
         for body in bodies.values().filter(|it| !it.hidden) {
             all_hidden[body.kind as usize] = false;
@@ -156,13 +160,19 @@ impl<'a> Unit<'a> {
 
     /// The layers that hold a key in every object of the kind, if they are the same in all.
     pub fn certain_holders(&self, key: KeyId, kind: Kind) -> Option<Vec<BodyId>> {
-        let (holders, roots) = (&self.program.keys[&key].holders, &self.program.roots[kind as usize]);
+        let (holders, roots) =
+            (&self.program.keys[&key].holders, &self.program.roots[kind as usize]);
         if let [only] = holders[..] {
             return Some(vec![only]);
         }
-        let is_possible = |it: &BodyId| self.bodies[it].kind == kind || self.kinds_mix && self.bodies[it].kind == Kind::Void;
-        let certain: Vec<_> = roots.iter().copied().filter(|&it| self.bodies[&it].member(key).is_some()).collect();
-        let is_certain = kind != Kind::Void && !certain.is_empty() && !holders.iter().any(|it| !roots.contains(it) && is_possible(it));
+        let is_possible = |it: &BodyId| {
+            self.bodies[it].kind == kind || self.kinds_mix && self.bodies[it].kind == Kind::Void
+        };
+        let certain: Vec<_> =
+            roots.iter().copied().filter(|&it| self.bodies[&it].member(key).is_some()).collect();
+        let is_certain = kind != Kind::Void
+            && !certain.is_empty()
+            && !holders.iter().any(|it| !roots.contains(it) && is_possible(it));
         is_certain.then_some(certain)
     }
 
@@ -176,7 +186,8 @@ impl<'a> Unit<'a> {
         if let Some(definition) = &self.bodies[&id].definition {
             self.program.each_expr(definition, &mut |expr| exprs.push(expr));
         }
-        let weight = exprs.into_iter().fold(1, |sum: u32, expr| sum.saturating_add(self.expr_weight(expr)));
+        let weight =
+            exprs.into_iter().fold(1, |sum: u32, expr| sum.saturating_add(self.expr_weight(expr)));
         self.weights.insert(id, weight);
         weight
     }
@@ -184,13 +195,19 @@ impl<'a> Unit<'a> {
     fn expr_weight(&mut self, expr: ExprId) -> u32 {
         deeper(|| match self.program.exprs[expr] {
             Expr::Derive(ancestor, body) => {
-                let fields: Vec<_> = self.bodies[&body].members.iter().filter_map(|it| it.body).collect();
+                let fields: Vec<_> =
+                    self.bodies[&body].members.iter().filter_map(|it| it.body).collect();
                 let own = self.expr_weight(ancestor);
-                fields.into_iter().chain([body]).fold(own, |sum, it| sum.saturating_add(self.weight(it)))
+                fields
+                    .into_iter()
+                    .chain([body])
+                    .fold(own, |sum, it| sum.saturating_add(self.weight(it)))
             }
-            Expr::Member(inner, ..) | Expr::Deref(inner, _) | Expr::Eager(inner, _) | Expr::Mix(inner, _) | Expr::Within(inner, ..) => {
-                self.expr_weight(inner)
-            }
+            Expr::Member(inner, ..)
+            | Expr::Deref(inner, _)
+            | Expr::Eager(inner, _)
+            | Expr::Mix(inner, _)
+            | Expr::Within(inner, ..) => self.expr_weight(inner),
             _ => 0,
         })
     }

@@ -132,7 +132,12 @@ impl<'a> Exporter<'_, 'a, '_> {
         let mut program = Program {
             exprs: std::mem::take(&mut self.resolver.exprs),
             locals: self.resolver.locals.iter().map(|it| it.body).collect(),
-            library: self.bodies.values().map(|it| it.span.file).filter(|&it| self.resolver.modules.is_library(it)).collect(),
+            library: self
+                .bodies
+                .values()
+                .map(|it| it.span.file)
+                .filter(|&it| self.resolver.modules.is_library(it))
+                .collect(),
             bodies: self.bodies,
             keys: self.keys,
             globals: self.globals,
@@ -264,7 +269,10 @@ impl<'a> Exporter<'_, 'a, '_> {
             owner: self.resolver.syntax(body).and(self.resolver.parent(body)),
             keeps: head.keeps,
             generator,
-            base: inherited.iter().map(|it| it.body).rfind(|&it| self.resolver.syntax(it).is_some()),
+            base: inherited
+                .iter()
+                .map(|it| it.body)
+                .rfind(|&it| self.resolver.syntax(it).is_some()),
             definition,
             ..ir::Body::new(self.body_name(body), span, self.resolver.kind(object)?)
         };

@@ -17,7 +17,8 @@ const STRESS_MAJOR: u64 = 5;
 #[inline(always)]
 unsafe fn measure(start: *mut Word) -> (usize, Range<usize>) {
     // SAFETY: everything but an object has a second word.
-    let (shape, second) = unsafe { (&*start.cast::<*const Shape>().read(), || start.add(1).read().0 as usize) };
+    let (shape, second) =
+        unsafe { (&*start.cast::<*const Shape>().read(), || start.add(1).read().0 as usize) };
     if shape.content == Content::Object {
         return (shape.words as usize, 1..shape.words as usize);
     }
@@ -64,7 +65,10 @@ impl Copier<'_> {
                     self.top = self.top.add(words);
                 }
                 slot.write(start.read());
-            } else if self.old.is_some() && !self.to.contains(word.0) && start.sub(1).replace(Word(1)).0 == 0 {
+            } else if self.old.is_some()
+                && !self.to.contains(word.0)
+                && start.sub(1).replace(Word(1)).0 == 0
+            {
                 self.marked.push(start);
             }
         }
@@ -73,7 +77,13 @@ impl Copier<'_> {
     /// Visits all that can be reached from the copies that start at `next`.
     unsafe fn finish(&mut self, mut next: *mut Word) {
         loop {
-            let start = if next < self.top { next } else if let Some(large) = self.marked.pop() { large } else { break };
+            let start = if next < self.top {
+                next
+            } else if let Some(large) = self.marked.pop() {
+                large
+            } else {
+                break;
+            };
             // SAFETY: copies and large things have intact headers and valid words.
             unsafe {
                 let (words, references) = measure(start);
@@ -106,11 +116,20 @@ impl Heap {
             || self.size() + others > self.threshold
             || old + young > self.old.size
             || self.stress && self.collections.is_multiple_of(STRESS_MAJOR);
-        let room = ((old + young) as f64 * self.growth) as usize + LEAST_GROWTH + 2 * self.nursery.size;
-        let new_space = is_major.then(|| Block::new(if self.stress { old + young + 4096 } else { room }).ok_or(Full)).transpose()?;
+        let room =
+            ((old + young) as f64 * self.growth) as usize + LEAST_GROWTH + 2 * self.nursery.size;
+        let new_space = is_major
+            .then(|| Block::new(if self.stress { old + young + 4096 } else { room }).ok_or(Full))
+            .transpose()?;
         let top = new_space.as_ref().map_or(self.old_top, |it| it.start.cast());
         let to = new_space.as_ref().unwrap_or(&self.old);
-        let mut copier = Copier { nursery: &self.nursery, old: is_major.then_some(&self.old), to, top, marked: Vec::new() };
+        let mut copier = Copier {
+            nursery: &self.nursery,
+            old: is_major.then_some(&self.old),
+            to,
+            top,
+            marked: Vec::new(),
+        };
         let mut root_count = 0;
         // SAFETY: the new space, or the rest of the old one, has room for all that may be copied.
         unsafe {
@@ -130,7 +149,9 @@ impl Heap {
             self.sweep(others);
         }
         let needed = words.saturating_mul(8);
-        if is_major && (self.size() + others).saturating_add(needed) > self.limit || needed > self.limit {
+        if is_major && (self.size() + others).saturating_add(needed) > self.limit
+            || needed > self.limit
+        {
             return Err(Full);
         }
         // A nursery as large as the roots keeps the cost of visiting them in proportion.
@@ -139,7 +160,8 @@ impl Heap {
             self.nursery = Block::new(size.next_power_of_two()).ok_or(Full)?;
             self.top = self.nursery.start.cast();
         }
-        self.end = if self.stress { self.top.wrapping_add(words) } else { self.nursery.end().cast() };
+        self.end =
+            if self.stress { self.top.wrapping_add(words) } else { self.nursery.end().cast() };
         Ok(Pause { is_major, length: started.elapsed() })
     }
 
@@ -148,6 +170,7 @@ impl Heap {
         self.large.retain(|block| unsafe { block.start.cast::<u64>().replace(0) } != 0);
         self.large_size = self.large.iter().map(|it| it.size).sum();
         let live = self.size() + others;
-        self.threshold = ((live as f64 * self.growth) as usize).max(live + LEAST_GROWTH).min(self.limit);
+        self.threshold =
+            ((live as f64 * self.growth) as usize).max(live + LEAST_GROWTH).min(self.limit);
     }
 }

@@ -98,8 +98,14 @@ impl<'h> Text<'h> {
             let (sizes, is_wide) = (string.slot(1), text_of(string).is_wide());
             let (length, data) = (sizes.read().0 as u32 as usize, string.slot(2));
             match self {
-                Text::Narrow(bytes) if !is_wide => data.cast::<u8>().add(length).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()),
-                _ => self.chars().zip(length..).for_each(|(char, at)| data.cast::<char>().add(at).write(char)),
+                Text::Narrow(bytes) if !is_wide => data
+                    .cast::<u8>()
+                    .add(length)
+                    .copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()),
+                _ => self
+                    .chars()
+                    .zip(length..)
+                    .for_each(|(char, at)| data.cast::<char>().add(at).write(char)),
             }
             (*sizes).0 += self.len() as u64;
         }

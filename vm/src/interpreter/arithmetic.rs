@@ -35,7 +35,12 @@ pub fn reciprocal(divisor: u32) -> (u64, u32) {
 }
 
 #[inline(always)]
-fn divide_by_constant(op: DivideOp, left: i64, divisor: i64, (multiplier, shift): (u64, u32)) -> i64 {
+fn divide_by_constant(
+    op: DivideOp,
+    left: i64,
+    divisor: i64,
+    (multiplier, shift): (u64, u32),
+) -> i64 {
     let high = ((i128::from(left) * i128::from(multiplier as i64)) >> 64) as i64;
     let quotient = (high.wrapping_add(left) >> (shift & 63)).wrapping_sub(left >> 63);
     let remainder = left.wrapping_sub(quotient.wrapping_mul(divisor));
@@ -90,7 +95,21 @@ mod tests {
 
     #[test]
     fn dividing_by_a_reciprocal_is_exact() {
-        let lefts = [i64::MIN, i64::MIN + 1, -1_000_003, -8, -7, -1, 0, 1, 6, 7, 1 << 40, i64::MAX - 1, i64::MAX];
+        let lefts = [
+            i64::MIN,
+            i64::MIN + 1,
+            -1_000_003,
+            -8,
+            -7,
+            -1,
+            0,
+            1,
+            6,
+            7,
+            1 << 40,
+            i64::MAX - 1,
+            i64::MAX,
+        ];
         for divisor in (2..300).chain([1_000_003, 1 << 31, u32::MAX]) {
             for (&op, left) in DivideOp::ALL.iter().flat_map(|op| lefts.map(|left| (op, left))) {
                 let found = divide_by_constant(op, left, divisor.into(), reciprocal(divisor));
@@ -103,7 +122,10 @@ mod tests {
     fn branches_agree_with_the_format() {
         for outcomes in 0..16 {
             for left in [0.0, 1.0, 2.0, f64::NAN] {
-                assert_eq!(admits(outcomes, left, 1.0), Outcomes(outcomes).admit(left.partial_cmp(&1.0)));
+                assert_eq!(
+                    admits(outcomes, left, 1.0),
+                    Outcomes(outcomes).admit(left.partial_cmp(&1.0))
+                );
             }
         }
     }

@@ -10,12 +10,18 @@ use crate::word::Word;
 const OP_SIZE: i32 = size_of::<Op>() as i32;
 
 /// The caller of the outermost function, and where that goes on success and on failure.
-pub static HALTS: [Op; 3] =
-    [Op { a: 2 * CELL as u32, b: 8, j: 2 * OP_SIZE, ..Op::of::<Halt<false>>() }, Op::of::<Halt<true>>(), Op::of::<Halt<false>>()];
+pub static HALTS: [Op; 3] = [
+    Op { a: 2 * CELL as u32, b: 8, j: 2 * OP_SIZE, ..Op::of::<Halt<false>>() },
+    Op::of::<Halt<true>>(),
+    Op::of::<Halt<false>>(),
+];
 
 /// The call in a thunk, and where that goes on success and on failure.
-pub static THUNK: [Op; 3] =
-    [Op { a: THUNK_FRAME, b: 24, j: 2 * OP_SIZE, ..Op::of::<ThunkFailed>() }, Op::of::<ThunkSucceeded>(), Op::of::<ThunkFailed>()];
+pub static THUNK: [Op; 3] = [
+    Op { a: THUNK_FRAME, b: 24, j: 2 * OP_SIZE, ..Op::of::<ThunkFailed>() },
+    Op::of::<ThunkSucceeded>(),
+    Op::of::<ThunkFailed>(),
+];
 
 /// Calls `entry`, whose arguments are in place but for the one that goes to the given register.
 #[inline(always)]
@@ -35,7 +41,9 @@ pub unsafe fn enter(cpu: &mut Cpu, entry: *const Op, register: u32, argument: u6
 unsafe fn prepare(machine: &mut Machine<'_>, at: At) -> At {
     // SAFETY: only a call has the address of a stub in `k`, and calls lie in writable code.
     unsafe {
-        let Ok(entry) = crate::prepare::entry(machine, FunctionId(at.op().c)) else { return machine.halt_full(at) };
+        let Ok(entry) = crate::prepare::entry(machine, FunctionId(at.op().c)) else {
+            return machine.halt_full(at);
+        };
         let caller = at.caller().op;
         if (*caller).k == at.op as u64 && machine.code.is_call(caller, machine.module) {
             (*caller.cast_mut()).k = entry as u64;

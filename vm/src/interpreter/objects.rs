@@ -20,7 +20,9 @@ pub struct Blueprint {
 unsafe fn cached_slot(cache: u64, object: Word) -> usize {
     // SAFETY: see the comment of `interpreter`.
     let (cache, shape) = unsafe { (&*(cache as *const Cache), object.shape()) };
-    shape.and_then(|shape| cache.entries.iter().find(|it| std::ptr::eq(it.shape, shape))).map_or(0, |it| it.slot)
+    shape
+        .and_then(|shape| cache.entries.iter().find(|it| std::ptr::eq(it.shape, shape)))
+        .map_or(0, |it| it.slot)
 }
 
 steps! {

@@ -20,7 +20,8 @@ impl SavedRegisters {
         // SAFETY: the slot is one of the generator's shape.
         unsafe {
             let slot = generator.shape().map(|it| it.saved_slot).filter(|&it| it != 0)?;
-            Some(generator.slot(slot as usize).read()).filter(|it| it.has_shape(&shape::SAVED) && it.slot(1).read().0 == self.counts)
+            Some(generator.slot(slot as usize).read())
+                .filter(|it| it.has_shape(&shape::SAVED) && it.slot(1).read().0 == self.counts)
         }
     }
 }
@@ -29,7 +30,10 @@ impl SavedRegisters {
 #[inline(always)]
 unsafe fn item_slot(items: Word, index: u64) -> Option<*mut Word> {
     // SAFETY: items have their count in the second word.
-    unsafe { (items.has_shape(&shape::ITEMS) && index < items.slot(1).read().0).then(|| items.slot(2).add(index as usize)) }
+    unsafe {
+        (items.has_shape(&shape::ITEMS) && index < items.slot(1).read().0)
+            .then(|| items.slot(2).add(index as usize))
+    }
 }
 
 steps! {

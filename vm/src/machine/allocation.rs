@@ -31,7 +31,13 @@ impl Machine<'_> {
 
     /// As `allocate`, for a string or items of any size. Gives the second word its value.
     #[inline]
-    unsafe fn allocate_any(&mut self, at: At, shape: &Shape, words: usize, second: u64) -> Result<Word, Full> {
+    unsafe fn allocate_any(
+        &mut self,
+        at: At,
+        shape: &Shape,
+        words: usize,
+        second: u64,
+    ) -> Result<Word, Full> {
         // SAFETY: passed on to the caller; strings and items have at least two words.
         unsafe {
             let word = if Heap::is_large(words) {
@@ -54,7 +60,12 @@ impl Machine<'_> {
 
     /// An empty string with room for so many code points.
     #[inline]
-    pub unsafe fn allocate_string(&mut self, at: At, capacity: usize, is_wide: bool) -> Result<Word, Full> {
+    pub unsafe fn allocate_string(
+        &mut self,
+        at: At,
+        capacity: usize,
+        is_wide: bool,
+    ) -> Result<Word, Full> {
         let sizes = u64::from(u32::try_from(capacity).map_err(|_| Full)?) << 32;
         let shape = if is_wide { &shape::WIDE } else { &shape::NARROW };
         // SAFETY: passed on to the caller.
@@ -66,12 +77,20 @@ impl Machine<'_> {
         let chars: Vec<_> = text.chars().collect();
         let is_wide = chars.iter().any(|&it| it > '\u{ff}');
         let sizes = u64::from(u32::try_from(chars.len()).map_err(|_| Full)?) << 32;
-        let string = self.heap.constant(if is_wide { &shape::WIDE } else { &shape::NARROW }, string_words(chars.len(), is_wide))?;
+        let string = self.heap.constant(
+            if is_wide { &shape::WIDE } else { &shape::NARROW },
+            string_words(chars.len(), is_wide),
+        )?;
         let bytes: Vec<_> = chars.iter().map(|&it| it as u8).collect();
         // SAFETY: the string has the capacity and the width.
         unsafe {
             string.slot(1).write(Word(sizes));
-            if is_wide { crate::heap::Text::Wide(&chars) } else { crate::heap::Text::Narrow(&bytes) }.append_to(string);
+            if is_wide {
+                crate::heap::Text::Wide(&chars)
+            } else {
+                crate::heap::Text::Narrow(&bytes)
+            }
+            .append_to(string);
         }
         Ok(string)
     }
@@ -89,7 +108,9 @@ impl Machine<'_> {
     pub unsafe fn box_scalar(&mut self, at: At, shape: &Shape) -> At {
         // SAFETY: the box has two words.
         unsafe {
-            let boxed = self.allocate(at, shape, 2).inspect(|it| it.slot(1).write(Word(at.scalar(at.op().c))));
+            let boxed = self
+                .allocate(at, shape, 2)
+                .inspect(|it| it.slot(1).write(Word(at.scalar(at.op().c))));
             self.give(at, boxed)
         }
     }
@@ -124,18 +145,32 @@ impl Machine<'_> {
         unsafe {
             let registers = &*(at.op().k as *const SavedRegisters);
             let generator = at.reference(at.op().c);
-            let Some(slot) = generator.shape().map(|it| it.saved_slot as usize).filter(|&it| it != 0) else { return at.next() };
+            let Some(slot) =
+                generator.shape().map(|it| it.saved_slot as usize).filter(|&it| it != 0)
+            else {
+                return at.next();
+            };
             if registers.block_in(generator).is_none() {
                 let words = 2 + registers.scalars.len() + registers.refs.len();
-                let Ok(block) = self.allocate(at, &shape::SAVED, words) else { return self.halt_full(at) };
+                let Ok(block) = self.allocate(at, &shape::SAVED, words) else {
+                    return self.halt_full(at);
+                };
                 block.slot(1).write(Word(registers.counts));
                 block.slot(2).write_bytes(0, words - 2);
                 self.heap.store(at.reference(at.op().c).slot(slot), block);
             }
             let first = at.reference(at.op().c).slot(slot).read().slot(2);
-            registers.scalars.iter().enumerate().for_each(|(index, &it)| first.add(index).write(Word(at.scalar(it))));
+            registers
+                .scalars
+                .iter()
+                .enumerate()
+                .for_each(|(index, &it)| first.add(index).write(Word(at.scalar(it))));
             let first = first.add(registers.scalars.len());
-            registers.refs.iter().enumerate().for_each(|(index, &it)| self.heap.store(first.add(index), at.reference(it)));
+            registers
+                .refs
+                .iter()
+                .enumerate()
+                .for_each(|(index, &it)| self.heap.store(first.add(index), at.reference(it)));
             at.next()
         }
     }

@@ -32,16 +32,20 @@ impl Machine<'_> {
             let transition = self.shapes.transition(self.inherited(at.reference(ancestor)), change);
             let shape = &*transition.shape;
             let fits = self.shapes.size <= self.heap.limit && shape.words < u32::MAX;
-            let heir = if fits { self.allocate(at, shape, shape.words as usize) } else { Err(Full) };
+            let heir =
+                if fits { self.allocate(at, shape, shape.words as usize) } else { Err(Full) };
             if let Ok(heir) = heir {
                 for (&origin, slot) in transition.captures.iter().zip(1..) {
                     heir.slot(slot).write(match (origin, change) {
                         (Origin::Ancestor(slot), _) => capture(at.reference(ancestor), slot),
-                        (Origin::Other(slot), Change::Sample(_)) => capture(at.reference(other), slot),
+                        (Origin::Other(slot), Change::Sample(_)) => {
+                            capture(at.reference(other), slot)
+                        }
                         (Origin::Other(index), _) => at.reference(other + index * CELL as u32),
                     });
                 }
-                (shape.first_state..shape.words).for_each(|slot| heir.slot(slot as usize).write(Word::UNSET));
+                (shape.first_state..shape.words)
+                    .for_each(|slot| heir.slot(slot as usize).write(Word::UNSET));
             }
             self.give(at, heir)
         }
@@ -59,7 +63,15 @@ impl Machine<'_> {
 
     pub unsafe fn field(&mut self, at: At) -> At {
         // SAFETY: the verifier has checked that the body of a field has at most one capture.
-        unsafe { self.heir(at, Change::Field { owner: self.shape_of(at.reference(at.op().a)), key: KeyId(at.op().k as u32) }) }
+        unsafe {
+            self.heir(
+                at,
+                Change::Field {
+                    owner: self.shape_of(at.reference(at.op().a)),
+                    key: KeyId(at.op().k as u32),
+                },
+            )
+        }
     }
 
     pub unsafe fn eager(&mut self, at: At) -> At {
@@ -74,7 +86,8 @@ impl Machine<'_> {
 
     pub unsafe fn check_layer(&mut self, at: At) -> At {
         // SAFETY: the register holds a valid word.
-        let (shape, layer) = unsafe { (self.shape_of(at.reference(at.op().c)), LayerId(at.op().k as u32)) };
+        let (shape, layer) =
+            unsafe { (self.shape_of(at.reference(at.op().c)), LayerId(at.op().k as u32)) };
         // SAFETY: the instruction has a label.
         if shape.first_capture(layer).is_some() { at.next() } else { unsafe { at.jump() } }
     }

@@ -53,7 +53,12 @@ pub type SharedCache = FxHashMap<(*const Shape, Wanted, u32), Entry>;
 
 impl Cache {
     pub fn new(id: u32, position: u32, site: Option<Site>) -> Self {
-        Cache { entries: [Entry { shape: std::ptr::null(), slot: 0, code: std::ptr::null() }; 4], id, position, site }
+        Cache {
+            entries: [Entry { shape: std::ptr::null(), slot: 0, code: std::ptr::null() }; 4],
+            id,
+            position,
+            site,
+        }
     }
 }
 
@@ -71,13 +76,24 @@ impl Machine<'_> {
             Some(&entry) => entry,
             None => {
                 let (slot, function) = match wanted {
-                    Wanted::Field => (shape.field_slot(KeyId(cache.id)), shape.builder(self.module, KeyId(cache.id))),
+                    Wanted::Field => (
+                        shape.field_slot(KeyId(cache.id)),
+                        shape.builder(self.module, KeyId(cache.id)),
+                    ),
                     Wanted::Method => (None, shape.method(self.module, SelectorId(cache.id))),
-                    Wanted::Capture(position) => (shape.first_capture(LayerId(cache.id)).map(|it| it + position), None),
+                    Wanted::Capture(position) => {
+                        (shape.first_capture(LayerId(cache.id)).map(|it| it + position), None)
+                    }
                 };
-                let code = function.map_or(Ok(std::ptr::null()), |it| crate::prepare::entry(self, it)).ok()?;
+                let code = function
+                    .map_or(Ok(std::ptr::null()), |it| crate::prepare::entry(self, it))
+                    .ok()?;
                 self.shapes.size += 64;
-                *self.shared_cache.entry(key).or_insert(Entry { shape, slot: slot.unwrap_or(0) as usize, code })
+                *self.shared_cache.entry(key).or_insert(Entry {
+                    shape,
+                    slot: slot.unwrap_or(0) as usize,
+                    code,
+                })
             }
         };
         if let Some(free) = cache.entries.iter_mut().find(|it| it.shape.is_null()) {
@@ -96,7 +112,14 @@ impl Machine<'_> {
     }
 
     /// Calls `code` with one object, under a thunk if there is a slot or the outcome is futile.
-    unsafe fn call(&mut self, at: At, code: *const Op, object: Word, slot: usize, is_futile: bool) -> At {
+    unsafe fn call(
+        &mut self,
+        at: At,
+        code: *const Op,
+        object: Word,
+        slot: usize,
+        is_futile: bool,
+    ) -> At {
         // SAFETY: both frames start at or below the limit.
         unsafe {
             let needed = (at.op().a + THUNK_FRAME) as usize;
@@ -123,7 +146,11 @@ impl Machine<'_> {
         // SAFETY: the slot is one of the object's shape, or the number of a global plus one.
         unsafe {
             let (slot, object) = (at.scalar(SLOT) as usize, at.reference(OBJECT));
-            let outcome = if has_succeeded && at.scalar(IS_FUTILE) == 0 { at.reference(OUTCOME) } else { Word::ABSENT };
+            let outcome = if has_succeeded && at.scalar(IS_FUTILE) == 0 {
+                at.reference(OUTCOME)
+            } else {
+                Word::ABSENT
+            };
             match slot {
                 0 => {}
                 _ if object == Word::VOID => self.globals[slot - 1] = outcome,
@@ -144,7 +171,13 @@ impl Machine<'_> {
         unsafe {
             let index = at.op().c as usize;
             match self.globals[index] {
-                Word::UNSET => self.call(at, self.code.entry(self.module.globals[index]), Word::VOID, index + 1, false),
+                Word::UNSET => self.call(
+                    at,
+                    self.code.entry(self.module.globals[index]),
+                    Word::VOID,
+                    index + 1,
+                    false,
+                ),
                 known => self.give_or_fail(at, known),
             }
         }
@@ -154,12 +187,18 @@ impl Machine<'_> {
         // SAFETY: the slots are those of the object's shape.
         unsafe {
             let object = at.reference(at.op().c);
-            let Some(shape) = object.shape().filter(|_| is_allocated(object)) else { return self.give(at, Ok(object)) };
+            let Some(shape) = object.shape().filter(|_| is_allocated(object)) else {
+                return self.give(at, Ok(object));
+            };
             let slot = shape.value_slot as usize;
-            if slot != 0 && (slot < shape.first_state as usize || object.slot(slot).read() != Word::UNSET) {
+            if slot != 0
+                && (slot < shape.first_state as usize || object.slot(slot).read() != Word::UNSET)
+            {
                 return self.give_or_fail(at, object.slot(slot).read());
             }
-            let mut run = |function: FunctionId, is_futile| self.call(at, self.code.entry(function), object, slot, is_futile);
+            let mut run = |function: FunctionId, is_futile| {
+                self.call(at, self.code.entry(function), object, slot, is_futile)
+            };
             let outcome = match shape.definition {
                 Definition::Function(function) => return run(function, false),
                 Definition::Futile(function) => return run(function, true),
@@ -178,7 +217,9 @@ impl Machine<'_> {
         // SAFETY: the entry is for the object's shape, and a bare value has no slots.
         unsafe {
             let object = at.reference(at.op().c);
-            let Some(entry) = self.find(at, object, Wanted::Field) else { return self.halt_full(at) };
+            let Some(entry) = self.find(at, object, Wanted::Field) else {
+                return self.halt_full(at);
+            };
             let slot = if is_allocated(object) { entry.slot } else { 0 };
             match if slot == 0 { Word::UNSET } else { object.slot(slot).read() } {
                 Word::UNSET if entry.code.is_null() => self.fail(at),
@@ -191,12 +232,14 @@ impl Machine<'_> {
     pub unsafe fn capture(&mut self, at: At) -> At {
         // SAFETY: the entry is for the object's shape, and the verifier has checked the position.
         unsafe {
-            let (object, position) = (at.reference(at.op().c), (*(at.op().k as *const Cache)).position);
-            let captured = match self.find(at, object, Wanted::Capture(position)).map_or(0, |it| it.slot) {
-                0 => Word::VOID,
-                slot if is_allocated(object) => object.slot(slot).read(),
-                _ => object,
-            };
+            let (object, position) =
+                (at.reference(at.op().c), (*(at.op().k as *const Cache)).position);
+            let captured =
+                match self.find(at, object, Wanted::Capture(position)).map_or(0, |it| it.slot) {
+                    0 => Word::VOID,
+                    slot if is_allocated(object) => object.slot(slot).read(),
+                    _ => object,
+                };
             self.give(at, Ok(captured))
         }
     }

@@ -53,7 +53,8 @@ impl Watch {
         // Work that allocates much may be long, however few its instructions.
         self.countdown = 1;
         if let Some(statistics) = &mut self.statistics {
-            if pause.is_major { &mut statistics.major } else { &mut statistics.minor }.record(pause.length);
+            if pause.is_major { &mut statistics.major } else { &mut statistics.minor }
+                .record(pause.length);
         }
     }
 
@@ -77,19 +78,28 @@ impl Machine<'_> {
     /// Counts instruction `c` of function `a`.
     pub unsafe fn count(&mut self, at: At) -> At {
         // SAFETY: the machine is at an instruction.
-        let (site, allocated) = unsafe { (Site { function: at.op().a, instruction: at.op().c }, self.heap.allocated()) };
+        let (site, allocated) = unsafe {
+            (Site { function: at.op().a, instruction: at.op().c }, self.heap.allocated())
+        };
         self.watch.finish(allocated);
         self.watch.last = Some((site, allocated));
-        let instruction = &self.module.functions[site.function as usize].code[site.instruction as usize];
+        let instruction =
+            &self.module.functions[site.function as usize].code[site.instruction as usize];
         if let Some(statistics) = &mut self.watch.statistics {
             statistics[site].executions += 1;
-            statistics[site].hits += u64::from(matches!(instruction, Instruction::Lookup { .. } | Instruction::Invoke { .. } | Instruction::Capture { .. }));
+            statistics[site].hits += u64::from(matches!(
+                instruction,
+                Instruction::Lookup { .. }
+                    | Instruction::Invoke { .. }
+                    | Instruction::Capture { .. }
+            ));
         }
         at.next()
     }
 
     pub unsafe fn check_depth(&mut self, at: At) -> At {
-        let (frame, frames) = (at.frame as usize - self.stack.base() as usize, &mut self.watch.frames);
+        let (frame, frames) =
+            (at.frame as usize - self.stack.base() as usize, &mut self.watch.frames);
         while frames.pop_if(|it| *it >= frame).is_some() {}
         frames.push(frame);
         match self.watch.max_depth {
@@ -101,8 +111,12 @@ impl Machine<'_> {
     pub unsafe fn read_clock(&mut self, at: At) -> At {
         self.watch.countdown = POLLS;
         let elapsed = self.watch.started.elapsed();
-        if elapsed >= self.watch.next_sample && let Some(mut profile) = self.watch.profile.take() {
-            let samples = 1 + ((elapsed - self.watch.next_sample).as_micros() / SAMPLE_INTERVAL.as_micros()) as u32;
+        if elapsed >= self.watch.next_sample
+            && let Some(mut profile) = self.watch.profile.take()
+        {
+            let samples = 1
+                + ((elapsed - self.watch.next_sample).as_micros() / SAMPLE_INTERVAL.as_micros())
+                    as u32;
             profile.record(self.sites(at), samples.into());
             self.watch.next_sample += SAMPLE_INTERVAL * samples;
             self.watch.profile = Some(profile);

@@ -155,7 +155,10 @@ impl Call<'_, '_> {
         }
         let is_wide = part.is_wide();
         let string = unsafe { self.machine.allocate_string(self.at, range.len(), is_wide)? };
-        self.text(position).part(range).into_iter().for_each(|part| unsafe { part.append_to(string) });
+        self.text(position)
+            .part(range)
+            .into_iter()
+            .for_each(|part| unsafe { part.append_to(string) });
         Ok(Given(string.0))
     }
 
@@ -168,10 +171,23 @@ impl Call<'_, '_> {
         let (length, is_wide) = (first.len() + second.len(), first.is_wide() || second.is_wide());
         let grows = length >= GROWING && first.len() >= second.len();
         unsafe {
-            let whole = match Some(self.word(0)).filter(|it| it.has_shape(&shape::PREFIX)).map(|it| it.slot(2).read()) {
-                Some(whole) if text_of(whole).len() == first.len() && first.is_wide() == is_wide && length as u64 <= whole.slot(1).read().0 >> 32 => whole,
+            let whole = match Some(self.word(0))
+                .filter(|it| it.has_shape(&shape::PREFIX))
+                .map(|it| it.slot(2).read())
+            {
+                Some(whole)
+                    if text_of(whole).len() == first.len()
+                        && first.is_wide() == is_wide
+                        && length as u64 <= whole.slot(1).read().0 >> 32 =>
+                {
+                    whole
+                }
                 _ => {
-                    let capacity = if grows { (length + length / 2).min(u32::MAX as usize).max(length) } else { length };
+                    let capacity = if grows {
+                        (length + length / 2).min(u32::MAX as usize).max(length)
+                    } else {
+                        length
+                    };
                     let whole = self.machine.allocate_string(self.at, capacity, is_wide)?;
                     self.text(0).append_to(whole);
                     if !grows {
@@ -200,18 +216,34 @@ impl Call<'_, '_> {
     pub fn cloned_items(&mut self, position: u32) -> Outcome {
         let count = self.count(position);
         let items = unsafe { self.machine.allocate_items(self.at, count)? };
-        (0..count).for_each(|at| unsafe { items.slot(2 + at).write(self.word(position).slot(2 + at).read()) });
+        (0..count).for_each(|at| unsafe {
+            items.slot(2 + at).write(self.word(position).slot(2 + at).read())
+        });
         Ok(Given(items.0))
     }
 
     /// Copies slots between two arguments, which may overlap. False if a range does not fit.
-    pub fn copy_slots(&mut self, source: u32, range: Range<usize>, target: u32, start: usize) -> Outcome {
-        if range.start > range.end || range.end > self.count(source) || start.saturating_add(range.len()) > self.count(target) {
+    pub fn copy_slots(
+        &mut self,
+        source: u32,
+        range: Range<usize>,
+        target: u32,
+        start: usize,
+    ) -> Outcome {
+        if range.start > range.end
+            || range.end > self.count(source)
+            || start.saturating_add(range.len()) > self.count(target)
+        {
             return Err(End::False);
         }
-        let (from, to) = (self.word(source).slot(2 + range.start), self.word(target).slot(2 + start));
+        let (from, to) =
+            (self.word(source).slot(2 + range.start), self.word(target).slot(2 + start));
         let copy = |at| unsafe { self.machine.heap.store(to.add(at), from.add(at).read()) };
-        if to > from { (0..range.len()).rev().for_each(copy) } else { (0..range.len()).for_each(copy) }
+        if to > from {
+            (0..range.len()).rev().for_each(copy)
+        } else {
+            (0..range.len()).for_each(copy)
+        }
         Ok(Given::NOTHING)
     }
 }

@@ -24,5 +24,7 @@ pub fn report_failure(call: &mut Call<'_, '_>) -> Outcome {
 
 /// Says on standard error why a native is false.
 pub fn complain(call: &mut Call<'_, '_>, reason: &str) -> End {
-    call.host().print_error(&format!("[E] {reason}\n")).map_or_else(|cause| Stop::Output(cause).into(), |()| End::False)
+    call.host()
+        .print_error(&format!("[E] {reason}\n"))
+        .map_or_else(|cause| Stop::Output(cause).into(), |()| End::False)
 }

@@ -22,11 +22,15 @@ pub fn float_to_string(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 pub fn parse_integer(call: &mut Call<'_, '_>) -> Outcome {
-    number::parse_integer(&call.text(0).to_str()).map(Given::integer).map_err(|reason| complain(call, &reason))
+    number::parse_integer(&call.text(0).to_str())
+        .map(Given::integer)
+        .map_err(|reason| complain(call, &reason))
 }
 
 pub fn parse_float(call: &mut Call<'_, '_>) -> Outcome {
-    number::parse_float(&call.text(0).to_str()).map(Given::float).map_err(|reason| complain(call, &reason))
+    number::parse_float(&call.text(0).to_str())
+        .map(Given::float)
+        .map_err(|reason| complain(call, &reason))
 }
 
 pub fn character(call: &mut Call<'_, '_>) -> Outcome {

@@ -2,7 +2,9 @@
 
 use o42a_bytecode::{Instruction, Label, Outcomes, Output, Ref, Scalar, ToRef, UnaryOp};
 
-use super::writer::{Chosen, Left, Operands, Writer, chosen, easy_divisor, reference_register, scalar_register};
+use super::writer::{
+    Chosen, Left, Operands, Writer, chosen, easy_divisor, reference_register, scalar_register,
+};
 use crate::heap::Full;
 use crate::interpreter::arithmetic::*;
 use crate::interpreter::control::*;
@@ -70,7 +72,8 @@ impl Writer<'_, '_> {
             Scalar::Constant(bits) => (Place::Constant, 0, bits as u64),
             Scalar::Register(number) => {
                 let register = scalar_register(number);
-                let is_last = self.left == if is_float { Left::Float(register) } else { Left::Bits(register) };
+                let is_last = self.left
+                    == if is_float { Left::Float(register) } else { Left::Bits(register) };
                 (if is_last { Place::Last } else { Place::InFrame }, register, 0)
             }
         }
@@ -82,12 +85,17 @@ impl Writer<'_, '_> {
     }
 
     fn copy(&mut self, to: u32, (place, c, k): Input) {
-        self.give(by_place!(place, Move or constant), Operands { b: to, c, k, ..Operands::default() });
+        self.give(
+            by_place!(place, Move or constant),
+            Operands { b: to, c, k, ..Operands::default() },
+        );
     }
 
     /// A scalar that is in a register. A constant is put in the scratch register of that number.
     fn in_register(&mut self, scalar: Scalar, is_float: bool, scratch: u32) -> Input {
-        let input @ (Place::Constant, ..) = self.scalar(scalar, is_float) else { return self.scalar(scalar, is_float) };
+        let input @ (Place::Constant, ..) = self.scalar(scalar, is_float) else {
+            return self.scalar(scalar, is_float);
+        };
         let register = self.callee + scalar_register(scratch);
         self.copy(register, input);
         (Place::InFrame, register, 0)
@@ -100,12 +108,20 @@ impl Writer<'_, '_> {
             Scalar::Register(_) => self.scalar(left, is_float),
         };
         let right = self.scalar(right, is_float);
-        ((left.0, right.0), Operands { a: left.1, c: right.1, k: left.2 | right.2, ..Operands::default() })
+        (
+            (left.0, right.0),
+            Operands { a: left.1, c: right.1, k: left.2 | right.2, ..Operands::default() },
+        )
     }
 
     /// Whether an operation is quicker with its operands exchanged: fewer steps are then common.
     fn is_backwards(&self, left: Scalar, right: Scalar, is_float: bool) -> bool {
-        let rank = |scalar| [Place::Last, Place::InFrame].iter().position(|&it| it == self.scalar(scalar, is_float).0).unwrap_or(2);
+        let rank = |scalar| {
+            [Place::Last, Place::InFrame]
+                .iter()
+                .position(|&it| it == self.scalar(scalar, is_float).0)
+                .unwrap_or(2)
+        };
         rank(left) > rank(right)
     }
 
@@ -152,7 +168,10 @@ impl Writer<'_, '_> {
     }
 
     fn finish(&mut self, (place, c, k): Input) {
-        self.push(by_place!(place, ReturnValue or constant), Operands { c, k, ..Operands::default() });
+        self.push(
+            by_place!(place, ReturnValue or constant),
+            Operands { c, k, ..Operands::default() },
+        );
     }
 
     fn cache(&mut self, id: u32, position: u32) -> u64 {
@@ -179,8 +198,12 @@ impl Writer<'_, '_> {
 pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<(), Full> {
     let none = Operands::default();
     match *instruction {
-        Instruction::MoveScalar { to, from } => writer.copy(scalar_register(to.0), writer.scalar(from, false)),
-        Instruction::MoveRef { to, from } => writer.copy(reference_register(to.0), writer.reference(from)),
+        Instruction::MoveScalar { to, from } => {
+            writer.copy(scalar_register(to.0), writer.scalar(from, false))
+        }
+        Instruction::MoveRef { to, from } => {
+            writer.copy(reference_register(to.0), writer.reference(from))
+        }
         Instruction::Void { to } => writer.constant(to, Word::VOID),
         Instruction::Absent { to } => writer.constant(to, Word::ABSENT),
         Instruction::String { to, text } => {
@@ -192,7 +215,9 @@ pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<
             machine.code.strings[text.index()] = Some(string);
             writer.constant(to, string);
         }
-        Instruction::Jump { target } => writer.push(chosen::<Jump>(), Operands { label: Some(target), ..none }),
+        Instruction::Jump { target } => {
+            writer.push(chosen::<Jump>(), Operands { label: Some(target), ..none })
+        }
         Instruction::Integer { .. }
         | Instruction::Divide { .. }
         | Instruction::Float { .. }
@@ -224,7 +249,11 @@ pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<
 fn arithmetic(writer: &mut Writer<'_, '_>, instruction: &Instruction) {
     let mut ordered = |left, right, commutes: bool, is_float| {
         let is_swapped = commutes && writer.is_backwards(left, right, is_float);
-        let (places, operands) = if is_swapped { writer.pair(right, left, is_float) } else { writer.pair(left, right, is_float) };
+        let (places, operands) = if is_swapped {
+            writer.pair(right, left, is_float)
+        } else {
+            writer.pair(left, right, is_float)
+        };
         (places, operands, is_swapped)
     };
     match *instruction {
@@ -236,12 +265,16 @@ fn arithmetic(writer: &mut Writer<'_, '_>, instruction: &Instruction) {
         Instruction::Divide { op, to, left, right, fail } => {
             let b = scalar_register(to.0);
             if let Some(c) = easy_divisor(right) {
-                let ((place, a, _), (k, shift)) = (writer.in_register(left, false, 0), reciprocal(c));
+                let ((place, a, _), (k, shift)) =
+                    (writer.in_register(left, false, 0), reciprocal(c));
                 let step = by_number!(by_place, place, DivideByConstant, op, 0 1 2; 3);
                 return writer.give(step, Operands { a, b, c, j: shift as i32, k, label: None });
             }
             let (places, operands, _) = ordered(left, right, false, false);
-            writer.give(by_number!(by_places, places, Divide, op, 0 1 2; 3), Operands { b, label: Some(fail), ..operands });
+            writer.give(
+                by_number!(by_places, places, Divide, op, 0 1 2; 3),
+                Operands { b, label: Some(fail), ..operands },
+            );
         }
         Instruction::Float { op, to, left, right } => {
             let (places, operands, _) = ordered(left, right, op.commutes(), true);
@@ -252,14 +285,21 @@ fn arithmetic(writer: &mut Writer<'_, '_>, instruction: &Instruction) {
             let (place, c, _) = writer.in_register(from, op != UnaryOp::ToFloat, 0);
             let step = by_number!(by_place, place, Unary, op, 0 1 2 3 4 5 6; 7);
             let operands = Operands { b: scalar_register(to.0), c, ..Operands::default() };
-            if op == UnaryOp::ToInteger { writer.give(step, operands) } else { writer.give_float(step, operands) }
+            if op == UnaryOp::ToInteger {
+                writer.give(step, operands)
+            } else {
+                writer.give_float(step, operands)
+            }
         }
-        Instruction::BranchInteger { when, left, right, target } | Instruction::BranchFloat { when, left, right, target } => {
+        Instruction::BranchInteger { when, left, right, target }
+        | Instruction::BranchFloat { when, left, right, target } => {
             let is_float = matches!(instruction, Instruction::BranchFloat { .. });
             let (places, operands, is_swapped) = ordered(left, right, true, is_float);
             let Outcomes(when) = if is_swapped { when.swapped() } else { when };
             let step = match is_float {
-                true => by_number!(by_places, places, BranchFloat, when, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14; 15),
+                true => {
+                    by_number!(by_places, places, BranchFloat, when, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14; 15)
+                }
                 false => by_number!(by_places, places, BranchInteger, when & 7, 0 1 2 3 4 5 6; 7),
             };
             writer.test(step, Operands { label: Some(target), ..operands });
@@ -283,9 +323,19 @@ fn control(writer: &mut Writer<'_, '_>, instruction: &Instruction) {
                     let (place, c, _) = writer.reference(first);
                     (by_place!(place, Call[8]), c)
                 }
-                _ => (writer.pass(scalars, refs, (0, 0)), (chosen::<Call<0, InFrame>>(), writer.callee)).1,
+                _ => {
+                    (
+                        writer.pass(scalars, refs, (0, 0)),
+                        (chosen::<Call<0, InFrame>>(), writer.callee),
+                    )
+                        .1
+                }
             };
-            (step, writer.calling(result, c, writer.machine.code.entry(function) as u64, fail), result)
+            (
+                step,
+                writer.calling(result, c, writer.machine.code.entry(function) as u64, fail),
+                result,
+            )
         }
         Instruction::Invoke { selector, result, ref scalars, ref refs, fail } => {
             writer.pass(scalars, refs, (0, 1));
@@ -295,7 +345,11 @@ fn control(writer: &mut Writer<'_, '_>, instruction: &Instruction) {
         Instruction::Native { native, result, ref scalars, ref refs, fail } => {
             writer.pass(scalars, refs, (0, 0));
             let native = crate::native::find(&writer.machine.module.natives[native.index()]);
-            (chosen::<CallNative>(), writer.calling(result, 0, native as usize as u64, fail), result)
+            (
+                chosen::<CallNative>(),
+                writer.calling(result, 0, native as usize as u64, fail),
+                result,
+            )
         }
         Instruction::ReturnScalar { value } => return writer.finish(writer.scalar(value, false)),
         Instruction::ReturnRef { value } => return writer.finish(writer.reference(value)),
@@ -308,7 +362,9 @@ fn control(writer: &mut Writer<'_, '_>, instruction: &Instruction) {
 fn objects(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<(), Full> {
     let from = |b, c| Operands { b, c, ..Operands::default() };
     match *instruction {
-        Instruction::BoxInteger { to, from: Scalar::Constant(integer) } if let Some(word) = Word::small_integer(integer) => {
+        Instruction::BoxInteger { to, from: Scalar::Constant(integer) }
+            if let Some(word) = Word::small_integer(integer) =>
+        {
             writer.constant(to, word);
         }
         Instruction::BoxInteger { to, from: scalar } => {
@@ -329,22 +385,48 @@ fn objects(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<(),
         }
         Instruction::Global { to, global, fail } => {
             let address = writer.machine.globals.as_ptr().wrapping_add(global.index()) as u64;
-            writer.give(chosen::<Global>(), writer.calling(Output::Ref(to), global.0, address, fail));
+            writer
+                .give(chosen::<Global>(), writer.calling(Output::Ref(to), global.0, address, fail));
         }
-        Instruction::New { to, class, ref captures } | Instruction::Link { to, class, ref captures } => {
+        Instruction::New { to, class, ref captures }
+        | Instruction::Link { to, class, ref captures } => {
             let shape = writer.machine.shapes.of_class(class);
             // SAFETY: shapes live as long as the machine.
             let a = Some(unsafe { (*shape).words }).filter(|&it| it < u32::MAX).ok_or(Full)?;
-            let k = writer.attach(Blueprint { shape, captures: captures.iter().map(|it| reference_register(it.0)).collect() });
-            let steps = [chosen::<New<0>>(), chosen::<New<1>>(), chosen::<New<2>>(), chosen::<New<3>>(), chosen::<New<4>>()];
-            writer.give(steps[captures.len().min(4)], Operands { a, k, ..from(reference_register(to.0), 0) });
+            let k = writer.attach(Blueprint {
+                shape,
+                captures: captures.iter().map(|it| reference_register(it.0)).collect(),
+            });
+            let steps = [
+                chosen::<New<0>>(),
+                chosen::<New<1>>(),
+                chosen::<New<2>>(),
+                chosen::<New<3>>(),
+                chosen::<New<4>>(),
+            ];
+            writer.give(
+                steps[captures.len().min(4)],
+                Operands { a, k, ..from(reference_register(to.0), 0) },
+            );
         }
-        Instruction::Derive { to, ancestor, layer, ref captures } => writer.heir(chosen::<Derive>(), to, ancestor, captures, layer.0),
-        Instruction::Mix { to, ancestor, sample } => writer.heir(chosen::<Mix>(), to, ancestor, &[sample], 0),
-        Instruction::Field { to, ancestor, owner, key } => writer.heir(chosen::<Field>(), to, ancestor, &[owner], key.0),
-        Instruction::Eager { to, object, layer, value } => writer.heir(chosen::<Eager>(), to, object, &[value], layer.0),
+        Instruction::Derive { to, ancestor, layer, ref captures } => {
+            writer.heir(chosen::<Derive>(), to, ancestor, captures, layer.0)
+        }
+        Instruction::Mix { to, ancestor, sample } => {
+            writer.heir(chosen::<Mix>(), to, ancestor, &[sample], 0)
+        }
+        Instruction::Field { to, ancestor, owner, key } => {
+            writer.heir(chosen::<Field>(), to, ancestor, &[owner], key.0)
+        }
+        Instruction::Eager { to, object, layer, value } => {
+            writer.heir(chosen::<Eager>(), to, object, &[value], layer.0)
+        }
         Instruction::CheckLayer { object, layer, fail } => {
-            let operands = Operands { k: layer.0.into(), label: Some(fail), ..from(0, reference_register(object.0)) };
+            let operands = Operands {
+                k: layer.0.into(),
+                label: Some(fail),
+                ..from(0, reference_register(object.0))
+            };
             writer.push(chosen::<CheckLayer>(), operands);
         }
         Instruction::Lookup { to, object, key, fail } => {
@@ -353,7 +435,10 @@ fn objects(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<(),
         }
         Instruction::Capture { to, object, layer, position } => {
             let ((place, c, _), k) = (writer.reference(object), writer.cache(layer.0, position));
-            writer.give(by_place!(place, Capture), Operands { k, ..from(reference_register(to.0), c) });
+            writer.give(
+                by_place!(place, Capture),
+                Operands { k, ..from(reference_register(to.0), c) },
+            );
         }
         Instruction::Value { to, object, fail } => {
             let (place, c, _) = writer.reference(object);
@@ -365,7 +450,10 @@ fn objects(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<(),
         }
         Instruction::Assign { variable, target } => {
             let (place, a, _) = writer.reference(target);
-            writer.push(by_place!(place, Assign), Operands { a, ..from(0, reference_register(variable.0)) });
+            writer.push(
+                by_place!(place, Assign),
+                Operands { a, ..from(0, reference_register(variable.0)) },
+            );
         }
         _ => unreachable!("`select` passes only instructions on objects"),
     }
@@ -373,32 +461,62 @@ fn objects(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<(),
 }
 
 fn storage(writer: &mut Writer<'_, '_>, instruction: &Instruction) {
-    let on = |subject: Ref, b, (_, a, k): Input, fail| Operands { a, b, c: reference_register(subject.0), j: 0, k, label: fail };
+    let on = |subject: Ref, b, (_, a, k): Input, fail| Operands {
+        a,
+        b,
+        c: reference_register(subject.0),
+        j: 0,
+        k,
+        label: fail,
+    };
     let no_index = (Place::InFrame, 0, 0);
     match *instruction {
-        Instruction::CheckPresent { object, fail } => writer.test(chosen::<CheckPresent>(), on(object, 0, no_index, Some(fail))),
+        Instruction::CheckPresent { object, fail } => {
+            writer.test(chosen::<CheckPresent>(), on(object, 0, no_index, Some(fail)))
+        }
         Instruction::Save { generator, ref scalars, ref refs } => {
-            let scalars = scalars.iter().zip(0..).map(|(&it, scratch)| writer.in_register(it, false, scratch).1).collect();
-            writer.saved(chosen::<Save>(), generator, scalars, refs.iter().map(|it| reference_register(it.0)).collect());
+            let scalars = scalars
+                .iter()
+                .zip(0..)
+                .map(|(&it, scratch)| writer.in_register(it, false, scratch).1)
+                .collect();
+            writer.saved(
+                chosen::<Save>(),
+                generator,
+                scalars,
+                refs.iter().map(|it| reference_register(it.0)).collect(),
+            );
         }
         Instruction::Restore { generator, ref scalars, ref refs } => {
             let scalars = scalars.iter().map(|it| scalar_register(it.0)).collect();
-            writer.saved(chosen::<Restore>(), generator, scalars, refs.iter().map(|it| reference_register(it.0)).collect());
+            writer.saved(
+                chosen::<Restore>(),
+                generator,
+                scalars,
+                refs.iter().map(|it| reference_register(it.0)).collect(),
+            );
         }
         Instruction::NewItems { to, size, fill, fail } => {
             let size = writer.in_register(size, false, 0);
             writer.give(chosen::<NewItems>(), on(fill, reference_register(to.0), size, Some(fail)));
         }
         Instruction::CountItems { to, items, fail } => {
-            writer.give(by_place!(writer.reference(items).0, CountItems), on(items, scalar_register(to.0), no_index, Some(fail)));
+            writer.give(
+                by_place!(writer.reference(items).0, CountItems),
+                on(items, scalar_register(to.0), no_index, Some(fail)),
+            );
         }
         Instruction::CheckIndex { items, index, fail } => {
             let index = writer.scalar(index, false);
-            writer.test(by_place!(index.0, CheckIndex or constant), on(items, 0, index, Some(fail)));
+            writer
+                .test(by_place!(index.0, CheckIndex or constant), on(items, 0, index, Some(fail)));
         }
         Instruction::Item { to, items, index, fail } => {
             let index = writer.scalar(index, false);
-            writer.give(by_place!(index.0, Item or constant), on(items, reference_register(to.0), index, Some(fail)));
+            writer.give(
+                by_place!(index.0, Item or constant),
+                on(items, reference_register(to.0), index, Some(fail)),
+            );
         }
         Instruction::SetItem { items, index, value, fail } => {
             let index = writer.in_register(index, false, 0);
@@ -406,11 +524,17 @@ fn storage(writer: &mut Writer<'_, '_>, instruction: &Instruction) {
             writer.push(by_place!(place, SetItem), on(items, b, index, Some(fail)));
         }
         Instruction::Length { to, string } => {
-            writer.give(by_place!(writer.reference(string).0, Length), on(string, scalar_register(to.0), no_index, None));
+            writer.give(
+                by_place!(writer.reference(string).0, Length),
+                on(string, scalar_register(to.0), no_index, None),
+            );
         }
         Instruction::CodePoint { to, string, index, fail } => {
             let index = writer.scalar(index, false);
-            writer.give(by_place!(index.0, CodePoint or constant), on(string, scalar_register(to.0), index, Some(fail)));
+            writer.give(
+                by_place!(index.0, CodePoint or constant),
+                on(string, scalar_register(to.0), index, Some(fail)),
+            );
         }
         _ => unreachable!("`select` passes only instructions on storage"),
     }

@@ -79,7 +79,9 @@ fn joins(code: &[Instruction]) -> Vec<(bool, bool)> {
         // These leave the same in the processor whether they succeed or not.
         let is_seamless = match *instruction {
             Instruction::Divide { right, .. } => easy_divisor(right).is_some(),
-            Instruction::Global { .. } | Instruction::Invoke { .. } | Instruction::Native { .. } => true,
+            Instruction::Global { .. }
+            | Instruction::Invoke { .. }
+            | Instruction::Native { .. } => true,
             _ => false,
         };
         instruction.operands(|operand| match operand {
@@ -93,7 +95,11 @@ fn joins(code: &[Instruction]) -> Vec<(bool, bool)> {
     joins
 }
 
-pub fn write(machine: &mut Machine<'_>, function: &Function, id: Option<FunctionId>) -> Result<Prepared, Full> {
+pub fn write(
+    machine: &mut Machine<'_>,
+    function: &Function,
+    id: Option<FunctionId>,
+) -> Result<Prepared, Full> {
     let callee = scalar_register(function.scalars.max(function.refs) + 1);
     let most_operands = function.code.iter().map(|instruction| {
         let mut count = 0;
@@ -105,7 +111,18 @@ pub fn write(machine: &mut Machine<'_>, function: &Function, id: Option<Function
         return Err(Full);
     }
     let (steps, ops, sources, labels, attachments) = Default::default();
-    let mut writer = Writer { machine, callee, left: Left::Nothing, site: None, position: 0, steps, ops, sources, labels, attachments };
+    let mut writer = Writer {
+        machine,
+        callee,
+        left: Left::Nothing,
+        site: None,
+        position: 0,
+        steps,
+        ops,
+        sources,
+        labels,
+        attachments,
+    };
     if extent > SLACK {
         writer.push(chosen::<Enter>(), Operands { k: extent as u64, ..Operands::default() });
     }
@@ -113,9 +130,12 @@ pub fn write(machine: &mut Machine<'_>, function: &Function, id: Option<Function
         writer.push(chosen::<CheckDepth>(), Operands::default());
     }
     let mut starts = Vec::with_capacity(function.code.len());
-    for ((instruction, (is_join, is_loop)), position) in function.code.iter().zip(joins(&function.code)).zip(0..) {
+    for ((instruction, (is_join, is_loop)), position) in
+        function.code.iter().zip(joins(&function.code)).zip(0..)
+    {
         starts.push(writer.ops.len());
-        (writer.position, writer.site) = (position, id.map(|it| Site { function: it.0, instruction: position }));
+        (writer.position, writer.site) =
+            (position, id.map(|it| Site { function: it.0, instruction: position }));
         if is_join {
             writer.left = Left::Nothing;
         }
@@ -127,7 +147,13 @@ pub fn write(machine: &mut Machine<'_>, function: &Function, id: Option<Function
         writer.ops[at].j = i32::try_from(distance).map_err(|_| Full)?;
     }
     fuse::fuse(&writer.steps, &mut writer.ops);
-    Ok(Prepared { function: id, ops: writer.ops, sources: writer.sources, extent, _attachments: writer.attachments })
+    Ok(Prepared {
+        function: id,
+        ops: writer.ops,
+        sources: writer.sources,
+        extent,
+        _attachments: writer.attachments,
+    })
 }
 
 impl Writer<'_, '_> {
@@ -156,7 +182,10 @@ impl Writer<'_, '_> {
             self.push(chosen::<Poll>(), Operands::default());
         }
         if let Some(site) = self.site.filter(|_| counts) {
-            self.push(chosen::<Count>(), Operands { a: site.function, c: site.instruction, ..Operands::default() });
+            self.push(
+                chosen::<Count>(),
+                Operands { a: site.function, c: site.instruction, ..Operands::default() },
+            );
         }
     }
 }

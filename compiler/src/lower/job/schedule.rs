@@ -55,13 +55,30 @@ pub struct Schedule<'u, 'a> {
 impl<'u, 'a> Schedule<'u, 'a> {
     pub fn run(unit: &'u mut Unit<'a>) -> Lowered {
         let (lowered, seen, pending, waiting, exposed) = Default::default();
-        let mut schedule = Schedule { unit, lowered, seen, pending, waiting, exposed, requested: [false; 8], methods: 0 };
+        let mut schedule = Schedule {
+            unit,
+            lowered,
+            seen,
+            pending,
+            waiting,
+            exposed,
+            requested: [false; 8],
+            methods: 0,
+        };
         schedule.add(Job::Entry);
         (0..schedule.unit.program.exports.len()).for_each(|index| schedule.add(Job::Export(index)));
-        for (kind, form) in [(Kind::Void, Form::Void), (Kind::Integer, Form::Integer), (Kind::Float, Form::Float), (Kind::String, Form::String)] {
+        for (kind, form) in [
+            (Kind::Void, Form::Void),
+            (Kind::Integer, Form::Integer),
+            (Kind::Float, Form::Float),
+            (Kind::String, Form::String),
+        ] {
             let program = &schedule.unit.program;
-            let roots = program.roots[kind as usize].iter().map(|&body| LayerForm { body, captures: [].into() });
-            let layers = roots.chain([LayerForm { body: program.held, captures: [form].into() }]).collect();
+            let roots = program.roots[kind as usize]
+                .iter()
+                .map(|&body| LayerForm { body, captures: [].into() });
+            let layers =
+                roots.chain([LayerForm { body: program.held, captures: [form].into() }]).collect();
             let class = schedule.unit.classes.intern(Class { layers, depth: 0 });
             schedule.lowered.bare.push(class);
             schedule.expose(class);
@@ -92,7 +109,11 @@ impl<'u, 'a> Schedule<'u, 'a> {
                 Operand::Index(Table::Globals, id) => self.use_static(StaticId(id)),
                 _ => {}
             });
-            if let Instruction::Derive { .. } | Instruction::Mix { .. } | Instruction::Field { .. } | Instruction::Eager { .. } = instruction {
+            if let Instruction::Derive { .. }
+            | Instruction::Mix { .. }
+            | Instruction::Field { .. }
+            | Instruction::Eager { .. } = instruction
+            {
                 self.allow_heirs();
             }
         }
@@ -100,9 +121,15 @@ impl<'u, 'a> Schedule<'u, 'a> {
             match note {
                 Note::Outlives(key) => drop(self.unit.lazy_inputs.insert(key)),
                 Note::Exposes(class) => self.expose(class),
-                Note::Requests(kind) if !std::mem::replace(&mut self.requested[kind as usize], true) => {
+                Note::Requests(kind)
+                    if !std::mem::replace(&mut self.requested[kind as usize], true) =>
+                {
                     self.exposed.clone().into_iter().for_each(|class| self.define_class(class));
-                    self.lowered.layers.clone().into_iter().for_each(|layer| self.define_layer(layer));
+                    self.lowered
+                        .layers
+                        .clone()
+                        .into_iter()
+                        .for_each(|layer| self.define_layer(layer));
                 }
                 _ => {}
             }
@@ -148,7 +175,11 @@ impl<'u, 'a> Schedule<'u, 'a> {
         for layer in self.layers_of(class).into_iter().map(Some).chain([None]) {
             let waiting = self.waiting.entry(layer).or_default();
             waiting.exposed.push(class);
-            waiting.selectors.clone().into_iter().for_each(|selector| self.add_method(selector, class));
+            waiting
+                .selectors
+                .clone()
+                .into_iter()
+                .for_each(|selector| self.add_method(selector, class));
         }
     }
 
@@ -158,7 +189,9 @@ impl<'u, 'a> Schedule<'u, 'a> {
 
     fn define_class(&mut self, class: ClassId) {
         let traits = self.unit.traits(self.layers_of(class).into_iter());
-        if traits.definition.is_some_and(|it| it != self.unit.program.held) && self.is_requested(traits.kind) {
+        if traits.definition.is_some_and(|it| it != self.unit.program.held)
+            && self.is_requested(traits.kind)
+        {
             self.add(Job::ClassDefinition(class));
         }
     }
@@ -196,14 +229,18 @@ impl<'u, 'a> Schedule<'u, 'a> {
         waiting.keys.push(key);
         waiting.classes.clone().into_iter().for_each(|class| self.build_for_class(class, key));
         let made = self.unit.made.values().copied();
-        let mut holders: Vec<_> = self.unit.program.keys[&key].holders.iter().copied().chain(made).collect();
+        let mut holders: Vec<_> =
+            self.unit.program.keys[&key].holders.iter().copied().chain(made).collect();
         holders.retain(|it| self.lowered.layers.contains(it));
         holders.sort_unstable();
         holders.into_iter().for_each(|layer| self.use_member(layer, key));
     }
 
     fn use_member(&mut self, layer: BodyId, key: KeyId) {
-        let Some(member) = self.unit.body(layer).member(key).filter(|_| self.lowered.has_heirs) else { return };
+        let Some(member) = self.unit.body(layer).member(key).filter(|_| self.lowered.has_heirs)
+        else {
+            return;
+        };
         if member.ancestor.is_some() {
             self.add(Job::LayerBuilder(layer, key));
         }
@@ -228,7 +265,8 @@ impl<'u, 'a> Schedule<'u, 'a> {
     fn define_layer(&mut self, layer: BodyId) {
         let body = self.unit.body(layer);
         // A layer of kind `Void` may define an object of any kind.
-        let is_requested = self.is_requested(body.kind) || body.kind == Kind::Void && self.requested.contains(&true);
+        let is_requested = self.is_requested(body.kind)
+            || body.kind == Kind::Void && self.requested.contains(&true);
         if self.lowered.has_heirs && body.definition.is_some() && is_requested {
             self.add(Job::LayerDefinition(layer));
         }
@@ -237,7 +275,11 @@ impl<'u, 'a> Schedule<'u, 'a> {
     fn allow_heirs(&mut self) {
         if !std::mem::replace(&mut self.lowered.has_heirs, true) {
             self.lowered.layers.clone().into_iter().for_each(|layer| self.complete_layer(layer));
-            self.lowered.selectors.clone().into_iter().for_each(|selector| self.add(Job::Method(selector, None)));
+            self.lowered
+                .selectors
+                .clone()
+                .into_iter()
+                .for_each(|selector| self.add(Job::Method(selector, None)));
         }
     }
 }
