@@ -11,8 +11,9 @@ use crate::stack::deeper;
 
 /// How many definitions may be inlined within one another, with fuel and without.
 const MAX_DEPTH: (usize, usize) = (200, 6);
-/// How often a definition may come up within itself before it counts as recursive.
-const MAX_REPEATS: usize = 1;
+/// How often a light definition may come up within itself before it counts as recursive. It may
+/// only be working through a chain of lazy objects that one place has made.
+const LIGHT_REPEATS: usize = 2;
 /// A definition of at most this weight is charged to the place that constructs its object.
 const LIGHT: u32 = 8;
 /// The weight of all the copies of a definition in one function, after the first.
@@ -104,21 +105,14 @@ impl Lowering<'_, '_> {
             return true;
         }
         let site = (definition, self.top(id));
-        // An object may be made of others from the same place, so one repeat is no recursion yet.
-        let mut repeats = self.active.iter().enumerate().filter(|it| *it.1 == site).map(|it| it.0);
-        if let Some(start) = repeats.nth(MAX_REPEATS) {
-            // The heaviest definition of a cycle is the one that holds the others.
-            let cycle = self.active[start..].to_vec();
-            let heaviest =
-                cycle.into_iter().rev().map(|it| it.0).max_by_key(|&it| self.unit.weight(it));
-            self.unit.recursive.extend(heaviest);
+        let weight = self.unit.weight(definition);
+        if self.finds_recursion(site, weight) {
             return false;
         }
         let max_depth = if self.unit.fuel > 0 { MAX_DEPTH.0 } else { MAX_DEPTH.1 };
         if self.unit.recursive.contains(&definition) || self.active.len() >= max_depth {
             return false;
         }
-        let weight = self.unit.weight(definition);
         let copies = self
             .inlined
             .entry(if weight > LIGHT { (definition, definition) } else { site })
@@ -131,5 +125,20 @@ impl Lowering<'_, '_> {
         *copies = copies.saturating_add(weight);
         self.unit.fuel = self.unit.fuel.saturating_sub(1);
         true
+    }
+
+    /// Whether a definition has come up within itself, for an object from the same place.
+    fn finds_recursion(&mut self, site: (BodyId, BodyId), weight: u32) -> bool {
+        let mut repeats = (0..self.active.len()).rev().filter(|&at| self.active[at] == site);
+        let Some(start) = repeats.nth(if weight > LIGHT { 0 } else { LIGHT_REPEATS }) else { return false };
+        // The heaviest definition of a cycle holds the others. The operators are never to blame.
+        let unit = &mut *self.unit;
+        let weighed = self.active[start..].iter().rev().filter_map(|&(body, _)| {
+            let (weight, file) = (unit.weight(body), unit.body(body).span.file);
+            (weight > LIGHT || !unit.program.library.contains(&file) && !unit.is_made(body)).then_some((weight, body))
+        });
+        let heaviest = weighed.max_by_key(|it| it.0).filter(|_| weight > LIGHT || !unit.program.library.contains(&unit.body(site.0).span.file));
+        unit.recursive.extend(heaviest.map(|it| it.1));
+        heaviest.is_some()
     }
 }
