@@ -112,4 +112,68 @@ natives! {
     /// Copies the slots from the first index up to the second into the other items, from the
     /// third index on. Fails, and writes nothing, if a range does not fit.
     "copy_items" (Items, Integer, Integer, Items, Integer), Writes, fails;
+    /// How many failures have been reported.
+    "count_failures" () -> Integer, Host;
+
+    /// The first float to the power of the second.
+    "power" (Float, Float) -> Float, None;
+    /// e to the power of the float.
+    "exponential" (Float) -> Float, None;
+    /// The natural logarithm.
+    "logarithm" (Float) -> Float, None;
+    /// The sine of an angle in radians.
+    "sine" (Float) -> Float, None;
+    /// The cosine of an angle in radians.
+    "cosine" (Float) -> Float, None;
+    /// The tangent of an angle in radians.
+    "tangent" (Float) -> Float, None;
+    /// The angle, from -pi to pi, of the point whose y is the first float and whose x the second.
+    "arc_tangent" (Float, Float) -> Float, None;
+    /// The exact remainder of a division, with the sign of the dividend.
+    "float_remainder" (Float, Float) -> Float, None;
+
+    /// As `parse_integer`, but writes nothing.
+    "string_to_integer" (String) -> Integer, None, fails;
+    /// As `parse_float`, but writes nothing.
+    "string_to_float" (String) -> Float, None, fails;
+    /// The float with so many decimals, halves to even. Fails unless they are 0 to 1074.
+    "float_to_fixed" (Float, Integer) -> String, None, fails;
+    /// The first index, from the given one on, at which the first string holds the second.
+    /// Fails if there is none, or if the given one is out of range.
+    "find" (String, String, Integer) -> Integer, None, fails;
+    /// Unicode's full mapping to lower case.
+    "lower_case" (String) -> String, None;
+    /// Unicode's full mapping to upper case.
+    "upper_case" (String) -> String, None;
+    /// The class of a code point: 1 an upper-case letter, 2 a lower-case one, 4 any other letter,
+    /// 8 a decimal digit, 16 white space, 32 a combining mark, 64 punctuation, 128 all the rest.
+    "character_class" (Integer) -> Integer, None;
+    /// The first index, from the first integer on, of a character whose class is not a bit of the
+    /// second; or else the length. Fails if the index is out of range.
+    "skip_classes" (String, Integer, Integer) -> Integer, None, fails;
+    /// A hash under a secret key that differs from run to run.
+    "hash_integer" (Integer) -> Integer, None;
+    /// A hash under a secret key that differs from run to run.
+    "hash_string" (String) -> Integer, None;
+
+    /// The program's argument of that index. Fails if there is none.
+    "argument" (Integer) -> String, Host, fails;
+    /// The value of an environment variable. Fails if it is not set.
+    "environment" (String) -> String, Host, fails;
+    /// The seconds since the Unix epoch. They never fall during a run.
+    "clock" () -> Float, Host;
+    /// Ends the run with a status. Fails unless that is 0 to 255.
+    "exit" (Integer), Host, fails;
+    /// The next line of standard input, without its end. Fails, with no reason, when none is left.
+    "read_line" () -> String, Host, fails;
+    /// The rest of standard input, with a line feed for each line end.
+    "read_input" () -> String, Host, fails;
+    /// The text of the file at a path, with a line feed for each line end.
+    "read_file" (String) -> String, Host, fails;
+    /// Creates or replaces the file at a path, with the second string in UTF-8.
+    "write_file" (String, String), Host, fails;
+    /// Adds the second string to the file at a path, which is created if it is missing.
+    "append_file" (String, String), Host, fails;
+    /// Why the latest of the five natives that read and write text failed. Fails if it did not.
+    "failure_reason" () -> String, Host, fails;
 }

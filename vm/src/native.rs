@@ -4,9 +4,18 @@
 
 mod call;
 mod console;
+mod encoding;
+mod hash;
+mod input;
 mod items;
+mod math;
 mod number;
+mod search;
 mod string;
+mod system;
+mod unicode;
+
+use std::hash::RandomState;
 
 pub use call::call;
 use call::{Call, End, Given, Outcome};
@@ -21,7 +30,11 @@ pub struct State {
     /// By code point, the strings of one character below 256 that have been needed.
     characters: Vec<Option<Word>>,
     /// How many failures tests have reported.
-    pub failures: u64,
+    failures: i64,
+    hash_key: RandomState,
+    input: input::Input,
+    /// Why the latest reading or writing of text failed.
+    reason: Option<String>,
 }
 
 /// One that this VM lacks has been refused by the verifier.
@@ -40,6 +53,35 @@ pub fn find(name: &str) -> Native {
         "substring" => string::substring,
         "clone_items" => items::clone,
         "copy_items" => items::copy,
+        "count_failures" => console::count_failures,
+        "power" => math::power,
+        "exponential" => math::exponential,
+        "logarithm" => math::logarithm,
+        "sine" => math::sine,
+        "cosine" => math::cosine,
+        "tangent" => math::tangent,
+        "arc_tangent" => math::arc_tangent,
+        "float_remainder" => math::remainder,
+        "string_to_integer" => string::to_integer,
+        "string_to_float" => string::to_float,
+        "float_to_fixed" => string::float_to_fixed,
+        "find" => search::find,
+        "lower_case" => unicode::lower_case,
+        "upper_case" => unicode::upper_case,
+        "character_class" => unicode::character_class,
+        "skip_classes" => unicode::skip_classes,
+        "hash_integer" => hash::integer,
+        "hash_string" => hash::string,
+        "argument" => system::argument,
+        "environment" => system::environment,
+        "clock" => system::clock,
+        "exit" => system::exit,
+        "read_line" => input::read_line,
+        "read_input" => input::read_rest,
+        "read_file" => system::read_file,
+        "write_file" => system::write_file,
+        "append_file" => system::append_file,
+        "failure_reason" => system::failure_reason,
         _ => unreachable!("the native {name} is declared but not written"),
     }
 }

@@ -116,14 +116,59 @@ impl Call<'_, '_> {
         (unsafe { text_of(self.word(position)) }, self.machine.host)
     }
 
+    /// Two string arguments, from position 0 on, together with the host.
+    pub fn texts_and_host(&mut self) -> ([Text<'_>; 2], &mut dyn Host) {
+        ([0, 1].map(|position| unsafe { text_of(self.word(position)) }), self.machine.host)
+    }
+
     pub fn string(&mut self, text: &str) -> Outcome {
         if text.is_ascii() {
             return self.copied(Text::Narrow(text.as_bytes()));
         }
-        match text.chars().map(u8::try_from).collect::<Result<Vec<_>, _>>() {
-            Ok(bytes) => self.copied(Text::Narrow(&bytes)),
-            Err(_) => self.copied(Text::Wide(&text.chars().collect::<Vec<_>>())),
+        let (length, is_wide) = (text.chars().count(), text.chars().any(|it| it > '\u{ff}'));
+        let string = unsafe { self.machine.allocate_string(self.at, length, is_wide)? };
+        for char in text.chars() {
+            match u8::try_from(char) {
+                Ok(byte) => unsafe { Text::Narrow(&[byte]).append_to(string) },
+                Err(_) => unsafe { Text::Wide(&[char]).append_to(string) },
+            }
         }
+        Ok(Given(string.0))
+    }
+
+    /// A string argument as the result.
+    pub fn unchanged(&self, position: u32) -> Outcome {
+        Ok(Given(self.word(position).0))
+    }
+
+    /// The bytes that a native may hold outside the heap: half of what the limit leaves, since it
+    /// will copy them to the heap. Collects first if they are fewer than it `wants`.
+    pub fn room(&mut self, wants: usize) -> Result<usize, Full> {
+        let room = |machine: &Machine<'_>| {
+            (machine.heap.limit.saturating_sub(machine.heap.size()) / 2).min(u32::MAX as usize)
+        };
+        if room(self.machine) < wants {
+            unsafe { self.machine.collect(self.at, 0, true)? };
+        }
+        Ok(room(self.machine))
+    }
+
+    /// Ends the run unless there is room for so many bytes outside the heap.
+    pub fn reserve(&mut self, bytes: usize) -> Result<(), Full> {
+        if self.room(bytes)? < bytes { Err(Full) } else { Ok(()) }
+    }
+
+    /// As `reserve`, for so many copies of a string argument in UTF-8.
+    pub fn reserve_copies(&mut self, position: u32, copies: usize) -> Result<(), Full> {
+        let bytes = match self.text(position) {
+            Text::Narrow(bytes) if bytes.is_ascii() => bytes.len(),
+            text => text.chars().map(char::len_utf8).sum(),
+        };
+        self.reserve(bytes.saturating_mul(copies))
+    }
+
+    pub fn heap_limit(&self) -> usize {
+        self.machine.heap.limit
     }
 
     /// A string of text that is not on the heap.

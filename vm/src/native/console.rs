@@ -22,6 +22,10 @@ pub fn report_failure(call: &mut Call<'_, '_>) -> Outcome {
     Ok(Given::NOTHING)
 }
 
+pub fn count_failures(call: &mut Call<'_, '_>) -> Outcome {
+    Ok(Given::integer(call.state().failures))
+}
+
 /// Says on standard error why a native is false.
 pub fn complain(call: &mut Call<'_, '_>, reason: &str) -> End {
     call.host()

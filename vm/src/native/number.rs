@@ -17,6 +17,18 @@ pub fn format_float(value: f64, text: &mut String) {
     written.expect("a string takes any text");
 }
 
+/// Gives nothing for more decimals than any float has.
+pub fn format_fixed(value: f64, decimals: usize) -> Option<String> {
+    const MOST_DECIMALS: usize = 1074;
+    let mut text = String::new();
+    match decimals {
+        0..=MOST_DECIMALS if value.is_finite() => text = format!("{value:.decimals$}"),
+        0..=MOST_DECIMALS => format_float(value, &mut text),
+        _ => return None,
+    }
+    Some(text)
+}
+
 /// Reads an integer, or gives the message that says why the text is none.
 pub fn parse_integer(text: &str) -> Result<i64, String> {
     // What Rust reads is a part of the language's grammar.

@@ -33,6 +33,21 @@ pub fn parse_float(call: &mut Call<'_, '_>) -> Outcome {
         .map_err(|reason| complain(call, &reason))
 }
 
+pub fn float_to_fixed(call: &mut Call<'_, '_>) -> Outcome {
+    let text = number::format_fixed(call.float(0), call.index(1)?).ok_or(End::False)?;
+    call.string(&text)
+}
+
+pub fn to_integer(call: &mut Call<'_, '_>) -> Outcome {
+    call.reserve_copies(0, 2)?;
+    number::parse_integer(&call.text(0).to_str()).map(Given::integer).map_err(|_| End::False)
+}
+
+pub fn to_float(call: &mut Call<'_, '_>) -> Outcome {
+    call.reserve_copies(0, 2)?;
+    number::parse_float(&call.text(0).to_str()).map(Given::float).map_err(|_| End::False)
+}
+
 pub fn character(call: &mut Call<'_, '_>) -> Outcome {
     let char = u32::try_from(call.integer(0)).ok().and_then(char::from_u32).ok_or(End::False)?;
     match u8::try_from(char) {

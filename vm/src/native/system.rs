@@ -1,0 +1,92 @@
+//! Natives that reach the process and its files.
+
+use std::io::{self, ErrorKind};
+use std::path::Path;
+
+use super::{Call, End, Given, Outcome, encoding};
+use crate::host::Host;
+use crate::stop::Stop;
+
+pub fn argument(call: &mut Call<'_, '_>) -> Outcome {
+    let index = call.index(0)?;
+    let argument = call.host().arguments().get(index).cloned().ok_or(End::False)?;
+    call.string(&argument)
+}
+
+pub fn environment(call: &mut Call<'_, '_>) -> Outcome {
+    call.reserve_copies(0, 1)?;
+    let (name, host) = call.text_and_host(0);
+    let value = host.environment(&name.to_str()).ok_or(End::False)?;
+    call.string(&value)
+}
+
+pub fn clock(call: &mut Call<'_, '_>) -> Outcome {
+    Ok(Given::float(call.host().clock().as_secs_f64()))
+}
+
+pub fn exit(call: &mut Call<'_, '_>) -> Outcome {
+    Err(u8::try_from(call.integer(0)).map_or(End::False, |status| Stop::Exit(status).into()))
+}
+
+pub fn read_file(call: &mut Call<'_, '_>) -> Outcome {
+    call.reserve_copies(0, 2)?;
+    let path = call.text(0).to_str().into_owned();
+    // A file may be a pipe, which cannot be read again after a collection has made more room.
+    let room = call.room((call.heap_limit() / 4).min(1 << 30))?;
+    let text = match call.host().read_file(Path::new(&path), room) {
+        Ok(bytes) if bytes.len() >= room => return Err(End::Full),
+        Ok(bytes) => encoding::unmark(call, bytes)?.and_then(|bytes| encoding::text(bytes, 0)),
+        Err(cause) if cause.kind() == ErrorKind::OutOfMemory => return Err(End::Full),
+        Err(cause) => Err(plainly(&cause)),
+    };
+    let text = settle(call, text.map_err(|why| format!("cannot read {path}: {why}")))?;
+    call.string(&text)
+}
+
+pub fn write_file(call: &mut Call<'_, '_>) -> Outcome {
+    write(call, |host, path, bytes| host.write_file(path, bytes))
+}
+
+pub fn append_file(call: &mut Call<'_, '_>) -> Outcome {
+    write(call, |host, path, bytes| host.append_file(path, bytes))
+}
+
+fn write(
+    call: &mut Call<'_, '_>,
+    put: fn(&mut dyn Host, &Path, &[u8]) -> io::Result<()>,
+) -> Outcome {
+    call.reserve_copies(0, 2)?;
+    call.reserve_copies(1, 1)?;
+    let ([path, text], host) = call.texts_and_host();
+    let path = path.to_str();
+    let written = put(host, Path::new(&*path), text.to_str().as_bytes())
+        .map_err(|cause| format!("cannot write {path}: {}", plainly(&cause)));
+    settle(call, written).map(|()| Given::NOTHING)
+}
+
+pub fn failure_reason(call: &mut Call<'_, '_>) -> Outcome {
+    let reason = call.state().reason.clone().ok_or(End::False)?;
+    call.string(&reason)
+}
+
+/// Keeps the reason of a failure for the program to ask, and forgets the one before.
+pub fn settle<T>(call: &mut Call<'_, '_>, outcome: Result<T, String>) -> Result<T, End> {
+    let kept = &mut call.state().reason;
+    *kept = None;
+    outcome.map_err(|reason| {
+        *kept = Some(reason);
+        End::False
+    })
+}
+
+/// The common causes read the same on every system.
+fn plainly(cause: &io::Error) -> String {
+    match cause.kind() {
+        ErrorKind::NotFound => "no such file or folder".to_owned(),
+        ErrorKind::IsADirectory => "it is a folder".to_owned(),
+        ErrorKind::PermissionDenied if cause.raw_os_error().is_some() => {
+            "permission denied".to_owned()
+        }
+        _ => cause.to_string(),
+    }
+}

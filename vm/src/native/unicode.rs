@@ -1,0 +1,102 @@
+//! Letter case and the classes of characters, as Unicode defines them.
+
+use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
+
+use super::{Call, End, Given, Outcome};
+use crate::heap::Text;
+
+// Each character is of exactly one class, so a set of classes has a complement.
+const UPPER_CASE: u8 = 1;
+const LOWER_CASE: u8 = 2;
+const OTHER_LETTER: u8 = 4;
+const DIGIT: u8 = 8;
+const SPACE: u8 = 16;
+const MARK: u8 = 32;
+const PUNCTUATION: u8 = 64;
+const OTHER: u8 = 128;
+
+/// A change of case makes UTF-8 at most three times as long.
+const COPIES: usize = 4;
+
+pub fn lower_case(call: &mut Call<'_, '_>) -> Outcome {
+    change_case(call, u8::is_ascii_uppercase, str::to_lowercase)
+}
+
+pub fn upper_case(call: &mut Call<'_, '_>) -> Outcome {
+    change_case(call, u8::is_ascii_lowercase, str::to_uppercase)
+}
+
+fn change_case(
+    call: &mut Call<'_, '_>,
+    changes: impl Fn(&u8) -> bool,
+    change: impl Fn(&str) -> String,
+) -> Outcome {
+    if let Text::Narrow(bytes) = call.text(0)
+        && bytes.iter().all(|it| it.is_ascii() && !changes(it))
+    {
+        return call.unchanged(0);
+    }
+    call.reserve_copies(0, COPIES)?;
+    let changed = change(&call.text(0).to_str());
+    call.string(&changed)
+}
+
+pub fn character_class(call: &mut Call<'_, '_>) -> Outcome {
+    let char = u32::try_from(call.integer(0)).ok().and_then(char::from_u32);
+    Ok(Given::integer(char.map_or(OTHER, class).into()))
+}
+
+pub fn skip_classes(call: &mut Call<'_, '_>) -> Outcome {
+    let (text, from, classes) = (call.text(0), call.index(0)?, call.integer(1) as u8);
+    let skipped = match text.part(from..text.len()).ok_or(End::False)? {
+        Text::Narrow(bytes) => {
+            bytes.iter().take_while(|&&it| class(it.into()) & classes != 0).count()
+        }
+        Text::Wide(chars) => chars.iter().take_while(|&&it| class(it) & classes != 0).count(),
+    };
+    Ok(Given::integer((from + skipped) as i64))
+}
+
+#[inline(always)]
+fn class(char: char) -> u8 {
+    match char {
+        'a'..='z' => LOWER_CASE,
+        'A'..='Z' => UPPER_CASE,
+        ' ' | '\n' => SPACE,
+        '0'..='9' => DIGIT,
+        '.' | ',' => PUNCTUATION,
+        _ => class_by_tables(char),
+    }
+}
+
+fn class_by_tables(char: char) -> u8 {
+    match char {
+        _ if char.is_uppercase() => UPPER_CASE,
+        _ if char.is_lowercase() => LOWER_CASE,
+        _ if char.is_alphabetic() => OTHER_LETTER,
+        _ if char.is_whitespace() => SPACE,
+        _ if char.general_category() == GeneralCategory::DecimalNumber => DIGIT,
+        _ => match char.general_category_group() {
+            GeneralCategoryGroup::Mark => MARK,
+            GeneralCategoryGroup::Punctuation => PUNCTUATION,
+            _ => OTHER,
+        },
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_common_characters_have_the_class_that_the_tables_give() {
+        ('\0'..='\u{7f}')
+            .for_each(|char| assert_eq!(class(char), class_by_tables(char), "{char:?}"));
+    }
+
+    #[test]
+    fn classes_reach_beyond_ascii() {
+        let chars = ['Ж', 'ß', '語', '٣', '\u{a0}', '\u{301}', '«', '½'];
+        assert_eq!(chars.map(class), [1, 2, 4, 8, 16, 32, 64, 128]);
+    }
+}
