@@ -137,6 +137,9 @@ instructions! {
     Value "value" { to: ToRef, object: Ref, fail: Label }
     /// Gives the target of a link or a variable.
     Deref "deref" { to: ToRef, link: Ref, fail: Label }
+    /// Gives the value of an object if that needs nothing to run: a bare value, or one that the
+    /// object holds or has kept. Otherwise it fails.
+    Peek "peek" { to: ToRef, object: Ref, fail: Label }
     /// Sets the target of a variable.
     Assign "assign" { variable: Ref, target: Ref }
     /// Stores registers in a generator.

@@ -51,6 +51,8 @@ pub enum Expr<'a> {
     Mix(ExprId, ExprId),
     Deref(ExprId, Kind),
     Eager(ExprId, Kind),
+    /// An eager number or string, where code sees only the members of the built-in type.
+    Plain(ExprId, Kind),
     /// The second expression as code in the given layer of the first would evaluate it.
     Within(ExprId, BodyId, ExprId),
 }

@@ -13,10 +13,11 @@
 mod call;
 mod cell;
 pub mod code;
+mod eager;
 mod escape;
 mod expression;
 pub mod form;
-mod function;
+pub mod function;
 mod inline;
 mod input;
 pub mod job;
@@ -25,13 +26,14 @@ mod primitive;
 mod statement;
 pub mod statics;
 pub mod unit;
+mod writes;
 
 use crate::ir::Program;
 use job::{Lowered, Schedule};
 use unit::Unit;
 
 /// How often to start again because an input must stay lazy, before all such inputs do.
-const MAX_RESTARTS: usize = 4;
+const MAX_RESTARTS: usize = 6;
 
 pub fn lower(program: Program<'_>, optimize: bool) -> (Unit<'_>, Lowered) {
     let mut unit = Unit::new(program, optimize);
@@ -39,6 +41,7 @@ pub fn lower(program: Program<'_>, optimize: bool) -> (Unit<'_>, Lowered) {
     loop {
         let lazy_inputs = unit.lazy_inputs.len();
         let lowered = Schedule::run(&mut unit);
+        unit.lazy_inputs.extend(writes::betrayed_inputs(&unit, &lowered));
         if unit.lazy_inputs.len() == lazy_inputs {
             return (unit, lowered);
         }

@@ -42,13 +42,13 @@ fn wording(reason: Reason) -> &'static str {
         Reason::Shared => "allocated: it has state, and is used by code that is not inlined",
         Reason::UnknownAncestor => "allocated: its layers are known only at run time",
         Reason::InputHasEffects => {
-            "input left lazy: it has an effect, or reads something that may change; fix it with `>>` in a local"
+            "input left lazy: it has an effect, or needs a value that is not at hand"
         }
         Reason::InputRefersToItself => {
             "input left lazy: it refers to the object that it is given to"
         }
-        Reason::InputOutlivesCall => {
-            "input left lazy: it reads a variable, and is kept beyond the call"
+        Reason::InputMayChange => {
+            "input left lazy: it reads a variable, which may change while the object is in use"
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Reuses results, and reads past copies, within each run of instructions that has one entry.
 
-use o42a_bytecode::{Instruction, OperandMut, Ref, Scalar, ToRef, ToScalar};
+use crate::lower::code::NEXT;
+use o42a_bytecode::{DivideOp, Instruction, IntegerOp, OperandMut, Ref, Scalar, ToRef, ToScalar};
 use rustc_hash::FxHashMap;
 
 use super::listing::{Listing, Register, each_read, each_write, reference, scalar, written};
@@ -44,9 +45,10 @@ pub fn reuse_values(listing: &mut Listing) {
     let mut versions = vec![0u32; listing.register_count()];
     let mut copies: FxHashMap<Register, Original> = FxHashMap::default();
     let mut results: FxHashMap<(Instruction, Vec<u32>), Option<Version>> = FxHashMap::default();
+    let mut origins = Origins::default();
     for (at, line) in listing.lines.iter_mut().enumerate() {
         if joins[at] {
-            (copies, results) = Default::default();
+            (copies, results, origins) = Default::default();
         }
         let Some(instruction) = line else { continue };
         read_originals(instruction, |register| match copies.get(&register) {
@@ -55,6 +57,9 @@ pub fn reuse_values(listing: &mut Listing) {
             }
             original => original.copied(),
         });
+        if let Some(remainder) = as_remainder(instruction, &origins, &versions) {
+            *instruction = remainder;
+        }
         let key = is_repeatable(instruction).then(|| key_of(instruction, &versions));
         let to = written(instruction);
         match (key.as_ref().and_then(|key| results.get(key)), to) {
@@ -68,6 +73,7 @@ pub fn reuse_values(listing: &mut Listing) {
         each_write(instruction, |register| {
             versions[register] += 1;
             copies.remove(&register);
+            origins.remove(&register);
         });
         let original = match *instruction {
             Instruction::MoveScalar { from: Scalar::Constant(constant), .. } => {
@@ -85,10 +91,48 @@ pub fn reuse_values(listing: &mut Listing) {
             (Some(original), _) => {
                 copies.extend(to.filter(|&it| writes[it] == 1).map(|to| (to, original)))
             }
-            (None, Some(key)) => drop(results.insert(key, to.map(|to| (to, versions[to])))),
+            (None, Some(key)) => {
+                origins.extend(to.map(|to| (to, key.clone())));
+                results.insert(key, to.map(|to| (to, versions[to])));
+            }
             (None, None) => {}
         }
     }
+}
+
+/// The instruction that wrote each register, with the versions of what it read.
+type Origins = FxHashMap<Register, (Instruction, Vec<u32>)>;
+
+/// `x - x / c * c` as one instruction.
+fn as_remainder(
+    instruction: &Instruction,
+    origins: &Origins,
+    versions: &[u32],
+) -> Option<Instruction> {
+    let origin = |operand: Scalar| {
+        let Scalar::Register(number) = operand else { return None };
+        origins.get(&scalar(number)).filter(|it| key_of(&it.0, versions).1 == it.1).map(|it| &it.0)
+    };
+    let &Instruction::Integer { op: IntegerOp::Subtract, to, left, right } = instruction else {
+        return None;
+    };
+    let &Instruction::Integer {
+        op: IntegerOp::Multiply,
+        left: quotient,
+        right: divisor @ Scalar::Constant(1..),
+        ..
+    } = origin(right)?
+    else {
+        return None;
+    };
+    let is_quotient = matches!(*origin(quotient)?, Instruction::Divide { op: DivideOp::Quotient, left: x, right: c, .. } if (x, c) == (left, divisor));
+    is_quotient.then_some(Instruction::Divide {
+        op: DivideOp::Remainder,
+        to,
+        left,
+        right: divisor,
+        fail: NEXT,
+    })
 }
 
 fn read_originals(instruction: &mut Instruction, original: impl Fn(Register) -> Option<Original>) {

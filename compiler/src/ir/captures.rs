@@ -82,7 +82,10 @@ impl<'p, 'a> Needs<'p, 'a> {
         match self.program.exprs[expr] {
             Expr::This(this) => self.variables.push((body, Variable::This(this), true)),
             Expr::Local(local) => self.variables.push((body, Variable::Local(local), true)),
-            Expr::Member(inner, ..) | Expr::Deref(inner, _) | Expr::Eager(inner, _) => {
+            Expr::Member(inner, ..)
+            | Expr::Deref(inner, _)
+            | Expr::Eager(inner, _)
+            | Expr::Plain(inner, _) => {
                 self.exprs.push((body, inner));
             }
             Expr::Derive(ancestor, made) => {

@@ -85,6 +85,7 @@ impl Graph<'_, '_> {
             | Expr::Local(_)
             | Expr::Deref(..)
             | Expr::Eager(..)
+            | Expr::Plain(..)
             | Expr::Within(..) => false,
         })
     }

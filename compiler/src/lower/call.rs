@@ -48,6 +48,36 @@ impl Lowering<'_, '_> {
         if self.is_doomed() {
             return None;
         }
+        let object = self.object(id);
+        let is_unused = matches!(object.backing, Backing::Stateless | Backing::Virtual(_))
+            && object.state.is_none();
+        if !is_unused || !self.unit.recursive.contains(&definition) {
+            return self.call_as_it_is(id, definition, fail);
+        }
+        // A lazy input of a recursion would grow into a chain. So there are two calls: one for when
+        // the values that the inputs need are ready, and one for when they are not.
+        let (layers, unready) = (self.object(id).layers.clone(), self.code.label());
+        let outer = (self.peeking.replace(unready), std::mem::take(&mut self.effects.peeks));
+        let ready = self.with_inputs_evaluated(&layers, true);
+        let has_peeked = std::mem::replace(&mut self.effects.peeks, outer.1);
+        self.peeking = outer.0;
+        let (end, mut exits) = (self.code.label(), Vec::new());
+        for layers in [Some(ready.into()), has_peeked.then_some(layers)].into_iter().flatten() {
+            let object = self.add_object(layers, Backing::Stateless);
+            if let Some(value) = self.call_as_it_is(object, definition, fail) {
+                exits.push((self.code.splice(), value));
+                self.code.jump::<()>(end);
+            }
+            if has_peeked && exits.len() == 1 {
+                self.code.bind(unready, true);
+            }
+        }
+        let value = self.join(&exits);
+        self.code.bind(end, false);
+        value
+    }
+
+    fn call_as_it_is(&mut self, id: ObjectId, definition: BodyId, fail: Label) -> Option<Val> {
         let plain = self.unit.versions.get(&definition).is_some_and(|&it| it >= MAX_VERSIONS)
             && self.unit.weight(definition) > 8;
         let room = if plain || self.unit.fuel == 0 { 0 } else { ROOM };

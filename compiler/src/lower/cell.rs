@@ -6,7 +6,7 @@
 use o42a_bytecode::{Instruction, Kind, Label, Outcomes, Ref, Scalar, ToRef, ToScalar};
 
 use super::code::{Note, Reason, SpliceId};
-use super::function::Lowering;
+use super::function::{Lowering, Reads};
 use super::known::{Backing, ObjectId, Val};
 
 /// How a register holds an object.
@@ -122,7 +122,7 @@ impl Lowering<'_, '_> {
                 _ => this.shared(value),
             })
         };
-        let Some(attempt) = self.attempt(define, |it| !it.effects.volatile) else {
+        let Some(attempt) = self.attempt(define, |it| it.effects.is_steady()) else {
             let flag = self.code.scalar();
             self.code.set(flag, UNSET);
             return Cell::Changing(Changing { slot: None, flag: Some(flag), lazy: true });
@@ -212,7 +212,7 @@ impl Lowering<'_, '_> {
                 return self.request(real, kind, fail);
             }
         };
-        self.effects.volatile |= kind == Kind::Variable;
+        self.effects.read(if kind == Kind::Variable { Reads::Registers } else { Reads::Nothing });
         self.effects.impure |= cell.lazy;
         if self.is_doomed() {
             return None;

@@ -6,6 +6,7 @@
 use o42a_bytecode::{Instruction, Kind, Label, Operand, Ref, Scalar, ToRef, ToScalar};
 
 use super::form::ClassId;
+use super::function::Reads;
 use crate::ir::{BodyId, KeyId};
 use crate::source::Span;
 use crate::table::{Table, ids};
@@ -31,7 +32,9 @@ pub enum Note {
     /// The variables whose last layer this is hold objects of several sorts.
     Mixed(BodyId),
     /// The input outlives the call that it is given to.
-    Outlives(KeyId),
+    Outlives(KeyId, Reads),
+    /// The function is given what the input read from the heap, so it must write nothing there.
+    Trusts(KeyId),
     /// Code that does not know the class may get an object of it.
     Exposes(ClassId),
     /// The value of an unknown object of the kind is requested.
@@ -50,7 +53,7 @@ pub enum Reason {
     UnknownAncestor,
     InputHasEffects,
     InputRefersToItself,
-    InputOutlivesCall,
+    InputMayChange,
 }
 
 #[derive(Clone, Debug)]

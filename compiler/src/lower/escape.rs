@@ -81,7 +81,7 @@ impl Lowering<'_, '_> {
         let kind = object.traits.kind;
         let attempt = self.attempt(
             |this, fail| this.request(val, kind, fail),
-            |it| it.fail.is_none() && !it.effects.volatile,
+            |it| it.fail.is_none() && it.effects.is_steady(),
         );
         attempt.and_then(|it| it.result).unwrap_or(val)
     }
@@ -104,9 +104,9 @@ impl Lowering<'_, '_> {
 
     /// Notes that a layer which is right only during one call is about to outlive it.
     pub fn refuse_volatile(&mut self, layer: BodyId) {
-        if let Some(&key) = self.unit.volatile.get(&layer) {
-            self.effects.volatile = true;
-            self.code.note(Note::Outlives(key));
+        if let Some(&(key, reads)) = self.unit.volatile.get(&layer) {
+            self.effects.read(reads);
+            self.code.note(Note::Outlives(key, reads));
         }
     }
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Note, Reason};
 use super::function::Lowering;
-use super::known::{Backing, Layer, Partial, Step, Val, add_layer, is_bare_kind};
+use super::known::{Backing, Layer, Partial, Step, Val, add_layer};
 use super::statics::Static;
 use crate::ir::{BodyId, Expr, ExprId, KeyId, LocalId, Variable};
 use crate::stack::deeper;
@@ -54,7 +54,8 @@ impl Lowering<'_, '_> {
     pub fn opened(&mut self, base: Base) -> Base {
         match base {
             Base::Existing(val) if self.unit.optimize => {
-                self.layers(val).map_or(base, |it| Base::Layers(it.to_vec()))
+                let val = self.transparent(val);
+                self.layers(val).map_or(Base::Existing(val), |it| Base::Layers(it.to_vec()))
             }
             _ => base,
         }
@@ -88,11 +89,16 @@ impl Lowering<'_, '_> {
             Expr::Deref(link, kind) => deeper(|| self.value_of(link, kind, env, fail))?,
             Expr::Eager(operand, kind) => {
                 let operand = deeper(|| self.expr(operand, env, fail))?;
-                return self.eager(operand, kind, fail);
+                return self.eager(expr, operand, kind, fail);
             }
+            Expr::Plain(eager, kind) if self.unit.optimize && self.unit.is_always_plain(kind) => {
+                deeper(|| self.value_of(eager, kind, env, fail))?
+            }
+            Expr::Plain(eager, _) => return deeper(|| self.base(eager, env, as_ancestor, fail)),
             Expr::Within(object, layer, inner) => {
                 let object = deeper(|| self.expr(object, env, fail))?;
                 let object = self.shared(object);
+                let object = self.transparent(object);
                 return deeper(|| self.base(inner, &Env::new(object, layer), as_ancestor, fail));
             }
         };
@@ -107,7 +113,8 @@ impl Lowering<'_, '_> {
         env: &Env,
         fail: Label,
     ) -> Option<Val> {
-        if let (Expr::Eager(operand, _), true) = (self.unit.program.exprs[expr], self.unit.optimize)
+        while let (Expr::Eager(operand, _) | Expr::Plain(operand, _), true) =
+            (self.unit.program.exprs[expr], self.unit.optimize)
         {
             expr = operand;
         }
@@ -224,6 +231,9 @@ impl Lowering<'_, '_> {
         as_ancestor: bool,
         fail: Label,
     ) -> Option<Base> {
+        let declarer = self.unit.program.keys[&key].declarer;
+        let is_built_in = self.unit.program.roots[kind as usize].contains(&declarer);
+        let owner = if is_built_in { owner } else { self.transparent(owner) };
         let facts = &self.unit.program.keys[&key];
         if !self.unit.optimize {
             return Some(Base::Existing(self.look_up(owner, key, fail)));
@@ -255,7 +265,8 @@ impl Lowering<'_, '_> {
 
     pub fn look_up(&mut self, owner: Val, key: KeyId, fail: Label) -> Val {
         let (object, to) = (self.receiver(owner, Reason::Shared), self.code.reference());
-        self.emit_impure(Instruction::Lookup { to, object, key: bytecode::KeyId(key.0), fail });
+        self.effects.impure |= self.peeking.is_none() || self.unit.program.keys[&key].varies;
+        self.code.emit(Instruction::Lookup { to, object, key: bytecode::KeyId(key.0), fail });
         Val::Word(Ref(to.0))
     }
 
@@ -276,7 +287,7 @@ impl Lowering<'_, '_> {
             Some(this.shared(field))
         };
         let built = self.at_birth(birth, |this| {
-            this.attempt(build, |it| it.fail.is_none() && !it.effects.volatile)
+            this.attempt(build, |it| it.fail.is_none() && it.effects.is_steady())
         });
         let Some(field) = built.and_then(|it| it.result) else { return Some(self.give_up(id)) };
         self.state(id).fields.insert(key, field);
@@ -339,30 +350,5 @@ impl Lowering<'_, '_> {
             owner,
             key: bytecode::KeyId(key.0),
         }))
-    }
-
-    fn eager(&mut self, operand: Val, kind: Kind, fail: Label) -> Option<Base> {
-        let held = self.unit.program.held;
-        if let (Val::Object(id), true) = (operand, self.unit.optimize) {
-            let traits = self.object(id).traits;
-            let value = self.request(operand, traits.kind, fail)?;
-            if traits.hidden {
-                return Some(Base::Existing(value));
-            }
-            let (mut layers, value) = (self.object(id).layers.to_vec(), self.shared(value));
-            add_layer(&mut layers, Layer { body: held, captures: [value].into() });
-            return Some(Base::Layers(layers));
-        }
-        let is_bare = is_bare_kind(kind) && self.unit.is_always_hidden(kind)
-            || self.layers(operand).is_some();
-        if is_bare && self.unit.optimize {
-            return self.request(operand, kind, fail).map(Base::Existing);
-        }
-        let object = self.word(operand, Reason::UnknownAncestor);
-        let value = self.request_word(object, kind, fail);
-        self.effects.fresh = true;
-        let eager =
-            self.code.load(|to| Instruction::Eager { to, object, layer: LayerId(held.0), value });
-        Some(Base::Existing(Val::Word(eager)))
     }
 }

@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use o42a_bytecode::{Kind, Ref, Scalar};
 
-use super::code::Reason;
-use super::function::Lowering;
+use super::code::{Note, Reason};
+use super::function::{Lowering, Reads};
 use super::known::{Backing, Layer, Stored, Val};
 use super::statics::StaticId;
 use crate::ir::{BodyId, KeyId};
@@ -158,6 +158,9 @@ impl Lowering<'_, '_> {
     }
 
     pub fn receive_layer(&mut self, layer: &LayerForm, next: &mut Parameters) -> Layer {
+        if let Some(&(key, Reads::Heap)) = self.unit.volatile.get(&layer.body) {
+            self.code.note(Note::Trusts(key));
+        }
         Layer {
             body: layer.body,
             captures: layer.captures.iter().map(|it| self.receive(it, next)).collect(),

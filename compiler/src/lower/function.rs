@@ -43,15 +43,38 @@ impl Facts {
     }
 }
 
+/// What code reads that may change, from the least to the most.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Reads {
+    #[default]
+    Nothing,
+    /// Variables that are registers.
+    Registers,
+    /// Real variables, or items.
+    Heap,
+}
+
 /// What makes the time at which code runs matter.
 #[derive(Clone, Copy, Default)]
 pub struct Effects {
-    /// It has an effect, reads the heap's state, or may not end.
+    /// It has an effect, may run unknown code, or may not end.
     pub impure: bool,
-    /// It reads a variable that is a register.
-    pub volatile: bool,
+    pub reads: Reads,
+    /// It may give up, by a jump to the label of [`Lowering::peeking`].
+    pub peeks: bool,
     /// It makes something with state.
     pub fresh: bool,
+}
+
+impl Effects {
+    pub fn read(&mut self, reads: Reads) {
+        self.reads = self.reads.max(reads);
+    }
+
+    /// Whether it gives the same whenever it runs.
+    pub fn is_steady(self) -> bool {
+        self.reads == Reads::Nothing
+    }
 }
 
 /// Code that has been lowered ahead of its time.
@@ -74,6 +97,8 @@ pub struct Lowering<'u, 'a> {
     pub active: Vec<(BodyId, BodyId)>,
     /// The weight of the copies of each definition.
     pub inlined: FxHashMap<(BodyId, BodyId), u32>,
+    /// While inputs are evaluated on the chance that unknown values are ready: where to go if not.
+    pub peeking: Option<Label>,
     /// How many fields are being built for the ancestors of one another.
     pub building: u32,
     /// Where the code of the innermost attempt starts, and how many attempts there are.
@@ -92,6 +117,7 @@ impl<'u, 'a> Lowering<'u, 'a> {
             partials: Table::default(),
             active: Vec::new(),
             inlined: FxHashMap::default(),
+            peeking: None,
             building: 0,
             attempt: None,
         }
@@ -131,7 +157,8 @@ impl<'u, 'a> Lowering<'u, 'a> {
             self.code.live = true;
             return None;
         }
-        self.effects.volatile |= attempt.effects.volatile;
+        self.effects.read(attempt.effects.reads);
+        self.effects.peeks |= attempt.effects.peeks;
         self.effects.fresh |= attempt.effects.fresh;
         Some(attempt)
     }
@@ -149,9 +176,9 @@ impl<'u, 'a> Lowering<'u, 'a> {
 
     /// Lowers something where an object was constructed. That is no part of the present attempt.
     pub fn at_birth<T>(&mut self, birth: SpliceId, lower: impl FnOnce(&mut Self) -> T) -> T {
-        let effects = std::mem::take(&mut self.effects);
+        let outer = (std::mem::take(&mut self.effects), self.peeking.take());
         let result = self.in_splice(birth, lower);
-        self.effects = effects;
+        (self.effects, self.peeking) = outer;
         result
     }
 }

@@ -3,7 +3,7 @@
 use o42a_bytecode::{Instruction, Kind, Label, Ref};
 
 use super::code::{Note, Reason};
-use super::function::Lowering;
+use super::function::{Lowering, Reads};
 use super::known::{Backing, ObjectId, Val};
 use super::statics::Static;
 use crate::ir::BodyId;
@@ -37,6 +37,15 @@ impl Lowering<'_, '_> {
     }
 
     pub fn request_word(&mut self, object: Ref, kind: Kind, fail: Label) -> Ref {
+        if let Some(fail) = self.peeking {
+            self.effects.peeks = true;
+            self.effects.read(if matches!(kind, Kind::Variable | Kind::Void) {
+                Reads::Heap
+            } else {
+                Reads::Nothing
+            });
+            return self.code.load(|to| Instruction::Peek { to, object, fail });
+        }
         let to = self.code.reference();
         self.code.note(Note::Requests(kind));
         self.emit_impure(match kind {
@@ -65,7 +74,9 @@ impl Lowering<'_, '_> {
                 self.at_birth(birth, |this| this.code.set(resume, 0));
                 self.inline(id, Some(resume), fail)
             }
-            (Backing::Static(object), _) if traits.once && traits.kind != Kind::Variable => {
+            (Backing::Static(object), _)
+                if traits.once && traits.kind != Kind::Variable && self.peeking.is_none() =>
+            {
                 let value = self.load_static(Static::Value(object, traits.kind), fail);
                 Some(self.unboxed(value, traits.kind))
             }
@@ -130,14 +141,19 @@ impl Lowering<'_, '_> {
     /// Whether a definition has come up within itself, for an object from the same place.
     fn finds_recursion(&mut self, site: (BodyId, BodyId), weight: u32) -> bool {
         let mut repeats = (0..self.active.len()).rev().filter(|&at| self.active[at] == site);
-        let Some(start) = repeats.nth(if weight > LIGHT { 0 } else { LIGHT_REPEATS }) else { return false };
+        let Some(start) = repeats.nth(if weight > LIGHT { 0 } else { LIGHT_REPEATS }) else {
+            return false;
+        };
         // The heaviest definition of a cycle holds the others. The operators are never to blame.
         let unit = &mut *self.unit;
         let weighed = self.active[start..].iter().rev().filter_map(|&(body, _)| {
             let (weight, file) = (unit.weight(body), unit.body(body).span.file);
-            (weight > LIGHT || !unit.program.library.contains(&file) && !unit.is_made(body)).then_some((weight, body))
+            (weight > LIGHT || !unit.program.library.contains(&file) && !unit.is_made(body))
+                .then_some((weight, body))
         });
-        let heaviest = weighed.max_by_key(|it| it.0).filter(|_| weight > LIGHT || !unit.program.library.contains(&unit.body(site.0).span.file));
+        let heaviest = weighed.max_by_key(|it| it.0).filter(|_| {
+            weight > LIGHT || !unit.program.library.contains(&unit.body(site.0).span.file)
+        });
         unit.recursive.extend(heaviest.map(|it| it.1));
         heaviest.is_some()
     }

@@ -6,36 +6,44 @@
 //!
 //! An input that reads a variable held in a register is the same throughout a call, since the
 //! callee cannot reach that variable. Its made layer is *volatile*: if one ever becomes real, and
-//! so might outlive the call, the program is lowered again with that input left lazy.
+//! so might outlive the call, the program is lowered again with that input left lazy. One
+//! that reads the heap is the same throughout a call that writes nothing there (see `writes`).
 
 use o42a_bytecode::{Kind, Outcomes, Scalar};
 
 use super::cell::Sort;
 use super::code::{Note, Reason};
-use super::function::{Attempt, Lowering};
+use super::function::{Attempt, Lowering, Reads};
 use super::known::{Backing, Layer, Val, add_layer, is_bare_kind};
 use super::unit::Unit;
-use crate::ir::{Action, Body, BodyId, Expr, KeyId, Member, Statement, Value, Variable};
+use crate::ir::{Action, Body, BodyId, Expr, ExprId, KeyId, Member, Statement, Value, Variable};
 
-/// A body that the compiler makes for an input.
+/// A body that the compiler makes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Made {
     /// Overrides the field by the target or the value of what it captures.
-    Input { key: KeyId, kind: Kind, volatile: bool },
+    Input { key: KeyId, kind: Kind, reads: Reads },
     /// A number or string that captures its value, and if `fallible` also whether it is false.
-    Computed { key: KeyId, kind: Kind, volatile: bool, fallible: bool },
+    Computed { key: KeyId, kind: Kind, reads: Reads, fallible: bool },
+    /// Stands for the unknown layers of what an eager reference gives.
+    Opaque(ExprId),
 }
 
 impl Unit<'_> {
-    fn make(&mut self, made: Made, like: &Body) -> BodyId {
+    fn make(
+        &mut self,
+        made: Made,
+        (key, kind, reads): (KeyId, Kind, Reads),
+        like: &Body,
+    ) -> BodyId {
+        let volatile = reads != Reads::Nothing;
         if let Some(&id) = self.made.get(&made) {
             return id;
         }
         let id = self.new_body_id();
         let [value, is_false] = self.given.map(|it| self.program.exprs.intern(Expr::Local(it)));
         let act = |action| Statement::Act(action, like.span);
-        let (Made::Input { key, kind, volatile } | Made::Computed { key, kind, volatile, .. }) =
-            made;
+
         let returned = act(Action::Return(if is_bare_kind(kind) {
             Value::Of(value)
         } else {
@@ -51,7 +59,7 @@ impl Unit<'_> {
                     field,
                     Body { owner: Some(id), definition: Some(returned), captures, ..body.clone() },
                 );
-                self.volatile.extend(volatile.then_some((field, key)));
+                self.volatile.extend(volatile.then_some((field, (key, reads))));
                 (body.kind, body.hidden) = (Kind::Void, false);
                 body.base = Some(self.program.keys[&key].declarer);
                 body.members = vec![Member { key, ancestor: None, body: Some(field) }];
@@ -63,10 +71,10 @@ impl Unit<'_> {
                     returned,
                 ]));
             }
-            Made::Computed { .. } => body.definition = Some(returned),
+            Made::Computed { .. } | Made::Opaque(_) => body.definition = Some(returned),
         }
         self.add_body(id, body);
-        self.volatile.extend(volatile.then_some((id, key)));
+        self.volatile.extend(volatile.then_some((id, (key, reads))));
         self.made.insert(made, id);
         id
     }
@@ -133,8 +141,8 @@ impl Lowering<'_, '_> {
         let captures = field.captures.iter().map(|_| owner).collect();
         let this =
             Val::Object(self.add_object([Layer { body: id, captures }].into(), Backing::Stateless));
-        let early = in_call && self.unit.reads_early && !self.unit.lazy_inputs.contains(&key);
-        let mut volatile = false;
+        let early = self.allowed_reads(key, in_call);
+        let mut reads = Reads::Nothing;
         let given = if is_link {
             let resolve = |lowering: &mut Self, fail| {
                 lowering.run(this, id, kind, None, fail).filter(|it| !matches!(it, Val::Partial(_)))
@@ -143,10 +151,10 @@ impl Lowering<'_, '_> {
                 it.result.is_some()
                     && it.fail.is_none()
                     && !it.effects.fresh
-                    && (early || !it.effects.volatile)
+                    && it.effects.reads <= early
             };
             self.attempt(resolve, is_steady).and_then(|attempt| {
-                volatile = attempt.effects.volatile;
+                reads = attempt.effects.reads;
                 let target = attempt.result?;
                 Some(self.computed_target(target, key, early, &field).unwrap_or(target))
             })
@@ -160,17 +168,32 @@ impl Lowering<'_, '_> {
             )
         };
         if given.is_none() {
-            self.explain_lazy(key, early, &field);
+            self.explain_lazy(key, &field);
         }
         let captures = [given?].into();
-        Some(Layer { body: self.unit.make(Made::Input { key, kind, volatile }, &field), captures })
+        Some(Layer {
+            body: self.unit.make(Made::Input { key, kind, reads }, (key, kind, reads), &field),
+            captures,
+        })
     }
 
-    fn explain_lazy(&mut self, key: KeyId, early: bool, field: &Body) {
-        let outlives = !early && self.unit.lazy_inputs.contains(&key);
+    /// The most that an input may read, and still be evaluated in advance.
+    fn allowed_reads(&self, key: KeyId, in_call: bool) -> Reads {
+        let is_refused = |reads| self.unit.lazy_inputs.contains(&(key, reads));
+        if !in_call || !self.unit.reads_early || is_refused(Reads::Registers) {
+            Reads::Nothing
+        } else if is_refused(Reads::Heap) {
+            Reads::Registers
+        } else {
+            Reads::Heap
+        }
+    }
+
+    fn explain_lazy(&mut self, key: KeyId, field: &Body) {
+        let may_change = self.allowed_reads(key, true) < Reads::Heap;
         self.code.note(Note::Explains(
             field.span,
-            if outlives { Reason::InputOutlivesCall } else { Reason::InputHasEffects },
+            if may_change { Reason::InputMayChange } else { Reason::InputHasEffects },
         ));
     }
 
@@ -179,7 +202,7 @@ impl Lowering<'_, '_> {
         &mut self,
         target: Val,
         key: KeyId,
-        early: bool,
+        early: Reads,
         field: &Body,
     ) -> Option<Val> {
         let Val::Object(id) = target else { return None };
@@ -195,7 +218,7 @@ impl Lowering<'_, '_> {
             field,
         );
         if computed.is_none() {
-            self.explain_lazy(key, early, field);
+            self.explain_lazy(key, field);
         }
         computed
     }
@@ -206,14 +229,14 @@ impl Lowering<'_, '_> {
         compute: impl FnOnce(&mut Self, o42a_bytecode::Label) -> Option<Val>,
         key: KeyId,
         kind: Kind,
-        early: bool,
+        early: Reads,
         field: &Body,
     ) -> Option<Val> {
         let attempt =
-            self.attempt(compute, |it| it.result.is_some() && (early || !it.effects.volatile))?;
-        let (value, volatile) = (attempt.result?, attempt.effects.volatile);
+            self.attempt(compute, |it| it.result.is_some() && it.effects.reads <= early)?;
+        let (value, reads) = (attempt.result?, attempt.effects.reads);
         let captures = match attempt.fail {
-            None if !volatile => return Some(value),
+            None if reads == Reads::Nothing => return Some(value),
             None => [value].into(),
             Some(fail) => {
                 let (slot, is_false, end) =
@@ -228,9 +251,11 @@ impl Lowering<'_, '_> {
                 [slot.content(), Val::Integer(Scalar::Register(is_false.0))].into()
             }
         };
-        let body = self
-            .unit
-            .make(Made::Computed { key, kind, volatile, fallible: attempt.fail.is_some() }, field);
+        let body = self.unit.make(
+            Made::Computed { key, kind, reads, fallible: attempt.fail.is_some() },
+            (key, kind, reads),
+            field,
+        );
         let layers = self.root_layers(kind).chain([Layer { body, captures }]).collect();
         Some(self.construct(layers))
     }

@@ -7,7 +7,7 @@ use o42a_bytecode::{
 
 use super::code::{NEXT, Reason};
 use super::expression::Env;
-use super::function::Lowering;
+use super::function::{Lowering, Reads};
 use super::known::Val;
 use crate::ir::{Call, Primitive};
 
@@ -228,7 +228,7 @@ impl Lowering<'_, '_> {
                 }))
             }
             Primitive::Item => {
-                self.effects.impure = true;
+                self.effects.read(Reads::Heap);
                 Val::Word(self.code.load(|to| Instruction::Item {
                     to,
                     items: refs[0],

@@ -5,7 +5,7 @@ use o42a_bytecode::{Instruction, Kind, Label, LayerId, Outcomes, Ref, Scalar, To
 use super::cell::Sort;
 use super::code::{Place, PlaceId, Reason, SpliceId};
 use super::expression::Env;
-use super::function::Lowering;
+use super::function::{Lowering, Reads};
 use super::known::Val;
 use crate::ir::{Action, BodyId, ExprId, LoopId, Statement, Value, Variant};
 use crate::source::Span;
@@ -44,7 +44,12 @@ impl Lowering<'_, '_> {
                 value => value,
             });
         }
-        self.effects.volatile |= self.unit.volatile.contains_key(&layer);
+        // A callee that is given what the heap held writes nothing there, nor do its own callees.
+        self.effects.read(if self.unit.volatile.contains_key(&layer) {
+            Reads::Registers
+        } else {
+            Reads::Nothing
+        });
         let body = self.unit.body(layer).clone();
         let (caller, end) = (self.code.place, self.code.label());
         let (exits, loops, resume_points) = Default::default();
@@ -92,7 +97,7 @@ impl Lowering<'_, '_> {
     }
 
     /// One value that stands for those of all the exits.
-    fn join(&mut self, exits: &[(SpliceId, Val)]) -> Option<Val> {
+    pub fn join(&mut self, exits: &[(SpliceId, Val)]) -> Option<Val> {
         let &(_, first) = exits.first()?;
         if exits.iter().all(|it| it.1 == first) {
             return Some(first);
@@ -268,6 +273,7 @@ impl Lowering<'_, '_> {
         fail: Label,
     ) -> Option<()> {
         let object = self.expr(expr, env, fail)?;
+        let object = self.transparent(object);
         match self.layers(object) {
             Some(layers) if layers.iter().any(|it| it.body == layer) => {}
             Some(_) => return self.code.jump(fail),

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Place, PlaceId};
 use super::form::{Class, ClassId, Selector, SelectorId};
+use super::function::Reads;
 use super::input::Made;
 use super::job::{Job, JobId};
 use super::known::{Object, ObjectId, Val};
@@ -32,6 +33,8 @@ pub struct Unit<'a> {
     kinds_mix: bool,
     /// By kind, whether every eager object is as good as its bare value.
     all_hidden: [bool; 8],
+    /// By kind, whether no heir overrides a member of the built-in type.
+    all_plain: [bool; 8],
 
     pub texts: Interner<TextId, &'a str>,
     pub places: Interner<PlaceId, Place>,
@@ -47,11 +50,13 @@ pub struct Unit<'a> {
     /// The bodies that stand for inputs evaluated in advance.
     pub made: FxHashMap<Made, BodyId>,
     /// Those of them that are right only during one call, with their input.
-    pub volatile: FxHashMap<BodyId, KeyId>,
+    pub volatile: FxHashMap<BodyId, (KeyId, Reads)>,
+    /// Those that stand for the unknown layers of an eager object.
+    pub opaque: FxHashSet<BodyId>,
     /// What the made bodies capture: a value, and whether it is false.
     pub given: [LocalId; 2],
-    /// The inputs that outlive a call, so that they cannot be read before it.
-    pub lazy_inputs: FxHashSet<KeyId>,
+    /// The inputs that cannot be evaluated before a call if they read so much.
+    pub lazy_inputs: FxHashSet<(KeyId, Reads)>,
     pub reads_early: bool,
     /// The definitions that are never inlined, since they recur.
     pub recursive: FxHashSet<BodyId>,
@@ -83,6 +88,10 @@ impl<'a> Unit<'a> {
         if kinds_mix && !all_hidden[Kind::Void as usize] {
             all_hidden = [false; 8];
         }
+        let all_plain = program.roots.each_ref().map(|roots| {
+            let mut members = roots.iter().flat_map(|it| &bodies[it].members);
+            members.all(|it| program.keys[&it.key].holders.iter().all(|it| roots.contains(it)))
+        });
         let mut unit = Unit {
             optimize,
             sites: program.sites.iter().map(|(&id, variants)| (id, variants[..].into())).collect(),
@@ -90,6 +99,7 @@ impl<'a> Unit<'a> {
             stateful: bodies.iter().filter(|it| has_state(it.1)).map(|it| *it.0).collect(),
             kinds_mix,
             all_hidden,
+            all_plain,
             texts: Interner::default(),
             places: Interner::default(),
             classes: Interner::default(),
@@ -100,6 +110,7 @@ impl<'a> Unit<'a> {
             objects: Table::default(),
             made: FxHashMap::default(),
             volatile: FxHashMap::default(),
+            opaque: FxHashSet::default(),
             given: [(); 2].map(|()| program.locals.push(program.held)),
             lazy_inputs: FxHashSet::default(),
             reads_early: true,
@@ -143,7 +154,9 @@ impl<'a> Unit<'a> {
     }
 
     pub fn add_body(&mut self, id: BodyId, body: Body) {
-        if body.members.iter().any(|it| self.program.keys[&it.key].remembered) {
+        if self.opaque.contains(&id)
+            || body.members.iter().any(|it| self.program.keys[&it.key].remembered)
+        {
             self.stateful.insert(id);
         }
         self.bodies.insert(id, Rc::new(body));
@@ -156,6 +169,10 @@ impl<'a> Unit<'a> {
 
     pub fn is_always_hidden(&self, kind: Kind) -> bool {
         self.all_hidden[kind as usize]
+    }
+
+    pub fn is_always_plain(&self, kind: Kind) -> bool {
+        self.all_plain[kind as usize]
     }
 
     /// The layers that hold a key in every object of the kind, if they are the same in all.
@@ -206,6 +223,7 @@ impl<'a> Unit<'a> {
             Expr::Member(inner, ..)
             | Expr::Deref(inner, _)
             | Expr::Eager(inner, _)
+            | Expr::Plain(inner, _)
             | Expr::Mix(inner, _)
             | Expr::Within(inner, ..) => self.expr_weight(inner),
             _ => 0,

@@ -116,6 +116,16 @@ impl<'a> Resolver<'a, '_> {
         Err(self.no_conversion(given, wanted, taker))
     }
 
+    /// The same object for code that knows it only as `view`. That may let it shed its layers.
+    pub(super) fn seen_as(&mut self, given: Reference, view: ObjectId) -> Res<Reference> {
+        let kind = self.kind(view)?;
+        let is_bare = matches!(kind, Kind::Integer | Kind::Float | Kind::String);
+        if !(given.eager && is_bare && view == self.root_type(kind)?) {
+            return Ok(given);
+        }
+        Ok(Reference { expr: self.exprs.intern(Expr::Plain(given.expr, kind)), ..given })
+    }
+
     pub(super) fn adapt_directly(
         &mut self,
         given: Reference,
@@ -123,7 +133,7 @@ impl<'a> Resolver<'a, '_> {
         scope: ScopeId,
     ) -> Res<Option<Reference>> {
         if self.fits(given.object, wanted)? {
-            return Ok(Some(given));
+            return self.seen_as(given, wanted).map(Some);
         }
         if let Some(key) = self.find_adapter(given.object, wanted)? {
             return self.adapter_of(given, key).map(Some);

@@ -140,7 +140,7 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn bind(&mut self, local: LocalId, span: Span) -> Res<Statement> {
         let value = self.force_object(self.locals[local].value)?;
-        Ok(Statement::Act(Action::Bind(local, value.expr), span))
+        Ok(Statement::Act(Action::Bind(local, self.seen_as(value, value.object)?.expr), span))
     }
 
     pub(super) fn declare_local(&mut self, local: LocalId, span: Span) -> Res<Statement> {

@@ -170,7 +170,9 @@ impl<'a> Exporter<'_, 'a, '_> {
             }
             Expr::Derive(ancestor, body) => [Item::Expr(ancestor), Item::Body(body)],
             Expr::Mix(ancestor, sample) => [ancestor, sample].map(Item::Expr),
-            Expr::Deref(inner, _) | Expr::Eager(inner, _) => [inner; 2].map(Item::Expr),
+            Expr::Deref(inner, _) | Expr::Eager(inner, _) | Expr::Plain(inner, _) => {
+                [inner; 2].map(Item::Expr)
+            }
             Expr::Within(object, layer, inner) => {
                 self.entered.insert(layer);
                 self.mark(Item::Body(layer));

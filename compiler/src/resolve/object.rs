@@ -184,7 +184,7 @@ impl<'a> Resolver<'a, '_> {
                 let link = self.evaluate(link, context)?;
                 return Ok(self.interface(link)?.unwrap_or(VOID));
             }
-            Expr::Eager(inner, _) => return self.evaluate(inner, context),
+            Expr::Eager(inner, _) | Expr::Plain(inner, _) => return self.evaluate(inner, context),
             Expr::Within(object, layer, inner) => {
                 let object = self.evaluate(object, context)?;
                 let context = self.context_in(object, layer)?;

@@ -112,6 +112,15 @@ steps! {
         }
     };
 
+    Peek |cpu, op| {
+        let object = cpu.at.reference(op.c);
+        match object.shape().filter(|it| it.content == Content::Object).map(|it| it.value_slot as usize) {
+            None => cpu.give(object.0),
+            Some(slot) if slot != 0 && object.slot(slot).read().is_set() => cpu.give(object.slot(slot).read().0),
+            Some(_) => cpu.jump(),
+        }
+    };
+
     /// Register `a` has the target.
     Assign<S> |cpu, op| {
         let (variable, target) = (cpu.at.reference(op.c), S::word(cpu, op.a));

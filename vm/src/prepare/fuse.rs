@@ -1,7 +1,157 @@
 //! Superinstructions: runs of steps that one handler executes.
+//!
+//! Only the handler of a run's first instruction changes. The others stay, with handlers of their
+//! own, so a jump into the middle of a run needs no care. A run is a few *phrases*: steps that the
+//! compiler always emits together, such as the three that read a number from an array.
 
 use std::any::TypeId;
 
-use crate::interpreter::Op;
+use rustc_hash::FxHashMap;
 
-pub fn fuse(_steps: &[TypeId], _ops: &mut [Op]) {}
+use crate::interpreter::arithmetic::{
+    BranchFloat, BranchInteger, DivideByConstant, Float, Integer, Move, Unary,
+};
+use crate::interpreter::control::{Call, Invoke, Jump, ReturnValue};
+use crate::interpreter::objects::{
+    Assign, BoxFloat, BoxInteger, Capture, Deref, Global, Lookup, UnboxFloat, UnboxInteger, Value,
+};
+use crate::interpreter::storage::{CheckIndex, CodePoint, Item, Length, SetItem};
+use crate::interpreter::{
+    Constant as K, Handler, InFrame as R, Last as L, Op, Step, Then, handler,
+};
+
+/// A step made of other steps.
+trait Run: Step {
+    fn steps(into: &mut Vec<TypeId>);
+}
+
+struct One<S>(S);
+
+impl<S: Step> Step for One<S> {
+    #[inline(always)]
+    unsafe fn step(cpu: &mut crate::interpreter::Cpu) -> crate::interpreter::Flow {
+        // SAFETY: passed on to the caller.
+        unsafe { S::step(cpu) }
+    }
+}
+
+impl<S: Step> Run for One<S> {
+    fn steps(into: &mut Vec<TypeId>) {
+        into.push(TypeId::of::<S>());
+    }
+}
+
+impl<A: Run, B: Run> Run for Then<A, B> {
+    fn steps(into: &mut Vec<TypeId>) {
+        A::steps(into);
+        B::steps(into);
+    }
+}
+
+macro_rules! run {
+    ($only:ty) => { One<$only> };
+    ($first:ty, $($rest:ty),+) => { Then<One<$first>, run!($($rest),+)> };
+}
+
+type Add<A, B> = Integer<0, A, B>;
+type Subtract<A, B> = Integer<1, A, B>;
+type Multiply<A, B> = Integer<2, A, B>;
+type AddFloat<A, B> = Float<0, A, B>;
+type SubtractFloat<A, B> = Float<1, A, B>;
+type MultiplyFloat<A, B> = Float<2, A, B>;
+type DivideFloat<A, B> = Float<3, A, B>;
+
+struct Phrase {
+    steps: fn(&mut Vec<TypeId>),
+    handler: Handler,
+    /// The handlers for this phrase followed by each phrase. Empty if nothing can follow.
+    pairs: &'static [Handler],
+}
+
+/// Declares the phrases: those that any other may follow, and those that may only come second.
+macro_rules! phrases {
+    (first: $([$($first:ty),+])* second: $([$($second:ty),+])*) => {
+        phrases!(@table [$(run!($($first),+),)* $(run!($($second),+),)*] $(run!($($first),+)),*; $(run!($($second),+)),*);
+    };
+    (@table $all:tt $($first:ty),*; $($second:ty),*) => {
+        static PHRASES: &[Phrase] = &[
+            $(Phrase { steps: <$first>::steps, handler: handler::<$first>, pairs: phrases!(@pairs $first, $all) },)*
+            $(Phrase { steps: <$second>::steps, handler: handler::<$second>, pairs: &[] },)*
+        ];
+    };
+    // A build without tail calls is for debugging, and not worth the time that the pairs take to compile.
+    (@pairs $first:ty, [$($next:ty,)*]) => {{
+        #[cfg(tail_calls)]
+        let pairs: &[Handler] = &[$(handler::<Then<$first, $next>>),*];
+        #[cfg(not(tail_calls))]
+        let pairs: &[Handler] = &[];
+        pairs
+    }};
+}
+
+phrases! {
+    first:
+    [Move<R>] [Move<K>] [Global]
+    [Add<R, K>] [Add<R, R>] [Add<L, R>] [Subtract<R, K>] [Subtract<R, R>] [Multiply<R, R>] [Multiply<R, K>]
+    [AddFloat<L, R>] [AddFloat<R, R>] [SubtractFloat<R, R>] [SubtractFloat<R, L>]
+    [MultiplyFloat<R, R>] [MultiplyFloat<L, R>] [MultiplyFloat<L, K>] [Unary<0, R>]
+    [DivideByConstant<1, R>] [DivideByConstant<1, L>]
+    [Item<R>] [Lookup<R>] [Capture<R>] [Capture<R>, UnboxInteger<L>]
+    [Item<R>, Value<L>, UnboxInteger<L>] [Item<L>, Value<L>, UnboxInteger<L>]
+    [Item<R>, Value<L>, UnboxFloat<L>] [Item<L>, Value<L>, UnboxFloat<L>]
+    [Deref<L>, Value<L>, UnboxInteger<L>] [Deref<L>, Value<L>, UnboxFloat<L>]
+    [BoxInteger<L>, Assign<L>] [BoxFloat<L>, Assign<L>]
+    [Move<K>, SetItem<L>] [BoxInteger<R>, SetItem<L>] [BoxFloat<L>, SetItem<L>]
+    [BranchInteger<6, R, R>] [BranchInteger<6, R, K>] [BranchInteger<5, R, K>] [BranchInteger<2, L, K>] [BranchInteger<5, L, K>]
+    second:
+    [Add<L, K>] [Subtract<L, R>] [Subtract<R, L>] [Multiply<L, K>] [DivideFloat<L, R>]
+    [BranchInteger<1, L, R>] [BranchInteger<3, L, R>] [BranchInteger<1, L, K>] [BranchInteger<6, L, R>] [BranchInteger<2, L, R>]
+    [BranchFloat<12, L, K>] [Jump] [Call<0, L>] [ReturnValue<L>] [Invoke<L>]
+    [Add<R, K>, BranchInteger<1, L, R>] [Add<R, K>, BranchInteger<1, L, K>] [Add<R, K>, Jump]
+    [Value<L>, UnboxInteger<L>] [Value<L>, UnboxFloat<L>] [Value<R>, UnboxInteger<L>] [Value<R>, UnboxFloat<L>]
+    [Deref<R>, Value<L>, UnboxInteger<L>] [Deref<R>, Value<L>, UnboxFloat<L>]
+    [Capture<R>, UnboxFloat<L>] [BoxInteger<L>, SetItem<L>] [BoxInteger<L>, ReturnValue<L>]
+    [CheckIndex<R>] [CodePoint<R>] [Length<R>]
+}
+
+/// The phrases by their first step, longest first: each with its position and its steps.
+pub struct Fuser(FxHashMap<TypeId, Vec<(usize, Vec<TypeId>)>>);
+
+impl Fuser {
+    pub fn new() -> Self {
+        let mut phrases: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for (at, phrase) in PHRASES.iter().enumerate() {
+            let mut steps = Vec::new();
+            (phrase.steps)(&mut steps);
+            phrases.entry(steps[0]).or_default().push((at, steps));
+        }
+        phrases.values_mut().for_each(|it| it.sort_by_key(|it| std::cmp::Reverse(it.1.len())));
+        Fuser(phrases)
+    }
+
+    /// The phrases that the steps start with, each with its length.
+    fn matches<'s>(&'s self, steps: &'s [TypeId]) -> impl Iterator<Item = (usize, usize)> {
+        let candidates = steps.first().and_then(|it| self.0.get(it)).into_iter().flatten();
+        candidates.filter(|it| steps.starts_with(&it.1)).map(|it| (it.0, it.1.len()))
+    }
+
+    /// Gives each instruction the run from there that leaves the fewest dispatches to the end.
+    pub fn fuse(&self, steps: &[TypeId], ops: &mut [Op]) {
+        let mut dispatches = vec![0; steps.len() + 1];
+        for at in (0..steps.len()).rev() {
+            let mut best = (dispatches[at + 1], ops[at].run);
+            for (first, length) in self.matches(&steps[at..]) {
+                let Phrase { handler, pairs, .. } = PHRASES[first];
+                let seconds = self
+                    .matches(&steps[at + length..])
+                    .filter_map(|it| Some((length + it.1, *pairs.get(it.0)?)));
+                for (length, handler) in [(length, handler)].into_iter().chain(seconds) {
+                    if dispatches[at + length] <= best.0 {
+                        best = (dispatches[at + length], handler);
+                    }
+                }
+            }
+            (dispatches[at], ops[at].run) = (best.0 + 1, best.1);
+        }
+    }
+}

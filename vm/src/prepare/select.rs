@@ -448,6 +448,10 @@ fn objects(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<(),
             let (place, c, _) = writer.reference(link);
             writer.give(by_place!(place, Deref), writer.calling(Output::Ref(to), c, 0, fail));
         }
+        Instruction::Peek { to, object, fail } => {
+            let operands = from(reference_register(to.0), reference_register(object.0));
+            writer.give(chosen::<Peek>(), Operands { label: Some(fail), ..operands });
+        }
         Instruction::Assign { variable, target } => {
             let (place, a, _) = writer.reference(target);
             writer.push(

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use o42a_bytecode::{Function, FunctionId, Instruction, Label, Operand, Scalar};
 
-use super::{Prepared, fuse, select};
+use super::{Prepared, select};
 use crate::heap::Full;
 use crate::interpreter::control::{CheckDepth, Count, Enter, Poll};
 use crate::interpreter::{Op, Step};
@@ -146,7 +146,7 @@ pub fn write(
         let distance = (starts[label.index()] as i64 - at as i64) * size_of::<Op>() as i64;
         writer.ops[at].j = i32::try_from(distance).map_err(|_| Full)?;
     }
-    fuse::fuse(&writer.steps, &mut writer.ops);
+    writer.machine.code.fuser.fuse(&writer.steps, &mut writer.ops);
     Ok(Prepared {
         function: id,
         ops: writer.ops,

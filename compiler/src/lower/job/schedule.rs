@@ -119,7 +119,7 @@ impl<'u, 'a> Schedule<'u, 'a> {
         }
         for &(note, _) in &function.notes {
             match note {
-                Note::Outlives(key) => drop(self.unit.lazy_inputs.insert(key)),
+                Note::Outlives(key, reads) => drop(self.unit.lazy_inputs.insert((key, reads))),
                 Note::Exposes(class) => self.expose(class),
                 Note::Requests(kind)
                     if !std::mem::replace(&mut self.requested[kind as usize], true) =>
