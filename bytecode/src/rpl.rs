@@ -1,0 +1,17 @@
+//! What the compiler and the VM must agree on about RPL.
+//!
+//! A description is compiled to ordinary objects, laid out as [`encoding`] says. Some of its
+//! rules apply twice: to the source when it is compiled, and to what `get`, `-D` and a binary
+//! file bring when it runs. Those rules are stated here, once.
+
+pub mod encoding;
+mod keys;
+mod outline;
+mod words;
+
+pub use keys::{Encoding, Key, Kind, Scalar, field_word};
+pub use outline::{Outline, Role, Special, StructId};
+pub use words::{Range, from_hex, is_name, is_numeral, parse_number, parse_size, push_hex};
+
+/// How deep structs, lists and references may nest in source, and instances in a file.
+pub const MAX_DEPTH: usize = 256;

@@ -1,0 +1,160 @@
+//! The small spellings of RPL: names, numbers, ranges, size text and hex.
+
+pub fn is_name(text: &str) -> bool {
+    let mut chars = text.chars();
+    chars.next().is_some_and(char::is_alphabetic)
+        && chars.all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')
+}
+
+/// Whether the text is spelled as a Number, however large.
+pub fn is_numeral(text: &str) -> bool {
+    let (digits, radix) = match text.strip_prefix('$') {
+        Some(digits) => (digits, 16),
+        None => (text.strip_prefix('-').unwrap_or(text), 10),
+    };
+    !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix))
+}
+
+/// The value of a Number that fits 64 signed bits.
+pub fn parse_number(text: &str) -> Option<i64> {
+    if !is_numeral(text) {
+        return None;
+    }
+    match text.strip_prefix('$') {
+        Some(digits) => i64::from_str_radix(digits, 16).ok(),
+        None => text.parse().ok(),
+    }
+}
+
+/// A list of evenly spaced numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Range {
+    pub first: i64,
+    pub step: i64,
+    pub count: u32,
+}
+
+impl Range {
+    pub const MAX_COUNT: u32 = 65536;
+
+    pub fn get(self, index: u32) -> i128 {
+        i128::from(self.first) + i128::from(self.step) * i128::from(index)
+    }
+
+    pub fn elements(self) -> impl Iterator<Item = i128> {
+        (0..self.count).map(move |index| self.get(index))
+    }
+}
+
+/// The bytes that size text stands for.
+pub fn parse_size(text: &str) -> Result<i64, String> {
+    let (amount, unit) = match text {
+        "byte" => return Ok(1),
+        "short" => return Ok(2),
+        "long" => return Ok(4),
+        "double" => return Ok(8),
+        _ => text.split_once(char::is_whitespace).unwrap_or((text, "B")),
+    };
+    if !is_numeral(amount) {
+        return Err(format!(
+            "`{text}` is not a size: write a number, a number and a unit as in `2 KiB`, \
+             or byte, short, long or double"
+        ));
+    }
+    if amount.starts_with('-') {
+        return Err(format!("the size `{text}` is negative"));
+    }
+    let too_large = || format!("the size `{text}` does not fit 64 signed bits");
+    let amount = parse_number(amount).ok_or_else(too_large)?;
+    let factor = match unit.trim_start() {
+        "bit" | "bits" if amount % 8 == 0 => return Ok(amount / 8),
+        "bit" | "bits" => return Err(format!("`{text}` is not a whole number of bytes")),
+        "B" | "byte" | "bytes" => 1,
+        "kB" => 1_000,
+        "MB" => 1_000_000,
+        "GB" => 1_000_000_000,
+        "KiB" => 1 << 10,
+        "MiB" => 1 << 20,
+        "GiB" => 1 << 30,
+        unit => {
+            return Err(format!(
+                "`{unit}` is not a unit of size: use bytes, B, bits, kB, MB, GB, KiB, MiB or GiB"
+            ));
+        }
+    };
+    amount.checked_mul(factor).ok_or_else(too_large)
+}
+
+/// The bytes of hex digits in either case, with any spaces between them.
+pub fn from_hex(text: &str) -> Result<Vec<u8>, String> {
+    const NONE: u8 = 0xff;
+    const DIGITS: [u8; 256] = {
+        let mut table = [NONE; 256];
+        let mut byte = 0;
+        while byte < 128 {
+            if let Some(digit) = (byte as u8 as char).to_digit(16) {
+                table[byte] = digit as u8;
+            }
+            byte += 1;
+        }
+        table
+    };
+    let mut bytes = Vec::with_capacity(text.len() / 2);
+    // Nearly all hex is unbroken pairs, which need no state.
+    for pair in text.as_bytes().chunks_exact(2) {
+        let (high, low) = (DIGITS[usize::from(pair[0])], DIGITS[usize::from(pair[1])]);
+        if high | low == NONE {
+            break;
+        }
+        bytes.push(high << 4 | low);
+    }
+    let mut high = None;
+    for c in text[bytes.len() * 2..].chars().filter(|c| !c.is_whitespace()) {
+        let digit = c.to_digit(16).ok_or_else(|| format!("{c:?} is not a hex digit"))? as u8;
+        match high.take() {
+            Some(high) => bytes.push(high << 4 | digit),
+            None => high = Some(digit),
+        }
+    }
+    match high {
+        Some(_) => Err("hex needs two digits for each byte, and one is left over".to_owned()),
+        None => Ok(bytes),
+    }
+}
+
+/// Appends two lower-case ASCII digits for each byte.
+pub fn push_hex(bytes: &[u8], out: &mut Vec<u8>) {
+    let digit = |n: u8| if n < 10 { b'0' + n } else { b'a' - 10 + n };
+    out.extend(bytes.iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 15)]));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_fit_64_signed_bits() {
+        assert_eq!(parse_number("-9223372036854775808"), Some(i64::MIN));
+        assert_eq!(parse_number("$7fffFFFFffffFFFF"), Some(i64::MAX));
+        for text in ["9223372036854775808", "$8000000000000000", "+1", "-$1", "$", "-", "1 "] {
+            assert_eq!(parse_number(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn size_text_takes_a_unit_after_a_space() {
+        assert_eq!(parse_size("$10 bits"), Ok(2));
+        assert_eq!(parse_size("3 GiB"), Ok(3 << 30));
+        for text in ["2kB", "12 bits", "-1", "2 kb", "", "9999999999999 GB"] {
+            assert!(parse_size(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn hex_may_have_spaces_and_capitals() {
+        assert_eq!(from_hex("0aFf 1 0"), Ok(vec![10, 255, 16]));
+        for text in ["abc", "0g", "00é0"] {
+            assert!(from_hex(text).is_err(), "{text}");
+        }
+    }
+}
