@@ -11,6 +11,7 @@ mod module;
 mod native;
 mod operand;
 mod operator;
+pub mod rpl;
 mod verify;
 
 pub use disassemble::disassemble;

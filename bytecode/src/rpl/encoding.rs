@@ -11,7 +11,7 @@ pub const FORM: &str = ":form";
 pub const PLACE: &str = ":place";
 /// Of a struct: its type word.
 pub const KIND: &str = ":kind";
-/// Of a follower: a list of links to the structs that it follows.
+/// Of a follower: a list of links to the types that it follows, directly or not.
 pub const FOLLOWS: &str = ":follows";
 /// Of a range: its first element.
 pub const FIRST: &str = ":first";

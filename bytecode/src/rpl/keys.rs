@@ -139,6 +139,11 @@ impl Key {
         }
     }
 
+    /// Whether ties can carry its value.
+    pub fn is_quantity(self) -> bool {
+        self as usize <= Key::Count as usize
+    }
+
     /// The message for a value that this key does not take in a struct of that kind.
     pub fn refuse(self, kind: Kind, found: impl fmt::Display) -> String {
         let wanted = match (self, kind) {

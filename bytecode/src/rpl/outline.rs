@@ -172,6 +172,22 @@ impl Outline {
         std::iter::successors(Some(id), |&id| self.parent(id))
     }
 
+    /// For each struct, the one that it is cloned or laid out with: the innermost type at or
+    /// around it, else its top-level struct.
+    pub fn units(&self, is_type: impl Fn(StructId) -> bool) -> Vec<StructId> {
+        let mut units = Vec::with_capacity(self.nodes.len());
+        for id in self.ids() {
+            let outer = self.parent(id).filter(|&parent| parent != StructId::ROOT && !is_type(id));
+            units.push(outer.map_or(id, |outer| units[outer.index()]));
+        }
+        units
+    }
+
+    /// Whether a `{}` step from `owner` can find the struct.
+    pub fn finds(&self, owner: StructId, id: StructId) -> bool {
+        self.node(owner).within.get(self.label(id)) == Some(&id)
+    }
+
     /// The structs of that name, at any depth.
     pub fn named(&self, name: &str) -> &[StructId] {
         self.by_name.get(name).map_or(&[], Vec::as_slice)

@@ -46,6 +46,12 @@ impl Range {
     }
 }
 
+/// The position that an index names in a list of that length, or why it names none.
+pub fn element_index(index: i128, length: usize) -> Result<usize, String> {
+    let position = usize::try_from(index).ok().filter(|&position| position < length);
+    position.ok_or_else(|| format!("the index {index} is outside a list of {length}"))
+}
+
 /// The bytes that size text stands for.
 pub fn parse_size(text: &str) -> Result<i64, String> {
     let (amount, unit) = match text {

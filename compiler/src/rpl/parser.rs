@@ -6,7 +6,7 @@
 mod literal;
 mod reference;
 
-use o42a_bytecode::rpl::{Kind, MAX_DEPTH, Outline, Role, StructId};
+use o42a_bytecode::rpl::{DEFS, Kind, MAX_DEPTH, Outline, Role, StructId};
 
 use super::lexer::{Cursor, Lexeme, Token};
 use super::tree::{Entry, Form, Struct, Tree, Value, ValueId, Word};
@@ -21,8 +21,8 @@ pub fn parse<'s>(file: FileId, text: &'s str, diagnostics: &mut Vec<Diagnostic>)
     let this = Some(StructId::ROOT);
     let mut parser = Parser { cursor, tree, this, depth: 0, too_deep: false, diagnostics };
     parser.entries(None);
-    if parser.tree.outline.named("Defs").is_empty() {
-        let defs = Word { text: "Defs", ..word };
+    if parser.tree.outline.named(DEFS).is_empty() {
+        let defs = Word { text: DEFS, ..word };
         let id = parser.add_struct(word, Role::Implied, defs);
         parser.add_entry(id.map(Entry::Substruct));
     }

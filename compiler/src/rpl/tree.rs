@@ -58,7 +58,7 @@ pub enum Form<'s> {
 }
 
 pub struct Reference<'s> {
-    /// As written, on one line.
+    /// As written, on one line, and cut short if it is very long.
     pub text: Rc<str>,
     pub head: Head<'s>,
     pub steps: Vec<Step<'s>>,

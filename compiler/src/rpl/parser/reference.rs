@@ -219,5 +219,8 @@ impl<'s> Parser<'s, '_> {
 
 /// A reference without its line breaks and comments.
 fn one_line(text: &str) -> String {
-    text.split(['\r', '\n']).map(|line| line.split('#').next().unwrap_or(line).trim()).collect()
+    const MAX_BYTES: usize = 400;
+    let (kept, cut) = text.split_at(text.floor_char_boundary(MAX_BYTES));
+    let lines = kept.split(['\r', '\n']).map(|line| line.split('#').next().unwrap_or(line).trim());
+    lines.chain((!cut.is_empty()).then_some("...")).collect()
 }

@@ -1,0 +1,48 @@
+//! Which top-level structs are cloned along with a type.
+//!
+//! This depends on the leading parts of references as they are written, which the compiled
+//! links no longer show. So it is worked out here, and the VM is told the outcome.
+
+use o42a_bytecode::rpl::StructId;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::tree::{Tree, ValueId};
+
+/// Maps each follower to the types that it follows, directly or through other followers.
+pub fn followers(tree: &Tree) -> FxHashMap<StructId, Vec<StructId>> {
+    let outline = &tree.outline;
+    let end = |id: ValueId| Some(tree.lead(tree.value(id).this, tree.reference(id)?).ok()?.0);
+    let type_references: FxHashSet<ValueId> = (outline.ids())
+        .flat_map(|id| tree.get(id).written_keys().map(move |key| (id, key)))
+        .filter(|(id, (name, _))| outline.kind(*id).has_field(name.text))
+        .filter_map(|(_, (_, field))| tree.type_reference(field))
+        .collect();
+    let types: FxHashSet<StructId> = type_references.iter().filter_map(|&id| end(id)).collect();
+    let units = outline.units(|id| types.contains(&id));
+
+    let mut readers: FxHashMap<StructId, Vec<StructId>> = FxHashMap::default();
+    for id in tree.value_ids().filter(|id| !type_references.contains(id)) {
+        let reader = units[tree.value(id).this.index()];
+        if outline.kind(reader).is_serial()
+            && !types.contains(&reader)
+            && let Some(end) = end(id)
+        {
+            readers.entry(units[end.index()]).or_default().push(reader);
+        }
+    }
+
+    let mut followers: FxHashMap<StructId, Vec<StructId>> = FxHashMap::default();
+    for followed in outline.ids().filter(|id| types.contains(id)) {
+        let mut cloned = vec![followed];
+        while let Some(unit) = cloned.pop() {
+            for &reader in readers.get(&unit).into_iter().flatten() {
+                let follows = followers.entry(reader).or_default();
+                if follows.last() != Some(&followed) {
+                    follows.push(followed);
+                    cloned.push(reader);
+                }
+            }
+        }
+    }
+    followers
+}
