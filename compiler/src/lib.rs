@@ -2,5 +2,6 @@
 
 pub mod diagnostic;
 pub mod project;
+pub mod rpl;
 pub mod source;
 pub mod syntax;

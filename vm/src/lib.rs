@@ -6,6 +6,7 @@
 mod host;
 mod options;
 mod program;
+pub mod rpl;
 mod stop;
 
 pub use host::{FileAccess, Host, MemoryHost, StandardHost};

@@ -101,7 +101,7 @@ impl fmt::Display for Scalar {
 }
 
 /// A key of a serial struct, or the count of a list field. The quantities come first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Key {
     Base,
     Size,

@@ -275,7 +275,8 @@ impl Checker<'_, '_> {
         let Some((&defs, others)) = tree.outline.named(DEFS).split_first() else { return };
         let first = tree.get(defs);
         // Two with one parent are reported as any name used twice.
-        for &other in others.iter().filter(|&&o| tree.outline.parent(o) != tree.outline.parent(defs))
+        for &other in
+            others.iter().filter(|&&o| tree.outline.parent(o) != tree.outline.parent(defs))
         {
             let error = Diagnostic::error(tree.get(other).span, "only one struct may be `Defs`");
             self.diagnostics.push(error.label(first.span, "first here"));

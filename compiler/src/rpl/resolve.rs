@@ -47,7 +47,10 @@ pub struct Failure {
 pub enum Outcome {
     Link(Target),
     /// The steps after the first `taken` remain, and start at `from`.
-    Open { from: Target, taken: usize },
+    Open {
+        from: Target,
+        taken: usize,
+    },
     Failure(Rc<Failure>),
 }
 
@@ -181,7 +184,9 @@ impl Resolver<'_, '_> {
         let written = written.ok_or(Stop::NeedsFile)?;
         match serial_key {
             Some(key) => self.normalised(owner, key, written).map(Target::Constant),
-            None if kind.is_serial() && !matches!(self.tree.value(written).form, Form::Keystruct(_)) => {
+            None if kind.is_serial()
+                && !matches!(self.tree.value(written).form, Form::Keystruct(_)) =>
+            {
                 Err(Stop::NeedsFile)
             }
             None => self.target(written),

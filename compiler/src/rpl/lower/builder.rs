@@ -134,6 +134,10 @@ impl<'a> Builder<'a> {
         });
         let statement = Statement { kind: StatementKind::Declaration(declaration), span };
         let alternative: &[Statement] = self.arena.alloc([statement]);
-        Sentence { alternatives: self.arena.alloc([alternative]), mark: Mark::Period, mark_span: span }
+        Sentence {
+            alternatives: self.arena.alloc([alternative]),
+            mark: Mark::Period,
+            mark_span: span,
+        }
     }
 }

@@ -56,9 +56,14 @@ impl<'a> Lowering<'_, '_, 'a> {
         ]
     }
 
-    fn numbered(build: Builder<'a>, mut fields: Vec<Sentence<'a>>, items: Vec<Node<'a>>) -> Node<'a> {
+    fn numbered(
+        build: Builder<'a>,
+        mut fields: Vec<Sentence<'a>>,
+        items: Vec<Node<'a>>,
+    ) -> Node<'a> {
         let items = items.into_iter().enumerate();
-        fields.extend(items.map(|(index, item)| build.at(item.span).field(&index.to_string(), item)));
+        fields
+            .extend(items.map(|(index, item)| build.at(item.span).field(&index.to_string(), item)));
         build.object(&fields)
     }
 
@@ -107,7 +112,9 @@ impl<'a> Lowering<'_, '_, 'a> {
             }
             Form::Keystruct(inner) => build.object(&self.struct_fields(*inner)),
             Form::Reference(reference) => self.reference(build, id, reference),
-            Form::Malformed(..) | Form::Invalid => unreachable!("a file with errors is not lowered"),
+            Form::Malformed(..) | Form::Invalid => {
+                unreachable!("a file with errors is not lowered")
+            }
         }
     }
 
@@ -156,7 +163,9 @@ impl<'a> Lowering<'_, '_, 'a> {
 
     fn value_path(&self, build: Builder<'a>, id: ValueId) -> Node<'a> {
         match self.homes[id.0 as usize].expect("no step leads to an index") {
-            Home::Key(name) => build.member(self.struct_path(build, self.tree.value(id).this), name),
+            Home::Key(name) => {
+                build.member(self.struct_path(build, self.tree.value(id).this), name)
+            }
             Home::Element(list, index) => {
                 build.member(self.value_path(build, list), &index.to_string())
             }

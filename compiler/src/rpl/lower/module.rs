@@ -221,7 +221,13 @@ impl<'a> Lowering<'_, '_, 'a> {
         Some(path)
     }
 
-    fn own(&self, build: Builder<'a>, path: Node<'a>, owner: StructId, member: Member) -> Option<Node<'a>> {
+    fn own(
+        &self,
+        build: Builder<'a>,
+        path: Node<'a>,
+        owner: StructId,
+        member: Member,
+    ) -> Option<Node<'a>> {
         let (home, name) = self.fields.homes.get(&member)?;
         (*home == owner).then(|| build.member(path, name))
     }

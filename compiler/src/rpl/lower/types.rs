@@ -41,7 +41,11 @@ impl Type {
     }
 
     fn common(self, other: Type) -> Type {
-        if self == other { self } else { Type { rows: self.rows.min(other.rows), item: Item::Void } }
+        if self == other {
+            self
+        } else {
+            Type { rows: self.rows.min(other.rows), item: Item::Void }
+        }
     }
 }
 

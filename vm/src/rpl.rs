@@ -1,0 +1,86 @@
+//! Runs the commands of an RPL description.
+//!
+//! The structs of a description are objects, and its references are links. `load` reads them
+//! through the VM once, which evaluates each link. What remains cannot be a link, because it
+//! depends on the command line or on a file: `evaluate` takes those last steps, and `ties` makes
+//! groups of the quantities that they end at. `export` and `import` are the two directions of
+//! one `walk` over the `layout`.
+
+mod codec;
+mod command;
+mod console;
+mod coverage;
+mod describe;
+mod description;
+mod error;
+mod evaluate;
+mod export;
+mod groups;
+mod import;
+mod instances;
+mod json;
+mod layout;
+mod load;
+mod objects;
+mod query;
+mod ties;
+mod walk;
+
+pub use console::Terminals;
+pub use objects::{Content, Objects};
+
+use crate::{Host, Stop};
+use command::{Action, Command};
+use console::Console;
+use error::Error;
+use layout::Layout;
+
+/// Carries out the host's arguments on a description, and gives the exit status.
+///
+/// An error in the call, the description or the data is written to the host's standard error.
+pub fn run(
+    objects: &mut impl Objects,
+    host: &mut dyn Host,
+    terminals: Terminals,
+) -> Result<u8, Stop> {
+    let mut console = Console::new(host, terminals);
+    let (status, message) = match carry_out(objects, &mut console) {
+        Ok(()) => return console.finish().map(|()| 0).map_err(Stop::Output),
+        Err(Error::Output(cause)) => return Err(Stop::Output(cause)),
+        Err(Error::Failed(message)) => (1, message),
+        Err(Error::Unusable(message)) => (2, message),
+    };
+    console.report("error", &message).map(|()| status).map_err(Stop::Output)
+}
+
+fn carry_out(objects: &mut impl Objects, console: &mut Console) -> Result<(), Error> {
+    let command = Command::parse(console.arguments())?;
+    let mut description = load::load(objects).ok_or_else(Error::damaged)?;
+    for (name, value) in command.definitions {
+        description.define(&name, value);
+    }
+    let layout = Layout::new(&description).ok_or_else(Error::damaged)?;
+    match command.action {
+        Action::Help => Ok(console.print(&command::help(&description))?),
+        Action::Describe => describe::root(&description, &layout, console),
+        Action::Get(text) => {
+            let reference = query::parse(&mut description, &text)?;
+            describe::value(&description, &layout, reference, console)
+        }
+        Action::Export(file) => {
+            let bytes = console.read(&file)?;
+            export::export(&description, &layout, &bytes, console)
+        }
+        Action::Import { data, out } => {
+            let text = json::decode(console.read(&data)?, &data)?;
+            let given = json::parse(&text, &data, console)?;
+            let bytes = import::import(&description, &layout, &given, command.max_size, console)?;
+            console.write(&out, &bytes)
+        }
+    }
+}
+
+/// Runs one level of a recursion whose depth the description or the data decides.
+fn deeper<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 2 << 20, level)
+}

@@ -1,0 +1,133 @@
+//! The arguments that follow a description on the command line.
+
+use std::fmt::Write;
+
+use o42a_bytecode::rpl::{Scalar, is_name, parse_number, parse_size};
+
+use super::description::{Description, Entry, Value};
+use super::error::Error;
+
+const DEFAULT_MAX_SIZE: u64 = 1 << 30;
+
+const HELP: &str = "\
+Usage: o42a-vm FILE.o42b [-D name=value]... [COMMAND]
+
+This file is an RPL description. With no command, it is printed as JSON.
+
+Commands:
+  get '@Ref.path'       print one value
+  export FILE           print the data of a binary file as JSON
+  import DATA.json OUT  build a binary file; tied values that are left out are worked out
+
+FILE and DATA.json may be `-`, for standard input.
+
+Options:
+  -D name=value         replace or add a key of `Defs`
+  --max-size SIZE       the largest file that `import` builds, as in 64M (default 1G)
+  --help                print this
+";
+
+pub struct Command {
+    pub action: Action,
+    pub definitions: Vec<(String, Scalar)>,
+    pub max_size: u64,
+}
+
+pub enum Action {
+    Help,
+    Describe,
+    Get(String),
+    Export(String),
+    Import { data: String, out: String },
+}
+
+impl Command {
+    pub fn parse(arguments: &[String]) -> Result<Command, Error> {
+        Command::read(arguments).map_err(|fault| {
+            Error::Unusable(format!("{fault}\n`--help` after the file lists its commands"))
+        })
+    }
+
+    fn read(arguments: &[String]) -> Result<Command, String> {
+        let mut command =
+            Command { action: Action::Help, definitions: vec![], max_size: DEFAULT_MAX_SIZE };
+        let mut arguments = arguments.iter().map(String::as_str);
+        let mut words = Vec::new();
+        while let Some(argument) = arguments.next() {
+            let mut value =
+                || arguments.next().ok_or_else(|| format!("`{argument}` needs a value"));
+            match argument {
+                "--help" | "-h" => return Ok(command),
+                "--" => words.extend(&mut arguments),
+                "--max-size" => command.max_size = size(value()?)?,
+                "-D" => command.definitions.push(definition(value()?)?),
+                _ if argument.starts_with("-D") => {
+                    command.definitions.push(definition(&argument[2..])?)
+                }
+                _ if argument.starts_with('-') && argument != "-" => {
+                    return Err(format!("a description has no option `{argument}`"));
+                }
+                _ => words.push(argument),
+            }
+        }
+        command.action = match words[..] {
+            [] => Action::Describe,
+            ["help"] => Action::Help,
+            ["get", reference] => Action::Get(reference.to_owned()),
+            ["export", file] => Action::Export(file.to_owned()),
+            ["import", _, "-"] => {
+                return Err("`import` writes to a file, and `-` is none".to_owned());
+            }
+            ["import", data, out] if data == out => {
+                return Err(format!("`import` would write over its input {data}"));
+            }
+            ["import", data, out] => Action::Import { data: data.to_owned(), out: out.to_owned() },
+            ["get", ..] => return Err("`get` takes one reference: get '@Name.key'".to_owned()),
+            ["export", ..] => {
+                return Err("`export` takes one file, and prints its JSON: export FILE".to_owned());
+            }
+            ["import", ..] => {
+                return Err("`import` takes two files: import DATA.json OUT".to_owned());
+            }
+            [other, ..] => {
+                return Err(format!("`{other}` is no command; there are get, export and import"));
+            }
+        };
+        Ok(command)
+    }
+}
+
+fn definition(text: &str) -> Result<(String, Scalar), String> {
+    let parts = text.split_once('=').filter(|(name, _)| is_name(name));
+    let (name, value) = parts.ok_or_else(|| format!("`-D` takes name=value, not `{text}`"))?;
+    let value = parse_number(value)
+        .map_or_else(|| Scalar::Text(value.into()), |n| Scalar::Number(n.into()));
+    Ok((name.to_owned(), value))
+}
+
+/// Size text, or the short form that the VM's own options take.
+fn size(text: &str) -> Result<u64, String> {
+    let spelled = match text.strip_suffix(['K', 'M', 'G']) {
+        Some(amount) => format!("{amount} {}iB", &text[amount.len()..]),
+        None => text.to_owned(),
+    };
+    let size = parse_size(&spelled).map(i64::unsigned_abs);
+    size.map_err(|_| format!("`--max-size` takes a size such as 64M or 2G, not `{text}`"))
+}
+
+/// The commands, and the keys of this description that `-D` can replace.
+pub fn help(description: &Description) -> String {
+    let mut text = HELP.to_owned();
+    let entries = &description.get(description.defs).entries;
+    if !entries.is_empty() {
+        text.push_str("\nKeys of `Defs`:\n");
+    }
+    for entry in entries {
+        let Entry::Key(name, value) = entry else { continue };
+        let _ = match description.values.get(*value) {
+            Value::Scalar(scalar) => writeln!(text, "  {name:<21} {scalar}"),
+            _ => writeln!(text, "  {name}"),
+        };
+    }
+    text
+}

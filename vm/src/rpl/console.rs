@@ -1,0 +1,113 @@
+//! A command's way to the host: its files, its output, its messages and its line of progress.
+
+use std::io;
+use std::path::Path;
+use std::time::Duration;
+
+use super::error::Error;
+use crate::Host;
+
+/// Which of the host's streams a person is watching.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Terminals {
+    /// Standard output.
+    pub output: bool,
+    /// Standard error, where long work shows its progress.
+    pub errors: bool,
+}
+
+/// Quicker work shows no progress.
+const PATIENCE: Duration = Duration::from_millis(500);
+const REFRESH: Duration = Duration::from_millis(100);
+/// How much must be done between two looks at the clock, in bytes.
+const STRIDE: u64 = 1 << 18;
+/// What a step counts for besides its bytes, since it may have none.
+const STEP: u64 = 16;
+const ERASE_LINE: &str = "\r\x1b[K";
+
+pub struct Console<'h> {
+    host: &'h mut dyn Host,
+    terminals: Terminals,
+    stage: &'static str,
+    total: u64,
+    done: u64,
+    /// Since the last look at the clock.
+    effort: u64,
+    due: Duration,
+    showing: bool,
+}
+
+impl<'h> Console<'h> {
+    pub fn new(host: &'h mut dyn Host, terminals: Terminals) -> Self {
+        let due = host.clock() + PATIENCE;
+        Console { host, terminals, stage: "", total: 0, done: 0, effort: 0, due, showing: false }
+    }
+
+    pub fn arguments(&self) -> &[String] {
+        self.host.arguments()
+    }
+
+    /// The name `-` stands for standard input.
+    pub fn read(&mut self, name: &str) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::new();
+        match name {
+            "-" => self.host.read_to_end(&mut bytes, usize::MAX).map(|_| bytes),
+            _ => self.host.read_file(Path::new(name), usize::MAX),
+        }
+        .map_err(|cause| Error::Unusable(format!("cannot read {name}: {cause}")))
+    }
+
+    pub fn write(&mut self, name: &str, bytes: &[u8]) -> Result<(), Error> {
+        let written = self.host.write_file(Path::new(name), bytes);
+        written.map_err(|cause| Error::Unusable(format!("cannot write {name}: {cause}")))
+    }
+
+    pub fn print(&mut self, text: &str) -> io::Result<()> {
+        if self.terminals.output {
+            // The output shows the progress itself from now on.
+            self.erase()?;
+            self.terminals.errors = false;
+        }
+        self.host.print(text)
+    }
+
+    pub fn report(&mut self, severity: &str, message: &str) -> io::Result<()> {
+        self.erase()?;
+        self.host.print_error(&format!("{severity}: {message}\n"))
+    }
+
+    pub fn finish(&mut self) -> io::Result<()> {
+        self.erase()?;
+        self.host.flush()
+    }
+
+    fn erase(&mut self) -> io::Result<()> {
+        if std::mem::take(&mut self.showing) { self.host.print_error(ERASE_LINE) } else { Ok(()) }
+    }
+
+    /// Starts a stage that will advance by about `total`.
+    pub fn begin(&mut self, stage: &'static str, total: u64) {
+        (self.stage, self.total, self.done) = (stage, total, 0);
+    }
+
+    pub fn advance(&mut self, amount: u64) {
+        self.done += amount;
+        self.effort += amount + STEP;
+        if self.effort >= STRIDE {
+            self.show();
+        }
+    }
+
+    #[cold]
+    fn show(&mut self) {
+        self.effort = 0;
+        let now = self.host.clock();
+        if self.terminals.errors && now >= self.due {
+            self.due = now + REFRESH;
+            let percent = (self.done.saturating_mul(100) / self.total.max(1)).min(100);
+            // Progress is not worth stopping for.
+            self.showing =
+                self.host.print_error(&format!("{ERASE_LINE}{} {percent}%", self.stage)).is_ok();
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! Prints the instances of a file that has been read.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::io;
+
+use o42a_bytecode::rpl::{Key, Kind};
+
+use super::Run;
+use crate::rpl::console::Console;
+use crate::rpl::deeper;
+use crate::rpl::evaluate::Evaluator;
+use crate::rpl::groups::Datum;
+use crate::rpl::instances::{Flag, InstanceId};
+use crate::rpl::json::{Printer, Spread};
+use crate::rpl::layout::Pattern;
+
+pub fn print(
+    evaluator: &Evaluator,
+    runs: &HashMap<InstanceId, Run>,
+    console: &mut Console,
+) -> io::Result<()> {
+    let mut output = Output { evaluator, runs, printer: Printer::new(console) };
+    output.record(InstanceId::ROOT, Spread::Lines)?;
+    output.printer.finish()
+}
+
+struct Output<'e, 'c, 'h> {
+    evaluator: &'e Evaluator<'e>,
+    runs: &'e HashMap<InstanceId, Run<'e>>,
+    printer: Printer<'c, 'h>,
+}
+
+impl Output<'_, '_, '_> {
+    /// A record with no record or list in it takes one line where it is an element.
+    fn spread(&self, element: &Pattern) -> Spread {
+        let is_flat = element
+            .members
+            .iter()
+            .all(|member| self.evaluator.layout.get(member.pattern).kind.has_data());
+        if is_flat { Spread::Inline } else { Spread::Lines }
+    }
+
+    fn record(&mut self, id: InstanceId, spread: Spread) -> io::Result<()> {
+        let instances = &self.evaluator.instances;
+        self.printer.open_object(spread);
+        for (member, &instance) in instances.pattern(id).members.iter().zip(instances.members(id)) {
+            self.printer.key(&member.name)?;
+            match instances.pattern(instance).element {
+                Some(element) => self.list(instance, self.evaluator.layout.get(element))?,
+                None => self.instance(instance, Spread::Lines)?,
+            }
+        }
+        self.printer.close();
+        Ok(())
+    }
+
+    fn list(&mut self, id: InstanceId, element: &Pattern) -> io::Result<()> {
+        let run = self.runs.get(&id);
+        let is_short = element.kind == Kind::Number || run.is_some_and(|run| run.size <= 8);
+        let is_filled = is_short && !element.writes(Key::Name);
+        self.printer.open_array(if is_filled { Spread::Filled } else { Spread::Lines });
+        let spread = self.spread(element);
+        for &element in self.evaluator.instances.elements(id) {
+            self.printer.item()?;
+            self.instance(element, spread)?;
+        }
+        if let Some(run) = run {
+            for bytes in run.bytes.chunks_exact(run.size) {
+                self.printer.item()?;
+                let number = run.format.map(|format| Datum::Number(format.decode(bytes)));
+                self.content(
+                    &number.unwrap_or(Datum::Bytes(Cow::Borrowed(bytes))),
+                    bytes.len() as u64,
+                )?;
+            }
+        }
+        self.printer.close();
+        Ok(())
+    }
+
+    fn instance(&mut self, id: InstanceId, spread: Spread) -> io::Result<()> {
+        let pattern = self.evaluator.instances.pattern(id);
+        let name = pattern.writes(Key::Name).then(|| self.evaluator.get(id, Key::Name)).flatten();
+        let Some(name) = name else { return self.data(id, pattern.kind, spread) };
+        self.printer.open_object(if pattern.kind.has_data() { Spread::Inline } else { spread });
+        self.printer.key(Key::Name.word())?;
+        self.printer.value(&name)?;
+        self.printer.key(Key::Data.word())?;
+        self.data(id, pattern.kind, spread)?;
+        self.printer.close();
+        Ok(())
+    }
+
+    fn data(&mut self, id: InstanceId, kind: Kind, spread: Spread) -> io::Result<()> {
+        if kind == Kind::Data {
+            return deeper(|| self.record(id, spread));
+        }
+        let data = self.evaluator.get(id, Key::Data);
+        let Some(mut data) = data.filter(|_| !self.evaluator.instances.has(id, Flag::Blank)) else {
+            self.printer.null();
+            return Ok(());
+        };
+        // A string may have given the group its hex in another spelling.
+        if kind == Kind::Bin {
+            data = Datum::Bytes(data.into_bytes().map_err(io::Error::other)?);
+        }
+        self.content(&data, self.evaluator.amount(id, Key::Size).ok().flatten().unwrap_or(0))
+    }
+
+    fn content(&mut self, data: &Datum, size: u64) -> io::Result<()> {
+        // The printer counts bytes itself, as one bin may be most of the file.
+        if !matches!(data, Datum::Bytes(_)) {
+            self.printer.console.advance(size);
+        }
+        self.printer.value(data)
+    }
+}

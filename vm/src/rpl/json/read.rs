@@ -1,0 +1,198 @@
+//! Reads JSON into a tree that borrows its strings, so that content is not held twice.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use o42a_bytecode::rpl::{Encoding, MAX_DEPTH, Scalar};
+use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
+
+use crate::rpl::codec::TextFormat;
+use crate::rpl::console::Console;
+use crate::rpl::deeper;
+use crate::rpl::error::Error;
+
+/// An instance may be an element of a list, wrapped with its name, and a record.
+const MAX_NESTING: usize = 3 * (MAX_DEPTH + 2);
+
+pub enum Json<'t> {
+    Null,
+    Boolean(bool),
+    Natural(u64),
+    Negative(i64),
+    /// Any other number: one with a point or an exponent, or beyond 64 bits.
+    Inexact(f64),
+    Text(Cow<'t, str>),
+    Array(Box<[Json<'t>]>),
+    Object(Box<[(Cow<'t, str>, Json<'t>)]>),
+}
+
+impl Json<'_> {
+    pub fn integer(&self) -> Option<i128> {
+        match *self {
+            Json::Natural(number) => Some(number.into()),
+            Json::Negative(number) => Some(number.into()),
+            _ => None,
+        }
+    }
+
+    /// `null` says as little as no value.
+    pub fn given(&self) -> Option<&Self> {
+        Some(self).filter(|json| !matches!(json, Json::Null))
+    }
+}
+
+/// For messages.
+impl fmt::Display for Json<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Json::Null => f.write_str("null"),
+            Json::Boolean(truth) => truth.fmt(f),
+            Json::Natural(number) => number.fmt(f),
+            Json::Negative(number) => number.fmt(f),
+            Json::Inexact(number) => write!(f, "{number:?}"),
+            Json::Text(text) => Scalar::Text((**text).into()).fmt(f),
+            Json::Array(_) => f.write_str("an array"),
+            Json::Object(_) => f.write_str("an object"),
+        }
+    }
+}
+
+pub struct Document<'t> {
+    pub root: Json<'t>,
+    /// Of the text.
+    pub length: usize,
+    pub values: u64,
+}
+
+/// UTF-8, or UTF-16 after its byte order mark. The mark stays.
+pub fn decode(bytes: Vec<u8>, name: &str) -> Result<String, Error> {
+    let encoding = match bytes[..] {
+        [0xff, 0xfe, ..] => Encoding::Utf16Le,
+        [0xfe, 0xff, ..] => Encoding::Utf16Be,
+        _ => {
+            return String::from_utf8(bytes).map_err(|error| {
+                let offset = error.utf8_error().valid_up_to();
+                Error::Failed(format!(
+                    "{name} is not JSON: the byte at offset {offset} is not UTF-8"
+                ))
+            });
+        }
+    };
+    let text = TextFormat { encoding, padding: '\0' }.decode(&bytes).map(Cow::into_owned);
+    text.map_err(|_| Error::Failed(format!("{name} is not JSON: it starts as UTF-16, but is not")))
+}
+
+pub fn parse<'t>(text: &'t str, name: &str, console: &mut Console) -> Result<Document<'t>, Error> {
+    let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+    console.begin("reading JSON", text.len() as u64);
+    let mut reader = Reader { text, console, passed: 0, depth: 0, values: 0, entries: Vec::new() };
+    let mut source = serde_json::Deserializer::from_str(text);
+    source.disable_recursion_limit();
+    let root = reader.deserialize(&mut source).and_then(|root| source.end().map(|()| root));
+    let root = root.map_err(|error| Error::Failed(format!("{name} is not JSON: {error}")))?;
+    Ok(Document { root, length: text.len(), values: reader.values })
+}
+
+struct Reader<'t, 'c, 'h> {
+    text: &'t str,
+    console: &'c mut Console<'h>,
+    /// How much of the text has been counted as progress.
+    passed: usize,
+    depth: usize,
+    values: u64,
+    /// Those of the objects that are open. Gathering them here sizes each object's box exactly.
+    entries: Vec<(Cow<'t, str>, Json<'t>)>,
+}
+
+impl Reader<'_, '_, '_> {
+    fn nested<T, E: de::Error>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        if self.depth == MAX_NESTING {
+            return Err(E::custom(format!("it is nested more than {MAX_NESTING} deep")));
+        }
+        self.depth += 1;
+        let value = deeper(|| read(self));
+        self.depth -= 1;
+        value
+    }
+
+    /// Notes that the parser has come at least this far.
+    fn pass(&mut self, offset: usize) {
+        let offset = offset.max(self.passed);
+        self.console.advance((offset - self.passed) as u64);
+        self.passed = offset;
+    }
+}
+
+impl<'t> DeserializeSeed<'t> for &mut Reader<'t, '_, '_> {
+    type Value = Json<'t>;
+
+    fn deserialize<D: de::Deserializer<'t>>(self, source: D) -> Result<Json<'t>, D::Error> {
+        self.values += 1;
+        source.deserialize_any(self)
+    }
+}
+
+impl<'t> Visitor<'t> for &mut Reader<'t, '_, '_> {
+    type Value = Json<'t>;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a JSON value")
+    }
+
+    fn visit_unit<E>(self) -> Result<Json<'t>, E> {
+        Ok(Json::Null)
+    }
+
+    fn visit_bool<E>(self, truth: bool) -> Result<Json<'t>, E> {
+        Ok(Json::Boolean(truth))
+    }
+
+    fn visit_u64<E>(self, number: u64) -> Result<Json<'t>, E> {
+        self.pass(self.passed + number.checked_ilog10().unwrap_or(0) as usize + 2);
+        Ok(Json::Natural(number))
+    }
+
+    fn visit_i64<E>(self, number: i64) -> Result<Json<'t>, E> {
+        self.pass(self.passed + number.unsigned_abs().checked_ilog10().unwrap_or(0) as usize + 3);
+        Ok(Json::Negative(number))
+    }
+
+    fn visit_f64<E>(self, number: f64) -> Result<Json<'t>, E> {
+        Ok(Json::Inexact(number))
+    }
+
+    fn visit_borrowed_str<E>(self, text: &'t str) -> Result<Json<'t>, E> {
+        self.pass(text.as_ptr().addr() - self.text.as_ptr().addr() + text.len());
+        Ok(Json::Text(Cow::Borrowed(text)))
+    }
+
+    fn visit_str<E>(self, text: &str) -> Result<Json<'t>, E> {
+        self.pass(self.passed + text.len());
+        Ok(Json::Text(Cow::Owned(text.to_owned())))
+    }
+
+    fn visit_seq<A: SeqAccess<'t>>(self, mut source: A) -> Result<Json<'t>, A::Error> {
+        self.nested(|reader| {
+            let mut elements = Vec::new();
+            while let Some(element) = source.next_element_seed(&mut *reader)? {
+                elements.push(element);
+            }
+            Ok(Json::Array(elements.into()))
+        })
+    }
+
+    fn visit_map<A: MapAccess<'t>>(self, mut source: A) -> Result<Json<'t>, A::Error> {
+        self.nested(|reader| {
+            let first = reader.entries.len();
+            while let Some(Json::Text(name)) = source.next_key_seed(&mut *reader)? {
+                reader.values -= 1;
+                let value = source.next_value_seed(&mut *reader)?;
+                reader.entries.push((name, value));
+            }
+            Ok(Json::Object(reader.entries.drain(first..).collect()))
+        })
+    }
+}

@@ -1,0 +1,353 @@
+//! What can be laid out in a file, and what each such thing holds.
+//!
+//! A *pattern* is what instances are made from. Each struct has one, under the same number. So
+//! has each list, and each field that is written without braces, which from here on is no
+//! different from a keystruct.
+
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+use o42a_bytecode::rpl::{Key, Kind, Scalar, StructId, field_word};
+
+use super::deeper;
+use super::description::{Description, Entry, Step, Value, ValueId};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct PatternId(u32);
+
+impl PatternId {
+    pub const ROOT: PatternId = PatternId(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl From<StructId> for PatternId {
+    fn from(id: StructId) -> PatternId {
+        PatternId(id.index() as u32)
+    }
+}
+
+pub struct Pattern {
+    /// A list has the kind of a record.
+    pub kind: Kind,
+    pub origin: Option<StructId>,
+    /// The name of the struct or the field.
+    pub label: Rc<str>,
+    pub home: Home,
+    written: [Option<Written>; Key::VARIANTS],
+    pub members: Vec<Member>,
+    pub positions: HashMap<Rc<str>, usize>,
+    /// Makes it a list.
+    pub element: Option<PatternId>,
+    /// Of a type: the top-level structs that are cloned along with it, by position in the root.
+    pub followers: Vec<usize>,
+    /// Of a list: no reference can tell its elements apart, so they need not all be instances.
+    pub anonymous: bool,
+    pub extent: Extent,
+}
+
+/// Where the instances of a pattern are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Home {
+    /// There are none.
+    Nowhere,
+    Root,
+    /// Each instance of the owner has one, at this position among its members.
+    Member(PatternId, usize),
+    /// Wherever a field uses it.
+    Type,
+    /// In the list at this position in the root.
+    Follower(usize),
+}
+
+pub enum Written {
+    /// Valid, and in its normal form.
+    Constant(Scalar),
+    Value(ValueId),
+}
+
+pub struct Member {
+    pub name: Rc<str>,
+    pub pattern: PatternId,
+    pub is_field: bool,
+}
+
+/// How far an instance is sure to move the cursor.
+#[derive(Clone, Copy, Default)]
+pub struct Extent {
+    pub least: u64,
+    /// It never moves it further.
+    pub exact: bool,
+}
+
+pub struct Layout {
+    patterns: Vec<Pattern>,
+}
+
+impl Pattern {
+    fn new(kind: Kind, origin: Option<StructId>, label: &Rc<str>) -> Pattern {
+        Pattern {
+            kind,
+            origin,
+            label: label.clone(),
+            home: Home::Nowhere,
+            written: Default::default(),
+            members: Vec::new(),
+            positions: HashMap::new(),
+            element: None,
+            followers: Vec::new(),
+            anonymous: false,
+            extent: Extent::default(),
+        }
+    }
+
+    pub fn written(&self, key: Key) -> Option<&Written> {
+        self.written[key as usize].as_ref()
+    }
+
+    pub fn writes(&self, key: Key) -> bool {
+        self.written(key).is_some()
+    }
+
+    fn write(&mut self, key: Key, id: ValueId, description: &Description) {
+        let constant = match description.values.get(id) {
+            Value::Scalar(scalar) => key.normalise(self.kind, scalar).ok(),
+            _ => None,
+        };
+        self.written[key as usize] = Some(constant.map_or(Written::Value(id), Written::Constant));
+    }
+}
+
+impl Layout {
+    /// Fails on a field that the compiler would have refused.
+    pub fn new(description: &Description) -> Option<Layout> {
+        let outline = &description.outline;
+        let of_struct = |id| Pattern::new(outline.kind(id), Some(id), outline.label(id));
+        let mut layout = Layout { patterns: outline.ids().map(of_struct).collect() };
+        let mut fields = Vec::new();
+        for id in outline.ids() {
+            fields.push(layout.read_keys(id, description)?.into_iter());
+        }
+        layout.patterns[0].home = Home::Root;
+        for (id, fields) in outline.ids().zip(fields) {
+            if id == StructId::ROOT || outline.kind(id) == Kind::Data {
+                layout.add_members(id, fields, description);
+            }
+        }
+        layout.survey(description);
+        Some(layout)
+    }
+
+    pub fn get(&self, id: PatternId) -> &Pattern {
+        &self.patterns[id.index()]
+    }
+
+    pub fn len(&self) -> usize {
+        self.patterns.len()
+    }
+
+    fn add(&mut self, pattern: Pattern) -> PatternId {
+        self.patterns.push(pattern);
+        PatternId(self.patterns.len() as u32 - 1)
+    }
+
+    /// Notes the serial keys of a struct, and gives the patterns of its fields.
+    fn read_keys(&mut self, id: StructId, description: &Description) -> Option<Vec<PatternId>> {
+        let kind = description.outline.kind(id);
+        let mut fields = Vec::new();
+        for entry in &description.get(id).entries {
+            let Entry::Key(name, value) = entry else { continue };
+            match kind.key(name) {
+                Some(key) => self.patterns[id.index()].write(key, *value, description),
+                None if kind.has_field(name) => {
+                    fields.push(self.field(name, *value, description)?)
+                }
+                None => {}
+            }
+        }
+        Some(fields)
+    }
+
+    fn field(
+        &mut self,
+        name: &Rc<str>,
+        id: ValueId,
+        description: &Description,
+    ) -> Option<PatternId> {
+        let text = |id| match description.values.get(id) {
+            Value::Scalar(Scalar::Text(text)) => Some(text),
+            _ => None,
+        };
+        let (first, rest) = match description.values.get(id) {
+            &Value::Keystruct(inner) => {
+                return description.outline.kind(inner).is_serial().then_some(inner.into());
+            }
+            Value::List(elements) => (*elements.first()?, &elements[1..]),
+            _ => (id, &[][..]),
+        };
+        if let &Value::Struct(used) = description.values.get(first) {
+            description.outline.kind(used).is_serial().then_some(())?;
+            self.patterns[used.index()].home = Home::Type;
+            let Some(&count) = rest.first() else { return Some(used.into()) };
+            let mut list = Pattern::new(Kind::Data, None, name);
+            list.element = Some(used.into());
+            list.write(Key::Count, count, description);
+            return Some(self.add(list));
+        }
+        let kind = Kind::parse(text(first)?).filter(|kind| kind.has_data())?;
+        let mut field = Pattern::new(kind, None, name);
+        if let Some((&size, words)) = rest.split_first() {
+            field.write(Key::Size, size, description);
+            for &word in words {
+                field.write(field_word(text(word)?)?, word, description);
+            }
+        }
+        Some(self.add(field))
+    }
+
+    /// Comes after the same for the struct's parent, and after every type is known.
+    fn add_members(
+        &mut self,
+        id: StructId,
+        mut fields: impl Iterator<Item = PatternId>,
+        description: &Description,
+    ) {
+        let outline = &description.outline;
+        let is_laid_out = self.patterns[id.index()].home != Home::Nowhere;
+        for entry in &description.get(id).entries {
+            let position = self.patterns[id.index()].members.len();
+            let member = match *entry {
+                Entry::Key(ref name, _) if outline.kind(id).has_field(name) => {
+                    let Some(pattern) = fields.next() else { continue };
+                    Member { name: name.clone(), pattern, is_field: true }
+                }
+                Entry::Substruct(inner)
+                    if outline.kind(inner).is_serial()
+                        && self.get(inner.into()).home != Home::Type =>
+                {
+                    let follows = &description.get(inner).follows;
+                    let pattern = match id == StructId::ROOT && !follows.is_empty() {
+                        true => self.add_follower(inner.into(), position, follows),
+                        false => inner.into(),
+                    };
+                    Member { name: outline.label(inner).clone(), pattern, is_field: false }
+                }
+                _ => continue,
+            };
+            let home = &mut self.patterns[member.pattern.index()].home;
+            if is_laid_out && *home == Home::Nowhere {
+                *home = Home::Member(id.into(), position);
+            }
+            let owner = &mut self.patterns[id.index()];
+            owner.positions.insert(member.name.clone(), position);
+            owner.members.push(member);
+        }
+    }
+
+    /// Gives the list of the follower's clones.
+    fn add_follower(&mut self, id: PatternId, position: usize, follows: &[StructId]) -> PatternId {
+        for followed in follows {
+            self.patterns[followed.index()].followers.push(position);
+        }
+        self.patterns[id.index()].home = Home::Follower(position);
+        let mut list = Pattern::new(Kind::Data, None, &self.get(id).label);
+        list.element = Some(id);
+        self.add(list)
+    }
+
+    /// Works out what holds of each pattern whatever the file, from what references could reach.
+    fn survey(&mut self, description: &Description) {
+        let mut keys_read = HashSet::new();
+        let mut links = vec![0usize; self.len()];
+        for value in description.values.iter() {
+            match value {
+                Value::Struct(target) => links[target.index()] += 1,
+                Value::Open(open) => {
+                    keys_read.extend(open.steps.iter().filter_map(|step| match step {
+                        Step::Key(name) => Some(&**name),
+                        _ => None,
+                    }))
+                }
+                _ => {}
+            }
+        }
+        let mut uses = vec![0usize; self.len()];
+        for member in self.patterns.iter().flat_map(|owner| &owner.members).filter(|m| m.is_field) {
+            uses[self.get(member.pattern).element.unwrap_or(member.pattern).index()] += 1;
+        }
+        for index in 0..self.len() {
+            let Some(id) = self.patterns[index].element else { continue };
+            let element = self.get(id);
+            let is_regular = element.kind == Kind::Number
+                || element.kind == Kind::Bin && element.writes(Key::Size);
+            self.patterns[index].anonymous = is_regular
+                && element.home == Home::Type
+                && ![Key::Base, Key::Data, Key::Name].into_iter().any(|key| element.writes(key))
+                && links[id.index()] == uses[id.index()]
+                && !keys_read.contains(&*self.patterns[index].label);
+        }
+        // A tie from elsewhere can move any instance, or resize a number that writes no size.
+        let mut measure = Measure {
+            patterns: &self.patterns,
+            extents: vec![None; self.len()],
+            bases_are_read: keys_read.contains(Key::Base.word()),
+            sizes_are_read: keys_read.contains(Key::Size.word()),
+        };
+        let extents: Vec<_> =
+            (0..self.len()).map(|index| measure.extent(index).unwrap_or_default()).collect();
+        self.patterns.iter_mut().zip(extents).for_each(|(pattern, extent)| pattern.extent = extent);
+    }
+}
+
+struct Measure<'p> {
+    patterns: &'p [Pattern],
+    extents: Vec<Option<Option<Extent>>>,
+    bases_are_read: bool,
+    sizes_are_read: bool,
+}
+
+impl Measure<'_> {
+    /// `None` if an instance may move the cursor back.
+    fn extent(&mut self, index: usize) -> Option<Extent> {
+        if let Some(known) = self.extents[index] {
+            return known;
+        }
+        // What a recursive type is to itself.
+        self.extents[index] = Some(Some(Extent::default()));
+        let extent = deeper(|| self.measure(&self.patterns[index]));
+        *self.extents[index].insert(extent)
+    }
+
+    fn measure(&mut self, pattern: &Pattern) -> Option<Extent> {
+        if pattern.writes(Key::Base) || self.bases_are_read {
+            return None;
+        }
+        let at_least = |least| Extent { least, exact: false };
+        if let Some(element) = pattern.element {
+            return self.extent(element.index()).map(|_| at_least(0));
+        }
+        Some(match (pattern.kind, pattern.written(Key::Size)) {
+            (_, Some(Written::Constant(Scalar::Number(size)))) => {
+                Extent { least: u64::try_from(*size).ok()?, exact: true }
+            }
+            (Kind::Number, None) if !self.sizes_are_read => Extent { least: 4, exact: true },
+            (Kind::Number, _) => at_least(1),
+            (Kind::String, None) if !self.sizes_are_read => at_least(1),
+            (Kind::Data, _) => {
+                let mut total = Extent { least: 0, exact: true };
+                for member in &pattern.members {
+                    // A record reaches its furthest end, wherever the later members go.
+                    let Some(extent) = self.extent(member.pattern.index()) else {
+                        return Some(at_least(total.least));
+                    };
+                    total.least = total.least.saturating_add(extent.least);
+                    total.exact &= extent.exact;
+                }
+                total
+            }
+            _ => at_least(0),
+        })
+    }
+}
