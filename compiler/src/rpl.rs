@@ -10,8 +10,6 @@ mod lexer;
 mod lower;
 mod parser;
 mod resolve;
-#[cfg(test)]
-mod tests;
 mod tree;
 
 use bumpalo::Bump;

@@ -233,6 +233,8 @@ impl Encoding {
     pub fn parse(word: &str) -> Option<Encoding> {
         use Encoding::*;
         let letters = || word.bytes().filter(|&b| b != b'-').map(|b| b.to_ascii_lowercase());
-        [Utf8, Ascii, Latin1, Utf16Le, Utf16Be].into_iter().find(|e| letters().eq(e.word().bytes()))
+        let all = || [Utf8, Ascii, Latin1, Utf16Le, Utf16Be].into_iter();
+        let normal = all().find(|e| e.word() == word);
+        normal.or_else(|| all().find(|e| letters().eq(e.word().bytes())))
     }
 }

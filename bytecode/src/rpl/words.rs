@@ -91,31 +91,41 @@ pub fn parse_size(text: &str) -> Result<i64, String> {
     amount.checked_mul(factor).ok_or_else(too_large)
 }
 
+/// Pairs of hex digits in either case, with nothing between them. Nearly all hex is such, and
+/// is checked and decoded without a branch for each digit.
+#[derive(Clone, Copy, Debug)]
+pub struct Hex<'t>(&'t str);
+
+impl<'t> Hex<'t> {
+    pub fn new(text: &'t str) -> Option<Self> {
+        let is_digit = |c: u8| (c.wrapping_sub(b'0') < 10) | ((c | 0x20).wrapping_sub(b'a') < 6);
+        let all_digits = text.as_bytes().iter().fold(true, |all, &c| all & is_digit(c));
+        (all_digits && text.len().is_multiple_of(2)).then_some(Hex(text))
+    }
+
+    pub fn digits(self) -> &'t str {
+        self.0
+    }
+
+    #[inline]
+    pub fn bytes(self) -> impl ExactSizeIterator<Item = u8> {
+        self.0.as_bytes().as_chunks().0.iter().map(|&pair| {
+            // Only a letter has bit 6, and its low bits are 9 less than its value.
+            let pair = u16::from_le_bytes(pair);
+            let values = (pair & 0x0f0f) + 9 * (pair >> 6 & 0x0101);
+            (values << 4 | values >> 8) as u8
+        })
+    }
+}
+
 /// The bytes of hex digits in either case, with any spaces between them.
 pub fn from_hex(text: &str) -> Result<Vec<u8>, String> {
-    const NONE: u8 = 0xff;
-    const DIGITS: [u8; 256] = {
-        let mut table = [NONE; 256];
-        let mut byte = 0;
-        while byte < 128 {
-            if let Some(digit) = (byte as u8 as char).to_digit(16) {
-                table[byte] = digit as u8;
-            }
-            byte += 1;
-        }
-        table
-    };
-    let mut bytes = Vec::with_capacity(text.len() / 2);
-    // Nearly all hex is unbroken pairs, which need no state.
-    for pair in text.as_bytes().chunks_exact(2) {
-        let (high, low) = (DIGITS[usize::from(pair[0])], DIGITS[usize::from(pair[1])]);
-        if high | low == NONE {
-            break;
-        }
-        bytes.push(high << 4 | low);
+    if let Some(hex) = Hex::new(text) {
+        return Ok(hex.bytes().collect());
     }
+    let mut bytes = Vec::with_capacity(text.len() / 2);
     let mut high = None;
-    for c in text[bytes.len() * 2..].chars().filter(|c| !c.is_whitespace()) {
+    for c in text.chars().filter(|c| !c.is_whitespace()) {
         let digit = c.to_digit(16).ok_or_else(|| format!("{c:?} is not a hex digit"))? as u8;
         match high.take() {
             Some(high) => bytes.push(high << 4 | digit),
@@ -159,7 +169,8 @@ mod tests {
     #[test]
     fn hex_may_have_spaces_and_capitals() {
         assert_eq!(from_hex("0aFf 1 0"), Ok(vec![10, 255, 16]));
-        for text in ["abc", "0g", "00é0"] {
+        assert_eq!(from_hex("09afAF"), Ok(vec![9, 0xaf, 0xaf]));
+        for text in ["/0", ":0", "@0", "`0", "G0", "abc", "0g", "00é0"] {
             assert!(from_hex(text).is_err(), "{text}");
         }
     }

@@ -6,11 +6,11 @@ use std::io;
 use o42a_bytecode::rpl::{Role, StructId};
 
 use super::console::Console;
+use super::datum::Datum;
 use super::deeper;
 use super::description::{Description, Entry, Value, ValueId};
 use super::error::{Error, Outcome};
 use super::evaluate::{Evaluator, Found};
-use super::groups::Datum;
 use super::instances::InstanceId;
 use super::json::{Printer, Spread};
 use super::layout::Layout;

@@ -28,7 +28,9 @@ impl From<io::Error> for Error {
 
 /// Why a value cannot be had. It does not say who wanted the value.
 #[derive(Clone)]
-pub struct Failure {
+pub struct Failure(Rc<Cause>);
+
+struct Cause {
     /// The innermost reference that failed.
     reference: Option<Rc<str>>,
     reason: Rc<str>,
@@ -39,27 +41,34 @@ pub type Outcome<T> = Result<T, Failure>;
 impl Failure {
     /// Blames a reference, unless one further in has the blame.
     pub fn within(self, reference: &Rc<str>) -> Failure {
-        Failure { reference: self.reference.or_else(|| Some(reference.clone())), ..self }
+        match self.0.reference {
+            Some(_) => self,
+            None => Failure(Rc::new(Cause {
+                reference: Some(reference.clone()),
+                reason: self.0.reason.clone(),
+            })),
+        }
     }
 }
 
 impl From<String> for Failure {
     fn from(reason: String) -> Failure {
-        Failure { reference: None, reason: reason.into() }
+        Failure::from(reason.as_str())
     }
 }
 
 impl From<&str> for Failure {
+    #[cold]
     fn from(reason: &str) -> Failure {
-        Failure { reference: None, reason: reason.into() }
+        Failure(Rc::new(Cause { reference: None, reason: reason.into() }))
     }
 }
 
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match &self.reference {
-            Some(reference) => write!(f, "`{reference}` fails: {}", self.reason),
-            None => f.write_str(&self.reason),
+        match &self.0.reference {
+            Some(reference) => write!(f, "`{reference}` fails: {}", self.0.reason),
+            None => f.write_str(&self.0.reason),
         }
     }
 }

@@ -12,7 +12,7 @@ use o42a_bytecode::rpl::{Key, Kind, Range, Scalar, element_index};
 use super::deeper;
 use super::description::{Description, Open, Step, Value, ValueId};
 use super::error::{Failure, Outcome};
-use super::groups::Groups;
+
 use super::instances::{InstanceId, Instances};
 use super::layout::{Home, Layout, PatternId, Written};
 
@@ -43,7 +43,7 @@ pub struct Evaluator<'a> {
     pub description: &'a Description,
     pub layout: &'a Layout,
     pub instances: Instances<'a>,
-    pub groups: Groups<'a>,
+
     /// The clones of each type that has followers, in layout order.
     pub clones: Vec<Vec<InstanceId>>,
     has_file: bool,
@@ -63,7 +63,7 @@ impl<'a> Evaluator<'a> {
             description,
             layout,
             instances: Instances::new(layout, input_length.unwrap_or(0)),
-            groups: Groups::default(),
+
             clones: vec![Vec::new(); layout.len()],
             has_file: input_length.is_some(),
             answers: HashMap::new(),

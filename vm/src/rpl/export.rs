@@ -10,10 +10,10 @@ use o42a_bytecode::rpl::{Key, Kind};
 use super::codec::NumberFormat;
 use super::console::Console;
 use super::coverage::Coverage;
+use super::datum::Datum;
 use super::description::Description;
 use super::error::{At, Error, Fault, counted};
 use super::evaluate::Evaluator;
-use super::groups::Datum;
 use super::instances::{Flag, InstanceId};
 use super::layout::Layout;
 use super::walk::{Direction, List, Site, Walk, not_read_yet};
@@ -30,7 +30,13 @@ pub fn export(
     console.begin("reading", file.len() as u64);
     let mut walk = Walk::new(Evaluator::new(description, layout, Some(file.len())), console);
     let coverage = Coverage::new(file.len());
-    let mut export = Export { file, coverage, runs: HashMap::new(), unnamed: Vec::new() };
+    let mut export = Export {
+        file,
+        coverage,
+        runs: HashMap::new(),
+        unnamed: Vec::new(),
+        text_room: (file.len() as u64).saturating_mul(8) + (64 << 20),
+    };
     walk.file(&mut export, ())?;
     if let Some(site) =
         export.unnamed.iter().find(|site| walk.evaluator.get(site.id, Key::Name).is_none())
@@ -65,6 +71,8 @@ struct Export<'a> {
     runs: HashMap<InstanceId, Run<'a>>,
     /// The instances whose name was not known when they were reached.
     unnamed: Vec<Site>,
+    /// How much more text may be converted. Strings can overlap, so the file does not bound it.
+    text_room: u64,
 }
 
 impl<'a> Export<'a> {
@@ -129,6 +137,10 @@ impl<'a> Export<'a> {
         let text = match text {
             Cow::Borrowed(text) => Cow::Borrowed(&text[..kept]),
             Cow::Owned(mut text) => {
+                let room = self.text_room.checked_sub(text.len() as u64);
+                self.text_room = room
+                    .ok_or("overlapping strings make far more text than the file has bytes")
+                    .at(Key::Data)?;
                 text.truncate(kept);
                 Cow::Owned(text)
             }
@@ -199,11 +211,10 @@ impl<'a> Direction<'a> for Export<'a> {
 
     fn accept(&mut self, walk: &mut Walk<'a, '_, '_>, id: InstanceId, (): ()) -> Result<(), Fault> {
         let evaluator = &walk.evaluator;
-        let offset = evaluator.amount(id, Key::Base).at(Key::Base)?.unwrap_or(walk.cursor);
         if evaluator.instances.pattern(id).writes(Key::Name)
             && evaluator.get(id, Key::Name).is_none()
         {
-            self.unnamed.push(Site { id, offset });
+            self.unnamed.push(Site { id, offset: evaluator.walked(id, Key::Base) });
         }
         Ok(())
     }

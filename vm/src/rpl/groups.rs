@@ -3,94 +3,33 @@
 //! The groups are a disjoint-set forest. A file has millions of quantities, and most are small
 //! numbers, so a slot takes eight bytes and keeps anything larger on the side.
 
-use std::borrow::Cow;
 use std::cell::Cell;
 
-use o42a_bytecode::rpl::{Key, Kind, Scalar, from_hex};
+use o42a_bytecode::rpl::Key;
 
+use super::datum::Datum;
 use super::instances::InstanceId;
+use super::paged::Paged;
 
-/// The value of a group. Bytes are the same value as their hex in lower case.
-#[derive(Clone, PartialEq)]
-pub enum Datum<'a> {
-    Number(i128),
-    Text(Cow<'a, str>),
-    Bytes(Cow<'a, [u8]>),
-}
+const PER_INSTANCE: usize = Key::QUANTITIES.len();
 
-impl<'a> From<&'a Scalar> for Datum<'a> {
-    fn from(scalar: &'a Scalar) -> Self {
-        match scalar {
-            Scalar::Number(number) => Datum::Number(*number),
-            Scalar::Text(text) => Datum::Text(Cow::Borrowed(text)),
-        }
-    }
-}
-
-impl From<Scalar> for Datum<'_> {
-    fn from(scalar: Scalar) -> Self {
-        match scalar {
-            Scalar::Number(number) => Datum::Number(number),
-            Scalar::Text(text) => Datum::Text(Cow::Owned(text.to_string())),
-        }
-    }
-}
-
-impl<'a> Datum<'a> {
-    pub fn scalar(&self) -> Scalar {
-        match self {
-            Datum::Number(number) => Scalar::Number(*number),
-            Datum::Text(text) => Scalar::Text((**text).into()),
-            Datum::Bytes(bytes) => Scalar::hex(bytes),
-        }
-    }
-
-    /// This value as the content of a string.
-    pub fn into_text(self) -> Result<Cow<'a, str>, String> {
-        match self {
-            Datum::Text(text) => Ok(text),
-            Datum::Bytes(_) => Datum::from(self.scalar()).into_text(),
-            Datum::Number(number) => Err(Key::Data.refuse(Kind::String, number)),
-        }
-    }
-
-    /// This value as the content of a bin.
-    pub fn into_bytes(self) -> Result<Cow<'a, [u8]>, String> {
-        match self {
-            Datum::Bytes(bytes) => Ok(bytes),
-            Datum::Text(text) => from_hex(&text).map(Cow::Owned),
-            Datum::Number(number) => Err(Key::Data.refuse(Kind::Bin, number)),
-        }
-    }
-
-    fn agrees(&self, other: &Datum) -> bool {
-        match (self, other) {
-            (Datum::Text(text), Datum::Bytes(bytes)) | (Datum::Bytes(bytes), Datum::Text(text)) => {
-                from_hex(text).is_ok_and(|decoded| decoded == **bytes)
-            }
-            _ => self == other,
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Quantity(u32);
 
 impl Quantity {
-    const PER_INSTANCE: usize = Key::QUANTITIES.len();
-
     /// A list has no size, so its count takes that slot.
     pub fn of(instance: InstanceId, key: Key) -> Quantity {
         let slot = if key == Key::Count { Key::Size } else { key } as usize;
-        Quantity((instance.index() * Self::PER_INSTANCE + slot) as u32)
+        Quantity((instance.index() * PER_INSTANCE + slot) as u32)
     }
 }
 
-#[derive(Clone, Copy)]
-enum Slot {
+#[derive(Clone, Copy, Default)]
+pub enum Slot {
+    #[default]
     Unknown,
     /// In the group of that quantity.
-    Joined(u32),
+    Joined(Quantity),
     Natural(u32),
     Negative(i32),
     Stored(u32),
@@ -98,79 +37,95 @@ enum Slot {
 
 #[derive(Default)]
 pub struct Groups<'a> {
-    /// Those beyond the end are unknown.
-    slots: Vec<Cell<Slot>>,
-    stored: Vec<Datum<'a>>,
+    /// By instance.
+    slots: Paged<[Cell<Slot>; PER_INSTANCE]>,
+    stored: Paged<Option<Datum<'a>>>,
 }
 
 impl<'a> Groups<'a> {
-    fn slot(&self, index: u32) -> Slot {
-        self.slots.get(index as usize).map_or(Slot::Unknown, Cell::get)
+    /// Makes room for the quantities of the next instance, each a group of its own.
+    pub fn add_instance(&mut self) {
+        self.slots.push(Default::default());
     }
 
-    fn fill(&mut self, index: u32, slot: Slot) {
-        if index as usize >= self.slots.len() {
-            self.slots.resize(index as usize + 256, Cell::new(Slot::Unknown));
+    fn cell(&self, Quantity(index): Quantity) -> &Cell<Slot> {
+        &self.slots[index as usize / PER_INSTANCE][index as usize % PER_INSTANCE]
+    }
+
+    /// The quantity that holds the value of a group, and its slot.
+    #[inline(always)]
+    pub fn leader(&self, quantity: Quantity) -> (Quantity, Slot) {
+        match self.cell(quantity).get() {
+            Slot::Joined(next) => self.leader_beyond(quantity, next),
+            slot => (quantity, slot),
         }
-        self.slots[index as usize].set(slot);
     }
 
-    /// The slot that holds the value of a group. Halves the way there.
-    fn leader(&self, Quantity(mut index): Quantity) -> u32 {
-        while let Slot::Joined(next) = self.slot(index) {
-            let Slot::Joined(beyond) = self.slot(next) else { return next };
-            self.slots[index as usize].set(Slot::Joined(beyond));
-            index = beyond;
+    /// Halves the way that it takes.
+    fn leader_beyond(&self, mut previous: Quantity, mut quantity: Quantity) -> (Quantity, Slot) {
+        loop {
+            let slot = self.cell(quantity).get();
+            let Slot::Joined(next) = slot else { return (quantity, slot) };
+            self.cell(previous).set(slot);
+            (previous, quantity) = (quantity, next);
         }
-        index
     }
 
-    pub fn get(&self, quantity: Quantity) -> Option<Datum<'_>> {
-        Some(match self.slot(self.leader(quantity)) {
+    /// Gives a number to a quantity in the commonest cases, and says whether this was one.
+    #[inline(always)]
+    pub fn set_natural(&mut self, quantity: Quantity, number: u64) -> bool {
+        match (self.leader(quantity), u32::try_from(number)) {
+            ((leader, Slot::Unknown), Ok(number)) => {
+                self.cell(leader).set(Slot::Natural(number));
+                true
+            }
+            ((_, Slot::Natural(known)), Ok(number)) => known == number,
+            _ => false,
+        }
+    }
+
+    #[inline]
+    fn value(&self, slot: Slot) -> Option<Datum<'_>> {
+        Some(match slot {
             Slot::Unknown | Slot::Joined(_) => return None,
             Slot::Natural(number) => Datum::Number(number.into()),
             Slot::Negative(number) => Datum::Number(number.into()),
-            Slot::Stored(index) => match &self.stored[index as usize] {
-                Datum::Number(number) => Datum::Number(*number),
-                Datum::Text(text) => Datum::Text(Cow::Borrowed(text)),
-                Datum::Bytes(bytes) => Datum::Bytes(Cow::Borrowed(bytes)),
-            },
+            Slot::Stored(index) => self.stored[index as usize].as_ref()?.borrow(),
         })
     }
 
+    #[inline]
+    pub fn get(&self, quantity: Quantity) -> Option<Datum<'_>> {
+        self.value(self.leader(quantity).1)
+    }
+
+    #[inline]
     pub fn set(&mut self, quantity: Quantity, value: Datum<'a>) -> Result<(), String> {
-        if let Some(known) = self.get(quantity) {
-            return agree(&value, &known);
+        let (leader, slot) = self.leader(quantity);
+        if let Some(known) = self.value(slot) {
+            return value.agree(&known);
         }
         let small = match value {
             Datum::Number(n @ 0..) => u32::try_from(n).ok().map(Slot::Natural),
             Datum::Number(n) => i32::try_from(n).ok().map(Slot::Negative),
             _ => None,
         };
-        let slot = small.unwrap_or_else(|| {
-            self.stored.push(value);
-            Slot::Stored(self.stored.len() as u32 - 1)
-        });
-        self.fill(self.leader(quantity), slot);
+        let slot = small.unwrap_or_else(|| Slot::Stored(self.stored.push(Some(value)) as u32));
+        self.cell(leader).set(slot);
         Ok(())
     }
 
     pub fn join(&mut self, one: Quantity, other: Quantity) -> Result<(), String> {
-        let (joining, leader) = match (self.get(one), self.get(other)) {
-            (Some(one), Some(other)) => return agree(&one, &other),
-            (Some(_), None) => (self.leader(other), self.leader(one)),
-            (None, _) => (self.leader(one), self.leader(other)),
-        };
-        if joining != leader {
-            self.fill(joining, Slot::Joined(leader));
+        match (self.leader(one), self.leader(other)) {
+            ((one, _), (other, _)) if one == other => {}
+            ((joining, Slot::Unknown), (leader, _)) | ((leader, _), (joining, Slot::Unknown)) => {
+                self.cell(joining).set(Slot::Joined(leader));
+            }
+            ((_, one), (_, other)) => {
+                let values = self.value(one).zip(self.value(other));
+                return values.map_or(Ok(()), |(one, other)| one.agree(&other));
+            }
         }
         Ok(())
     }
-}
-
-pub fn agree(value: &Datum, tied: &Datum) -> Result<(), String> {
-    if value.agrees(tied) {
-        return Ok(());
-    }
-    Err(format!("conflict: it is {}, but it is tied to {}", value.scalar(), tied.scalar()))
 }

@@ -6,14 +6,15 @@
 mod build;
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
-use o42a_bytecode::rpl::{Key, Kind, from_hex};
+use o42a_bytecode::rpl::{Key, Kind};
 
 use super::console::Console;
+use super::datum::Datum;
 use super::description::Description;
 use super::error::{At, Error, Fault, counted};
 use super::evaluate::Evaluator;
-use super::groups::Datum;
 use super::instances::{Flag, InstanceId};
 use super::json::{Document, Json};
 use super::layout::{Home, Layout, PatternId};
@@ -37,31 +38,30 @@ pub fn import<'a>(
     console.begin("solving", document.values);
     let mut walk = Walk::new(Evaluator::new(description, layout, Some(document.length)), console);
     let max_size = max_size.min(isize::MAX as u64);
-    let mut import =
-        Import { max_size, top_level: Vec::new(), pieces: Vec::new(), short_gaps: Vec::new() };
+    let mut import = Import {
+        max_size,
+        top_level: Vec::new(),
+        pieces: Vec::new(),
+        runs: HashMap::new(),
+        short_gaps: Vec::new(),
+    };
     let length = walk.file(&mut import, Some(root))?;
     if let Some(&(site, size, gap)) =
         import.short_gaps.iter().find(|(site, size, _)| site.offset + size != length)
     {
         return Err(walk.error(site, misaligned(size, gap)));
     }
-    build::build(&mut walk, &import.pieces, length)
-}
-
-/// Bytes that go at one place in the file.
-enum Piece {
-    /// The content of a number, string or bin, with its size.
-    Content(Site, u64),
-    /// Elements of one size that have no instances. The site has the list and their offset.
-    Run(Site, Box<[u8]>),
+    build::build(&mut walk, &import, length)
 }
 
 struct Import<'a> {
     max_size: u64,
     /// What is given for each member of the root.
     top_level: Vec<Given<'a>>,
-    /// In layout order.
-    pieces: Vec<Piece>,
+    /// Each number, string, bin and list with a run, in layout order.
+    pieces: Vec<InstanceId>,
+    /// By list: the offset and bytes of the elements that have no instances.
+    runs: HashMap<InstanceId, (u64, Vec<u8>)>,
     /// Each bin with `align` that must end the file, with its size and the size that would align.
     short_gaps: Vec<(Site, u64, u64)>,
 }
@@ -88,7 +88,7 @@ fn datum<'a>(kind: Kind, json: &'a Json) -> Result<Datum<'a>, String> {
             .ok_or_else(|| format!("a number is a whole number that fits 64 bits, not {json}")),
         (Kind::String, Json::Text(text)) => Ok(Datum::Text(Cow::Borrowed(text))),
         (Kind::String, _) => Err(format!("a string is text in double quotes, not {json}")),
-        (_, Json::Text(text)) => Ok(Datum::Bytes(from_hex(text)?.into())),
+        (_, Json::Text(text)) => Datum::from_hex(text),
         _ => Err(format!("a bin is hex digits in double quotes, not {json}")),
     }
 }
@@ -131,7 +131,7 @@ impl<'a> Import<'a> {
             return gap.ok_or_else(|| missing(Key::Data));
         };
         let Some(format) = format else {
-            let size = data.into_bytes().at(Key::Data)?.len() as u64;
+            let size = data.byte_count().at(Key::Data)?;
             match gap {
                 Some(gap) if size > gap => return Err(misaligned(size, gap)),
                 Some(gap)
@@ -221,19 +221,22 @@ impl<'a> Import<'a> {
         let room = self.max_size.saturating_sub(walk.cursor) / size;
         let mut bytes = Vec::new();
         for json in rest.iter().take(usize::try_from(room).unwrap_or(usize::MAX)) {
-            match (datum(kind, json), format) {
-                (Ok(Datum::Number(number)), Some(format))
-                    if format.encode(number, size as usize, &mut bytes).is_ok() => {}
-                (Ok(Datum::Bytes(content)), None) if content.len() as u64 == size => {
-                    bytes.extend_from_slice(&content)
+            let encoded = match (datum(kind, json), format) {
+                (Ok(Datum::Number(number)), Some(format)) => {
+                    format.encode(number, size as usize, &mut bytes)
                 }
+                (Ok(data), None) if data.byte_count() == Ok(size) => data.push_bytes(&mut bytes),
                 _ => break,
+            };
+            if encoded.is_err() {
+                break;
             }
             walk.console.advance(1);
         }
-        let site = Site { id: list.site.id, offset: walk.cursor };
+        let offset = walk.cursor;
         walk.pass(list, bytes.len() as u64 / size, size);
-        self.pieces.push(Piece::Run(site, bytes.into()));
+        self.pieces.push(list.site.id);
+        self.runs.insert(list.site.id, (offset, bytes));
         Ok(())
     }
 }
@@ -319,7 +322,7 @@ impl<'a> Direction<'a> for Import<'a> {
         };
         self.check_end(site.offset, size.into()).at(Key::Size)?;
         build::check(&mut walk.evaluator, site.id, size)?;
-        self.pieces.push(Piece::Content(site, size));
+        self.pieces.push(site.id);
         Ok(size)
     }
 

@@ -7,9 +7,11 @@ use std::collections::BTreeMap;
 
 use o42a_bytecode::rpl::{Key, MAX_DEPTH};
 
+use super::groups::Groups;
 use super::layout::{Layout, Pattern, PatternId};
+use super::paged::Paged;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct InstanceId(u32);
 
 impl InstanceId {
@@ -41,6 +43,7 @@ impl Flag {
     }
 }
 
+#[derive(Default)]
 struct Instance {
     pattern: PatternId,
     parent: InstanceId,
@@ -63,19 +66,26 @@ struct List {
 
 pub struct Instances<'a> {
     layout: &'a Layout,
-    instances: Vec<Instance>,
+    instances: Paged<Instance>,
     /// The root stands for a member that has not been made.
     members: Vec<InstanceId>,
     lists: Vec<List>,
     limit: u64,
+    pub groups: Groups<'a>,
 }
 
 impl<'a> Instances<'a> {
     /// Instances may be empty or overlap, so the input's length alone does not bound them.
     pub fn new(layout: &'a Layout, input_length: usize) -> Self {
-        let limit = (input_length as u64).saturating_mul(32).saturating_add(1 << 22).min(1 << 29);
-        let mut all =
-            Instances { layout, instances: vec![], members: vec![], lists: vec![], limit };
+        let limit = (input_length as u64).saturating_mul(8).saturating_add(1 << 22).min(1 << 29);
+        let mut all = Instances {
+            layout,
+            instances: Paged::default(),
+            members: vec![],
+            lists: vec![],
+            limit,
+            groups: Groups::default(),
+        };
         all.add(PatternId::ROOT, InstanceId::ROOT, 0);
         all
     }
@@ -86,11 +96,14 @@ impl<'a> Instances<'a> {
         let children = if is_list { self.lists.len() } else { self.members.len() } as u32;
         self.lists.extend(is_list.then(List::default));
         self.members.resize(self.members.len() + pattern.members.len(), InstanceId::ROOT);
-        let depth =
-            self.instances.get(parent.index()).map_or(0, |it| it.depth + u16::from(!is_list));
+        let depth = match id {
+            PatternId::ROOT => 0,
+            _ => self.instances[parent.index()].depth + u16::from(!is_list),
+        };
+        self.groups.add_instance();
         let position = u32::try_from(position).unwrap_or(u32::MAX);
-        self.instances.push(Instance { pattern: id, parent, position, children, depth, flags: 0 });
-        InstanceId(self.instances.len() as u32 - 1)
+        let instance = Instance { pattern: id, parent, position, children, depth, flags: 0 };
+        InstanceId(self.instances.push(instance) as u32)
     }
 
     /// How many more there may be.
@@ -99,6 +112,7 @@ impl<'a> Instances<'a> {
     }
 
     /// Whoever asks for an instance checks it, before asking for any inside it.
+    #[inline]
     pub fn check(&self, id: InstanceId) -> Result<(), String> {
         if usize::from(self.instances[id.index()].depth) > MAX_DEPTH {
             return Err(format!("instances are nested more than {MAX_DEPTH} deep"));
@@ -179,7 +193,8 @@ impl<'a> Instances<'a> {
     /// The element that the walk has come to.
     pub fn reach(&mut self, list: InstanceId, pattern: PatternId, index: u64) -> InstanceId {
         let slot = self.children(list);
-        let element = self.lists[slot].ahead.remove(&index);
+        let ahead = &mut self.lists[slot].ahead;
+        let element = if ahead.is_empty() { None } else { ahead.remove(&index) };
         let element = element.unwrap_or_else(|| self.add(pattern, list, index));
         self.lists[slot].elements.push(element);
         element

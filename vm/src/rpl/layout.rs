@@ -12,7 +12,7 @@ use o42a_bytecode::rpl::{Key, Kind, Scalar, StructId, field_word};
 use super::deeper;
 use super::description::{Description, Entry, Step, Value, ValueId};
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct PatternId(u32);
 
 impl PatternId {
@@ -37,6 +37,8 @@ pub struct Pattern {
     pub label: Rc<str>,
     pub home: Home,
     written: [Option<Written>; Key::VARIANTS],
+    /// Those that it writes, in the order of their keys.
+    pub quantities: Vec<Key>,
     pub members: Vec<Member>,
     pub positions: HashMap<Rc<str>, usize>,
     /// Makes it a list.
@@ -84,6 +86,8 @@ pub struct Extent {
 
 pub struct Layout {
     patterns: Vec<Pattern>,
+    /// By key: whether any record writes it.
+    inherited: [bool; Key::VARIANTS],
 }
 
 impl Pattern {
@@ -94,6 +98,7 @@ impl Pattern {
             label: label.clone(),
             home: Home::Nowhere,
             written: Default::default(),
+            quantities: Vec::new(),
             members: Vec::new(),
             positions: HashMap::new(),
             element: None,
@@ -117,6 +122,7 @@ impl Pattern {
             _ => None,
         };
         self.written[key as usize] = Some(constant.map_or(Written::Value(id), Written::Constant));
+        self.quantities = Key::QUANTITIES.into_iter().filter(|&key| self.writes(key)).collect();
     }
 }
 
@@ -125,7 +131,10 @@ impl Layout {
     pub fn new(description: &Description) -> Option<Layout> {
         let outline = &description.outline;
         let of_struct = |id| Pattern::new(outline.kind(id), Some(id), outline.label(id));
-        let mut layout = Layout { patterns: outline.ids().map(of_struct).collect() };
+        let mut layout = Layout {
+            patterns: outline.ids().map(of_struct).collect(),
+            inherited: Default::default(),
+        };
         let mut fields = Vec::new();
         for id in outline.ids() {
             fields.push(layout.read_keys(id, description)?.into_iter());
@@ -144,6 +153,11 @@ impl Layout {
         &self.patterns[id.index()]
     }
 
+    /// Whether an instance could take this key from one around it.
+    pub fn is_inherited(&self, key: Key) -> bool {
+        self.inherited[key as usize]
+    }
+
     pub fn len(&self) -> usize {
         self.patterns.len()
     }
@@ -160,7 +174,10 @@ impl Layout {
         for entry in &description.get(id).entries {
             let Entry::Key(name, value) = entry else { continue };
             match kind.key(name) {
-                Some(key) => self.patterns[id.index()].write(key, *value, description),
+                Some(key) => {
+                    self.inherited[key as usize] |= kind == Kind::Data;
+                    self.patterns[id.index()].write(key, *value, description);
+                }
                 None if kind.has_field(name) => {
                     fields.push(self.field(name, *value, description)?)
                 }
@@ -284,6 +301,7 @@ impl Layout {
                 || element.kind == Kind::Bin && element.writes(Key::Size);
             self.patterns[index].anonymous = is_regular
                 && element.home == Home::Type
+                && element.followers.is_empty()
                 && ![Key::Base, Key::Data, Key::Name].into_iter().any(|key| element.writes(key))
                 && links[id.index()] == uses[id.index()]
                 && !keys_read.contains(&*self.patterns[index].label);

@@ -1,29 +1,46 @@
 //! Ties quantities to what is written for them, and reads what is known of an instance.
 
-use o42a_bytecode::rpl::{Encoding, Key, Scalar};
+use std::borrow::Cow;
+
+use o42a_bytecode::rpl::{Encoding, Key, Kind, Scalar};
 
 use super::codec::{NumberFormat, TextFormat};
+use super::datum::Datum;
 use super::deeper;
 use super::error::{At, Fault, Outcome};
 use super::evaluate::{Evaluator, Found};
-use super::groups::{Datum, Quantity, agree};
+use super::groups::{Quantity, Slot};
 use super::instances::{Flag, InstanceId};
 use super::layout::Written;
 
 impl<'a> Evaluator<'a> {
     /// Makes the tie of a quantity, if one is written and it has not been made.
+    #[inline(always)]
     pub fn tie(&mut self, id: InstanceId, key: Key) -> Outcome<()> {
-        let written = self.instances.pattern(id).written(key);
-        let Some(written) = written.filter(|_| !self.instances.has(id, Flag::Tied(key))) else {
-            return Ok(());
-        };
+        match self.instances.pattern(id).written(key) {
+            Some(&Written::Constant(Scalar::Number(number @ 0..)))
+                if self.instances.groups.set_natural(Quantity::of(id, key), number as u64) =>
+            {
+                Ok(())
+            }
+            Some(written) if !self.instances.has(id, Flag::Tied(key)) => {
+                self.tie_to(id, key, written)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn tie_to(&mut self, id: InstanceId, key: Key, written: &'a Written) -> Outcome<()> {
         self.instances.raise(id, Flag::Tied(key));
         let constant = match written {
             Written::Constant(scalar) => Datum::from(scalar),
             Written::Value(_) => match self.written(self.instances.pattern_id(id), key, id)? {
                 Found::Quantity(other, other_key) => {
-                    deeper(|| self.tie(other, other_key))?;
+                    if self.instances.pattern(other).writes(other_key) {
+                        deeper(|| self.tie(other, other_key))?;
+                    }
                     return Ok(self
+                        .instances
                         .groups
                         .join(Quantity::of(id, key), Quantity::of(other, other_key))?);
                 }
@@ -38,12 +55,14 @@ impl<'a> Evaluator<'a> {
         self.set(id, key, constant)
     }
 
+    #[inline]
     pub fn set(&mut self, id: InstanceId, key: Key, value: Datum<'a>) -> Outcome<()> {
-        Ok(self.groups.set(Quantity::of(id, key), value)?)
+        Ok(self.instances.groups.set(Quantity::of(id, key), value)?)
     }
 
+    #[inline]
     pub fn get(&self, id: InstanceId, key: Key) -> Option<Datum<'_>> {
-        self.groups.get(Quantity::of(id, key))
+        self.instances.groups.get(Quantity::of(id, key))
     }
 
     /// The value of something that must have one by now.
@@ -60,7 +79,26 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A base, size or count, if it is known.
+    #[inline(always)]
     pub fn amount(&self, id: InstanceId, key: Key) -> Outcome<Option<u64>> {
+        let is_bounded = || key == Key::Size && self.instances.pattern(id).kind == Kind::Number;
+        match self.instances.groups.leader(Quantity::of(id, key)).1 {
+            Slot::Unknown => Ok(None),
+            Slot::Natural(amount) if (1..=8).contains(&amount) || !is_bounded() => {
+                Ok(Some(amount.into()))
+            }
+            _ => self.unusual_amount(id, key),
+        }
+    }
+
+    /// The base or size of an instance that has been walked.
+    #[inline]
+    pub fn walked(&self, id: InstanceId, key: Key) -> u64 {
+        self.amount(id, key).ok().flatten().expect("the walk sets each base and size")
+    }
+
+    #[cold]
+    fn unusual_amount(&self, id: InstanceId, key: Key) -> Outcome<Option<u64>> {
         let Some(value) = self.get(id, key) else { return Ok(None) };
         let kind = self.instances.pattern(id).kind;
         match key.normalise(kind, &value.scalar())? {
@@ -70,30 +108,54 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Sets a base, size or count. The group may hold it in another spelling, such as size text.
+    #[inline(always)]
     pub fn set_amount(&mut self, id: InstanceId, key: Key, amount: u64) -> Outcome<()> {
+        match self.instances.groups.set_natural(Quantity::of(id, key), amount) {
+            true => Ok(()),
+            false => self.set_unusual_amount(id, key, amount),
+        }
+    }
+
+    #[cold]
+    fn set_unusual_amount(&mut self, id: InstanceId, key: Key, amount: u64) -> Outcome<()> {
         let value = Datum::Number(amount.into());
         match self.amount(id, key)? {
-            Some(known) => Ok(agree(&value, &Datum::Number(known.into()))?),
+            Some(known) => Ok(value.agree(&Datum::Number(known.into()))?),
             None => self.set(id, key, value),
         }
     }
 
-    /// A key that is no quantity, from the instance or else the nearest one around it that writes it.
-    pub fn setting(&mut self, id: InstanceId, key: Key) -> Result<Option<Scalar>, Fault> {
-        let writer = self.instances.lineage(id).find(|&id| self.instances.pattern(id).writes(key));
-        let Some(writer) = writer else { return Ok(None) };
-        let found = self.written(self.instances.pattern_id(writer), key, writer);
-        found.and_then(|found| self.known(found)).map(Some).at(key)
+    /// A key that is no quantity, from the nearest instance that writes it, going outwards.
+    #[inline(always)]
+    pub fn setting(&mut self, id: InstanceId, key: Key) -> Result<Option<Cow<'a, Scalar>>, Fault> {
+        let written = |id| Some((id, self.instances.pattern(id).written(key)?));
+        let nearest = match self.layout.is_inherited(key) {
+            true => self.instances.lineage(id).find_map(written),
+            false => written(id),
+        };
+        match nearest {
+            None => Ok(None),
+            Some((_, Written::Constant(scalar))) => Ok(Some(Cow::Borrowed(scalar))),
+            Some((writer, Written::Value(_))) => {
+                Ok(Some(Cow::Owned(self.read_setting(writer, key).at(key)?)))
+            }
+        }
     }
 
+    fn read_setting(&mut self, writer: InstanceId, key: Key) -> Outcome<Scalar> {
+        let found = self.written(self.instances.pattern_id(writer), key, writer)?;
+        self.known(found)
+    }
+
+    #[inline(always)]
     fn word<T>(
         &mut self,
         id: InstanceId,
         key: Key,
         read: impl FnOnce(&str) -> Option<T>,
     ) -> Result<Option<T>, Fault> {
-        Ok(match self.setting(id, key)? {
-            Some(Scalar::Text(word)) => read(&word),
+        Ok(match self.setting(id, key)?.as_deref() {
+            Some(Scalar::Text(word)) => read(word),
             _ => None,
         })
     }

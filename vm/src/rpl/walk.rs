@@ -155,7 +155,7 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
         if !pattern.followers.is_empty() {
             evaluator.clones[index].push(id);
         }
-        for key in Key::QUANTITIES {
+        for &key in &pattern.quantities {
             evaluator.tie(id, key).at(key)?;
         }
         match evaluator.amount(id, Key::Base).at(Key::Base)? {
@@ -245,7 +245,8 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
 
     /// The size of a bin with `align`: what brings its record, or the file, to a multiple of that.
     pub fn gap(&mut self, site: Site) -> Result<Option<u64>, Fault> {
-        let Some(Scalar::Number(align)) = self.evaluator.setting(site.id, Key::Align)? else {
+        let Some(&Scalar::Number(align)) = self.evaluator.setting(site.id, Key::Align)?.as_deref()
+        else {
             return Ok(None);
         };
         let start = self.records.last().map_or(0, |record| record.offset);
@@ -275,8 +276,12 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
         if site.id == InstanceId::ROOT {
             return Error::Failed(failure.to_string());
         }
-        let (name, path) = (self.name(site, key), self.evaluator.instances.path(site.id));
-        Error::Failed(format!("{name}: {failure}\n  in the {} of {path}", key.word()))
+        let instances = &self.evaluator.instances;
+        let mut message = format!("{}: {failure}", self.name(site, key));
+        if instances.parent(site.id) != InstanceId::ROOT {
+            message += &format!("\n  in the {} of {}", key.word(), instances.path(site.id));
+        }
+        Error::Failed(message)
     }
 }
 

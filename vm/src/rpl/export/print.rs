@@ -1,6 +1,5 @@
 //! Prints the instances of a file that has been read.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 use std::io;
 
@@ -8,9 +7,9 @@ use o42a_bytecode::rpl::{Key, Kind};
 
 use super::Run;
 use crate::rpl::console::Console;
+use crate::rpl::datum::Datum;
 use crate::rpl::deeper;
 use crate::rpl::evaluate::Evaluator;
-use crate::rpl::groups::Datum;
 use crate::rpl::instances::{Flag, InstanceId};
 use crate::rpl::json::{Printer, Spread};
 use crate::rpl::layout::Pattern;
@@ -68,11 +67,12 @@ impl Output<'_, '_, '_> {
         if let Some(run) = run {
             for bytes in run.bytes.chunks_exact(run.size) {
                 self.printer.item()?;
-                let number = run.format.map(|format| Datum::Number(format.decode(bytes)));
-                self.content(
-                    &number.unwrap_or(Datum::Bytes(Cow::Borrowed(bytes))),
-                    bytes.len() as u64,
-                )?;
+                match run.format {
+                    Some(format) => {
+                        self.content(&Datum::Number(format.decode(bytes)), bytes.len() as u64)?
+                    }
+                    None => self.printer.hex(bytes)?,
+                }
             }
         }
         self.printer.close();
@@ -97,22 +97,19 @@ impl Output<'_, '_, '_> {
             return deeper(|| self.record(id, spread));
         }
         let data = self.evaluator.get(id, Key::Data);
-        let Some(mut data) = data.filter(|_| !self.evaluator.instances.has(id, Flag::Blank)) else {
+        let Some(data) = data.filter(|_| !self.evaluator.instances.has(id, Flag::Blank)) else {
             self.printer.null();
             return Ok(());
         };
-        // A string may have given the group its hex in another spelling.
-        if kind == Kind::Bin {
-            data = Datum::Bytes(data.into_bytes().map_err(io::Error::other)?);
+        match kind {
+            // A string may have given the group its hex in another spelling.
+            Kind::Bin => self.printer.hex(&data.bytes().map_err(io::Error::other)?),
+            _ => self.content(&data, self.evaluator.walked(id, Key::Size)),
         }
-        self.content(&data, self.evaluator.amount(id, Key::Size).ok().flatten().unwrap_or(0))
     }
 
     fn content(&mut self, data: &Datum, size: u64) -> io::Result<()> {
-        // The printer counts bytes itself, as one bin may be most of the file.
-        if !matches!(data, Datum::Bytes(_)) {
-            self.printer.console.advance(size);
-        }
+        self.printer.console.advance(size);
         self.printer.value(data)
     }
 }

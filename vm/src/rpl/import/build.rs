@@ -1,34 +1,32 @@
 //! Encodes the content of each instance, and puts it in its place in the file.
 
-use std::borrow::Cow;
-
 use o42a_bytecode::rpl::{Key, Kind};
 
-use super::{Piece, missing};
+use super::{Import, missing};
 use crate::rpl::coverage::Coverage;
+use crate::rpl::datum::Datum;
 use crate::rpl::error::{At, Error, Fault, counted};
 use crate::rpl::evaluate::Evaluator;
-use crate::rpl::groups::Datum;
 use crate::rpl::instances::InstanceId;
-use crate::rpl::walk::Walk;
+use crate::rpl::walk::{Site, Walk};
 
-pub fn build(walk: &mut Walk, pieces: &[Piece], length: u64) -> Result<Vec<u8>, Error> {
+pub fn build(walk: &mut Walk, import: &Import, length: u64) -> Result<Vec<u8>, Error> {
     walk.console.begin("building", length);
-    let mut file = File { bytes: Vec::new(), coverage: Coverage::new(length as usize) };
-    let reserved = file.bytes.try_reserve_exact(length as usize);
+    let mut bytes = Vec::new();
+    let reserved = bytes.try_reserve_exact(length as usize);
     reserved
         .map_err(|_| Error::Failed(format!("there is no memory for a file of {length} bytes")))?;
-    let mut scratch = Vec::new();
-    for piece in pieces {
-        let (site, size, placed) = match *piece {
-            Piece::Run(site, ref bytes) => (site, bytes.len() as u64, file.put(site.offset, bytes)),
-            Piece::Content(site, size) => {
-                let bytes = encode(&mut walk.evaluator, site.id, size as usize, &mut scratch);
-                (site, size, bytes.and_then(|bytes| file.put(site.offset, bytes)))
-            }
-        };
-        placed.map_err(|fault| walk.error(site, fault))?;
-        walk.console.advance(size);
+    let mut file = File { bytes, coverage: Coverage::new(length as usize), scratch: Vec::new() };
+    for &id in &import.pieces {
+        let evaluator = &mut walk.evaluator;
+        let run = evaluator.instances.pattern(id).element.and_then(|_| import.runs.get(&id));
+        let offset = run.map_or_else(|| evaluator.walked(id, Key::Base), |(offset, _)| *offset);
+        let placed = file.put(offset as usize, |out| match run {
+            Some((_, bytes)) => Datum::Bytes(bytes.into()).push_bytes(out).at(Key::Data),
+            None => encode(evaluator, id, out),
+        });
+        let size = placed.map_err(|fault| walk.error(Site { id, offset }, fault))?;
+        walk.console.advance(size as u64);
     }
     file.bytes.resize(length as usize, 0);
     Ok(file.bytes)
@@ -44,14 +42,14 @@ pub fn check(evaluator: &mut Evaluator, id: InstanceId, size: u64) -> Result<(),
             let Some(data) = evaluator.get(id, Key::Data) else { return Ok(()) };
             let length =
                 format.encode(&data.into_text().at(Key::Data)?).at(Key::Data)?.len() as u64;
-            let filler = match length < size {
-                true => format.filler(&mut [0; 4]).at(Key::Padding)?.len() as u64,
-                false => 1,
-            };
-            fills(length + size.saturating_sub(length) / filler * filler, size)
+            if length >= size {
+                return fills(length, size);
+            }
+            let filler = format.filler(&mut [0; 4]).at(Key::Padding)?.len() as u64;
+            fills(size - (size - length) % filler, size)
         }
         _ => match evaluator.get(id, Key::Data) {
-            Some(data) => fills(data.into_bytes().at(Key::Data)?.len() as u64, size),
+            Some(data) => fills(data.byte_count().at(Key::Data)?, size),
             None => Ok(()),
         },
     }
@@ -65,77 +63,80 @@ fn fills(length: u64, size: u64) -> Result<(), Fault> {
         .at(Key::Size)
 }
 
-fn encode<'e>(
-    evaluator: &'e mut Evaluator,
-    id: InstanceId,
-    size: usize,
-    scratch: &'e mut Vec<u8>,
-) -> Result<&'e [u8], Fault> {
-    scratch.clear();
+/// Appends the bytes of a number, string or bin.
+fn encode(evaluator: &mut Evaluator, id: InstanceId, out: &mut Vec<u8>) -> Result<(), Fault> {
     let pattern = evaluator.instances.pattern(id);
+    let (start, size) = (out.len(), evaluator.walked(id, Key::Size) as usize);
+    let lack = || missing(Key::Data);
     match pattern.kind {
         Kind::Number => {
             let format = evaluator.number_format(id)?;
-            match evaluator.get(id, Key::Data).ok_or_else(|| missing(Key::Data))? {
-                Datum::Number(number) => format.encode(number, size, scratch),
-                other => Err(Key::Data.refuse(Kind::Number, other.scalar())),
+            match evaluator.get(id, Key::Data).ok_or_else(lack)? {
+                Datum::Number(number) => format.encode(number, size, out).at(Key::Data)?,
+                other => return Err(Key::Data.refuse(Kind::Number, other.scalar())).at(Key::Data),
             }
-            .at(Key::Data)?;
         }
         Kind::String => {
             let format = evaluator.text_format(id)?;
-            let text = evaluator
-                .get(id, Key::Data)
-                .ok_or_else(|| missing(Key::Data))?
-                .into_text()
-                .at(Key::Data)?;
-            scratch.extend_from_slice(&format.encode(&text).at(Key::Data)?);
-            if scratch.len() < size {
+            let text = evaluator.get(id, Key::Data).ok_or_else(lack)?.into_text().at(Key::Data)?;
+            out.extend_from_slice(&format.encode(&text).at(Key::Data)?);
+            if let room @ 1.. = (start + size).saturating_sub(out.len()) {
                 let mut buffer = [0; 4];
                 let filler = format.filler(&mut buffer).at(Key::Padding)?;
-                let room = (size - scratch.len()) / filler.len() * filler.len();
-                scratch.extend(filler.iter().cycle().take(room));
+                out.extend(filler.iter().cycle().take(room - room % filler.len()));
             }
         }
         _ => match evaluator.get(id, Key::Data) {
-            Some(data) => match data.into_bytes().at(Key::Data)? {
-                Cow::Borrowed(bytes) => {
-                    return fills(bytes.len() as u64, size as u64).map(|()| bytes);
-                }
-                Cow::Owned(bytes) => *scratch = bytes,
-            },
-            None if pattern.writes(Key::Align) => scratch.resize(size, 0),
-            None => return Err(missing(Key::Data)),
+            Some(data) => data.push_bytes(out).at(Key::Data)?,
+            None if pattern.writes(Key::Align) => out.resize(start + size, 0),
+            None => return Err(lack()),
         },
     }
-    fills(scratch.len() as u64, size as u64).map(|()| &scratch[..])
+    fills((out.len() - start) as u64, size as u64)
 }
 
 struct File {
     /// Up to the furthest end so far.
     bytes: Vec<u8>,
     coverage: Coverage,
+    scratch: Vec<u8>,
 }
 
 impl File {
-    fn put(&mut self, offset: u64, content: &[u8]) -> Result<(), Fault> {
-        let range = offset as usize..offset as usize + content.len();
-        if range.start == self.bytes.len() {
-            self.bytes.extend_from_slice(content);
+    /// Puts at an offset what `content` appends, and returns its size.
+    fn put(
+        &mut self,
+        offset: usize,
+        content: impl FnOnce(&mut Vec<u8>) -> Result<(), Fault>,
+    ) -> Result<usize, Fault> {
+        let end = if offset >= self.bytes.len() {
+            self.bytes.resize(offset, 0);
+            content(&mut self.bytes)?;
+            self.bytes.len()
         } else {
-            self.bytes.resize(self.bytes.len().max(range.end), 0);
-            let differs = |&(at, new): &(usize, &u8)| {
-                self.bytes[at] != *new && self.coverage.touches(at..at + 1)
-            };
-            if self.coverage.touches(range.clone())
-                && let Some((at, new)) = range.clone().zip(content).find(differs)
-            {
-                let old = self.bytes[at];
-                return Err(format!("conflict: it puts {new:02x} at offset {at}, where another struct has put {old:02x}")).at(Key::Data);
-            }
-            self.bytes[range.clone()].copy_from_slice(content);
+            self.scratch.clear();
+            content(&mut self.scratch)?;
+            self.overlay(offset).at(Key::Data)?
+        };
+        self.coverage.cover(offset..end);
+        Ok(end - offset)
+    }
+
+    /// Copies the scratch over bytes that may be covered already, and returns where it ends.
+    fn overlay(&mut self, offset: usize) -> Result<usize, String> {
+        let range = offset..offset + self.scratch.len();
+        self.bytes.resize(self.bytes.len().max(range.end), 0);
+        let differs =
+            |&(at, new): &(usize, &u8)| self.bytes[at] != *new && self.coverage.touches(at..at + 1);
+        if self.coverage.touches(range.clone())
+            && let Some((at, new)) = range.clone().zip(&self.scratch).find(differs)
+        {
+            let old = self.bytes[at];
+            return Err(format!(
+                "conflict: it puts {new:02x} at offset {at}, where another struct has put {old:02x}"
+            ));
         }
-        self.coverage.cover(range);
-        Ok(())
+        self.bytes[range.clone()].copy_from_slice(&self.scratch);
+        Ok(range.end)
     }
 }

@@ -5,7 +5,7 @@ use std::io;
 use o42a_bytecode::rpl::push_hex;
 
 use crate::rpl::console::Console;
-use crate::rpl::groups::Datum;
+use crate::rpl::datum::Datum;
 
 const CHUNK: usize = 64 << 10;
 
@@ -91,7 +91,7 @@ impl<'c, 'h> Printer<'c, 'h> {
     /// Comes before each value of an object.
     pub fn key(&mut self, name: &str) -> io::Result<()> {
         self.item()?;
-        serde_json::to_writer(&mut self.buffer, name)?;
+        self.text(name)?;
         self.buffer.extend_from_slice(b": ");
         Ok(())
     }
@@ -106,17 +106,33 @@ impl<'c, 'h> Printer<'c, 'h> {
                 Ok(narrow) => serde_json::to_writer(&mut self.buffer, &narrow)?,
                 Err(_) => serde_json::to_writer(&mut self.buffer, &number)?,
             },
-            Datum::Text(text) => serde_json::to_writer(&mut self.buffer, &**text)?,
-            Datum::Bytes(bytes) => {
-                self.buffer.push(b'"');
-                for chunk in bytes.chunks(CHUNK / 2) {
-                    push_hex(chunk, &mut self.buffer);
-                    self.console.advance(chunk.len() as u64);
-                    self.flush_if_full()?;
-                }
-                self.buffer.push(b'"');
+            Datum::Text(text) => self.text(text)?,
+            Datum::Bytes(_) | Datum::Hex(_) => {
+                self.hex(&value.bytes().map_err(io::Error::other)?)?
             }
         }
+        Ok(())
+    }
+
+    fn text(&mut self, text: &str) -> io::Result<()> {
+        if text.bytes().any(|byte| byte < b' ' || byte == b'"' || byte == b'\\') {
+            return Ok(serde_json::to_writer(&mut self.buffer, text)?);
+        }
+        self.buffer.push(b'"');
+        self.buffer.extend_from_slice(text.as_bytes());
+        self.buffer.push(b'"');
+        Ok(())
+    }
+
+    /// Counts the bytes as progress, since they may be most of a file.
+    pub fn hex(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.buffer.push(b'"');
+        for chunk in bytes.chunks(CHUNK / 2) {
+            push_hex(chunk, &mut self.buffer);
+            self.console.advance(chunk.len() as u64);
+            self.flush_if_full()?;
+        }
+        self.buffer.push(b'"');
         Ok(())
     }
 
