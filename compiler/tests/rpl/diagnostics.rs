@@ -1,0 +1,140 @@
+//! Each diagnostic of the RPL front end, as the user sees it.
+
+use o42a_compiler::rpl::Purpose;
+
+use crate::translate;
+
+/// Declares a test with a snapshot of its sources. Each has one mistake, and so one diagnostic.
+macro_rules! mistakes {
+    ($name:ident: $($source:expr),+ $(,)?) => {
+        #[test]
+        fn $name() {
+            let reports = [$(only_diagnostic($source)),+].join("\n");
+            insta::assert_snapshot!(reports);
+        }
+    };
+}
+
+#[track_caller]
+fn only_diagnostic(source: &str) -> String {
+    let translated = translate(source, Purpose::Module);
+    assert_eq!(translated.diagnostics.len(), 1, "{source}\n{}", translated.report);
+    translated.report
+}
+
+mistakes!(structure:
+    "static A {\n  k: 1\n",
+    "static A { k: 1 } }",
+    "k: 1",
+    "static A\nstatic B {}",
+    "static A { k = 1 }",
+    "static A { // note\n}",
+    "static A { \"k\": 1 }",
+    "static A { 2k: 1 }",
+    "static A {\n  k:\n  [1, 2]\n}",
+    "static A { k: \"a\" \"b\" }",
+    "static A {\n  k: [1, 2\n  l: 3\n}",
+);
+
+mistakes!(literals:
+    "static A { k: \"open }",
+    "static A { k: \"5 $ each\" }",
+    "static A { k: \"$(d800)\" }",
+    "static A { k: \"$(12\" }",
+    "static A { k: 9223372036854775808 }",
+    "static A { k: 0-70000 }",
+    "static A { k: 9223372036854775807+2 }",
+    "static A { k: 1 l: 2 }",
+    "static A { k: B.l[0] }",
+    "data A { xk: number N { size: 1 } }",
+    "data A { xk: { size: 1 } }",
+);
+
+mistakes!(sizes:
+    "static A { k: size (4) }",
+    "static A { k: size() }",
+    "static A { k: size(4 }",
+    "static A { k: size(4kB) }",
+    "static A { k: size(4 kb) }",
+    "static A { k: size(12 bits) }",
+    "static A { k: size(-1) }",
+    "static A { k: size(9999999999999 GB) }",
+);
+
+mistakes!(references:
+    "static A { k: @ }",
+    "static A { k: @.l }",
+    "static A { k: @([0]) }",
+    "static A { k: @(7) }",
+    "static A { k: @A. }",
+    "static A { k: @A.l[] }",
+    "static A { k: @A.l[n] }",
+    "static A { k: @A{} }",
+    "static A { k: @A{1} }",
+    "static A { k: @(A.l }",
+    "static A { k: @wback }",
+);
+
+mistakes!(structs:
+    "Static A {}",
+    "record A {}",
+    "static parent {}",
+    "static A { k: 1, static k {} }",
+    "number A { bin B {} }",
+    "static A { k: number {} }",
+    "data A { xk: meta {} }",
+    "data Defs {}",
+    "static Defs { static A {} }",
+    "static Defs {}\nstatic A { static Defs {} }",
+);
+
+mistakes!(serial_keys:
+    "data A { length: number }",
+    "number A { colour: red }",
+    "number A { size: 9 }",
+    "data A { size: expand }",
+    "bin A { size: [1] }",
+    "bin A { base: -1 }",
+    "number A { data: one }",
+    "string A { data: 1 }",
+    "bin A { data: abc }",
+    "bin A { data: [1, 256] }",
+    "bin A { data: [[1]] }",
+    "bin A { name: [] }",
+    "number A { endian: middle }",
+    "number A { sign: yes }",
+    "string A { encoding: ebcdic }",
+    "string A { padding: ab }",
+    "bin A { align: 0 }",
+    "bin A { size: 1, align: 2 }",
+);
+
+mistakes!(fields:
+    "data A { xk: 4 }",
+    "data A { xk: [B, 2] }\nbin B {}",
+    "data A { xk: [@A, -1] }",
+    "data A { xk: [number, 2, huge] }",
+    "data A { xk: [number, 2, big, little] }",
+    "data A { xk: @B }",
+    "data A { xk: @B.size }\nbin B {}",
+    "data A { xk: @B }\nstatic B {}",
+);
+
+mistakes!(warnings:
+    "static A { k: @B.l }",
+    "static A { k: @A.B, static B {} }",
+    "static A { k: @this.k }",
+    "static A { l: [1], k: @A.l[1] }",
+    "static A { l: 1, k: @A.l.m }",
+    "static A { max_size: 1, Max_Size: 2 }",
+);
+
+#[test]
+fn nesting_past_the_limit_is_one_error() {
+    for (start, opener) in [("", "static {"), ("k: ", "["), ("k: ", "@A.l["), ("", "k: data {")] {
+        let source = format!("static A {{ {start}{}", opener.repeat(5000));
+        let translated = translate(source, Purpose::Description);
+        let nested = translated.diagnostics.iter().filter(|each| each.message.contains("nested"));
+        assert_eq!(nested.count(), 1, "{opener}");
+    }
+}
