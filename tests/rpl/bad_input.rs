@@ -98,5 +98,6 @@ fn a_fault_deep_in_a_list_has_its_offset_and_path() {
     let said = ["N.data at offset 6", "D.xs[3]"];
     import(source, json!({"D": {"xs": [1, 2, 3, 70000, 5]}})).refused(1, &said);
     import(source, json!({"D": {"xs": [1, 2, 3, null, 5]}})).refused(1, &said);
+    import(source, json!({"D": {"xs": [1, 2, 3, 1u64 << 40, 5]}})).refused(1, &said);
     export(source, [0; 7]).refused(1, &said);
 }

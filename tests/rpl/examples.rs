@@ -21,7 +21,7 @@ const PAIRS: [(&str, &[u8]); 7] = [
     (RIFF, ODD_SOUND),
     (BMP, IMAGE),
     (BMP_RAW, IMAGE),
-    (BMP_RAW, include_bytes!("files/1.bmp")),
+    (BMP, include_bytes!("files/1.bmp")),
     (WAD, LEVEL),
 ];
 

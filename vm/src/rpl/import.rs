@@ -16,11 +16,11 @@ use super::description::Description;
 use super::error::{At, Error, Fault, counted};
 use super::evaluate::Evaluator;
 use super::instances::{Flag, InstanceId};
-use super::json::{Document, Json};
+use super::json::{Array, Document, Json};
 use super::layout::{Home, Layout, PatternId};
 use super::walk::{Direction, List, Site, Walk};
 
-type Given<'a> = Option<&'a Json<'a>>;
+type Given<'a> = Option<Json<'a>>;
 
 pub fn import<'a>(
     description: &'a Description,
@@ -29,7 +29,7 @@ pub fn import<'a>(
     max_size: u64,
     console: &mut Console,
 ) -> Result<Vec<u8>, Error> {
-    let root = &document.root;
+    let root = document.root.json();
     if !matches!(root, Json::Object(_)) {
         return Err(Error::Failed(format!(
             "the JSON is an object of the top-level structs, not {root}"
@@ -80,12 +80,12 @@ fn missing(key: Key) -> Fault {
 }
 
 /// The content that JSON gives for a number, string or bin.
-fn datum<'a>(kind: Kind, json: &'a Json) -> Result<Datum<'a>, String> {
+fn datum<'a>(kind: Kind, json: Json<'a>) -> Result<Datum<'a>, String> {
     match (kind, json) {
-        (Kind::Number, _) => json
-            .integer()
-            .map(Datum::Number)
-            .ok_or_else(|| format!("a number is a whole number that fits 64 bits, not {json}")),
+        (Kind::Number, Json::Integer(number)) => Ok(Datum::Number(number)),
+        (Kind::Number, _) => {
+            Err(format!("a number is a whole number that fits 64 bits, not {json}"))
+        }
         (Kind::String, Json::Text(text)) => Ok(Datum::Text(Cow::Borrowed(text))),
         (Kind::String, _) => Err(format!("a string is text in double quotes, not {json}")),
         (_, Json::Text(text)) => Datum::from_hex(text),
@@ -94,14 +94,14 @@ fn datum<'a>(kind: Kind, json: &'a Json) -> Result<Datum<'a>, String> {
 }
 
 /// Splits `{"name": ..., "data": ...}`.
-fn unwrap<'a>(json: &'a Json<'a>) -> Result<[Given<'a>; 2], String> {
+fn unwrap<'a>(json: Json<'a>) -> Result<[Given<'a>; 2], String> {
     const FORM: &str = r#"it has a name, so it is written {"name": ..., "data": ...}"#;
     let Json::Object(entries) = json else { return Err(format!("{FORM}, not {json}")) };
     let mut parts = [None; 2];
     for (name, value) in entries {
         let position = [Key::Name, Key::Data].iter().position(|key| key.word() == name);
         let position = position.ok_or_else(|| format!("unknown member {name:?}: {FORM}"))?;
-        if parts[position].replace(value).is_some() {
+        if parts[position].replace(value.json()).is_some() {
             return Err(format!("the member {name:?} is given twice"));
         }
     }
@@ -162,16 +162,16 @@ impl<'a> Import<'a> {
         walk: &mut Walk,
         list: &List,
         given: Given<'a>,
-    ) -> Result<(u64, &'a [Json<'a>]), Fault> {
+    ) -> Result<(u64, Array<'a>), Fault> {
         let id = list.site.id;
         let known = walk.evaluator.amount(id, Key::Count).at(Key::Count)?;
         let element = walk.evaluator.layout.get(list.element);
         let (count, array) = match given {
-            Some(Json::Array(array)) => (array.len() as u64, &array[..]),
+            Some(Json::Array(array)) => (array.len() as u64, array),
             Some(other) => return Err(format!("a list is an array, not {other}")).at(Key::Count),
             None => {
                 let count = known.or_else(|| self.follower_length(walk, list.element));
-                (count.ok_or_else(|| missing(Key::Count))?, &[][..])
+                (count.ok_or_else(|| missing(Key::Count))?, Array::EMPTY)
             }
         };
         if let Some(known) = known.filter(|&known| known != count) {
@@ -206,21 +206,21 @@ impl<'a> Import<'a> {
         })
     }
 
-    /// Encodes the elements that are like `first`, up to one that the walk must find fault with.
+    /// Encodes the elements after `first`, up to one that the walk must find fault with.
     fn run(
         &mut self,
         walk: &mut Walk,
         list: &mut List,
         first: InstanceId,
         size: u64,
-        rest: &[Json],
+        array: Array,
     ) -> Result<(), Fault> {
         let kind = walk.evaluator.instances.pattern(first).kind;
         let format =
             (kind == Kind::Number).then(|| walk.evaluator.number_format(first)).transpose()?;
         let room = self.max_size.saturating_sub(walk.cursor) / size;
         let mut bytes = Vec::new();
-        for json in rest.iter().take(usize::try_from(room).unwrap_or(usize::MAX)) {
+        for json in (1..=room).map_while(|index| array.get(index as usize)) {
             let encoded = match (datum(kind, json), format) {
                 (Ok(Datum::Number(number)), Some(format)) => {
                     format.encode(number, size as usize, &mut bytes)
@@ -282,7 +282,7 @@ impl<'a> Direction<'a> for Import<'a> {
     ) -> Result<Vec<Given<'a>>, Fault> {
         let pattern = walk.evaluator.instances.pattern(id);
         let entries = match given {
-            Some(Json::Object(entries)) => &entries[..],
+            Some(Json::Object(entries)) => entries,
             Some(other) => return Err(format!("a record is an object, not {other}")).at(Key::Data),
             None => &[],
         };
@@ -301,7 +301,7 @@ impl<'a> Direction<'a> for Import<'a> {
                 ))
                 .at(Key::Data);
             };
-            if parts[position].replace(value).is_some() {
+            if parts[position].replace(value.json()).is_some() {
                 return Err(format!("the member {name:?} is given twice")).at(Key::Data);
             }
         }
@@ -342,7 +342,7 @@ impl<'a> Direction<'a> for Import<'a> {
             let is_regular =
                 instances.pattern(site.id).anonymous && !instances.has(element, Flag::Expands);
             if is_regular && list.length == 1 && size > 0 && array.len() > 1 {
-                self.run(walk, list, element, size, &array[1..])
+                self.run(walk, list, element, size, array)
                     .map_err(|fault| walk.error(site, fault))?;
             }
         }

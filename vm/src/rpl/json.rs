@@ -1,7 +1,9 @@
 //! JSON, as `import` reads it and the other commands print it.
 
 mod read;
+mod tree;
 mod write;
 
-pub use read::{Document, Json, decode, parse};
+pub use read::{Document, decode, parse};
+pub use tree::{Array, Json};
 pub use write::{Printer, Spread};

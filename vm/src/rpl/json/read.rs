@@ -1,11 +1,12 @@
-//! Reads JSON into a tree that borrows its strings, so that content is not held twice.
+//! Reads JSON text into a tree, counting its progress.
 
 use std::borrow::Cow;
 use std::fmt;
 
-use o42a_bytecode::rpl::{Encoding, MAX_DEPTH, Scalar};
+use o42a_bytecode::rpl::{Encoding, MAX_DEPTH};
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
+use super::tree::Node;
 use crate::rpl::codec::TextFormat;
 use crate::rpl::console::Console;
 use crate::rpl::deeper;
@@ -14,51 +15,8 @@ use crate::rpl::error::Error;
 /// An instance may be an element of a list, wrapped with its name, and a record.
 const MAX_NESTING: usize = 3 * (MAX_DEPTH + 2);
 
-pub enum Json<'t> {
-    Null,
-    Boolean(bool),
-    Natural(u64),
-    Negative(i64),
-    /// Any other number: one with a point or an exponent, or beyond 64 bits.
-    Inexact(f64),
-    Text(Cow<'t, str>),
-    Array(Box<[Json<'t>]>),
-    Object(Box<[(Cow<'t, str>, Json<'t>)]>),
-}
-
-impl Json<'_> {
-    pub fn integer(&self) -> Option<i128> {
-        match *self {
-            Json::Natural(number) => Some(number.into()),
-            Json::Negative(number) => Some(number.into()),
-            _ => None,
-        }
-    }
-
-    /// `null` says as little as no value.
-    pub fn given(&self) -> Option<&Self> {
-        Some(self).filter(|json| !matches!(json, Json::Null))
-    }
-}
-
-/// For messages.
-impl fmt::Display for Json<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Json::Null => f.write_str("null"),
-            Json::Boolean(truth) => truth.fmt(f),
-            Json::Natural(number) => number.fmt(f),
-            Json::Negative(number) => number.fmt(f),
-            Json::Inexact(number) => write!(f, "{number:?}"),
-            Json::Text(text) => Scalar::Text((**text).into()).fmt(f),
-            Json::Array(_) => f.write_str("an array"),
-            Json::Object(_) => f.write_str("an object"),
-        }
-    }
-}
-
 pub struct Document<'t> {
-    pub root: Json<'t>,
+    pub root: Node<'t>,
     /// Of the text.
     pub length: usize,
     pub values: u64,
@@ -101,7 +59,7 @@ struct Reader<'t, 'c, 'h> {
     depth: usize,
     values: u64,
     /// Those of the objects that are open. Gathering them here sizes each object's box exactly.
-    entries: Vec<(Cow<'t, str>, Json<'t>)>,
+    entries: Vec<(Cow<'t, str>, Node<'t>)>,
 }
 
 impl Reader<'_, '_, '_> {
@@ -127,72 +85,83 @@ impl Reader<'_, '_, '_> {
 }
 
 impl<'t> DeserializeSeed<'t> for &mut Reader<'t, '_, '_> {
-    type Value = Json<'t>;
+    type Value = Node<'t>;
 
-    fn deserialize<D: de::Deserializer<'t>>(self, source: D) -> Result<Json<'t>, D::Error> {
+    fn deserialize<D: de::Deserializer<'t>>(self, source: D) -> Result<Node<'t>, D::Error> {
         self.values += 1;
         source.deserialize_any(self)
     }
 }
 
 impl<'t> Visitor<'t> for &mut Reader<'t, '_, '_> {
-    type Value = Json<'t>;
+    type Value = Node<'t>;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("a JSON value")
     }
 
-    fn visit_unit<E>(self) -> Result<Json<'t>, E> {
-        Ok(Json::Null)
+    fn visit_unit<E>(self) -> Result<Node<'t>, E> {
+        Ok(Node::Null)
     }
 
-    fn visit_bool<E>(self, truth: bool) -> Result<Json<'t>, E> {
-        Ok(Json::Boolean(truth))
+    fn visit_bool<E>(self, truth: bool) -> Result<Node<'t>, E> {
+        Ok(Node::Boolean(truth))
     }
 
-    fn visit_u64<E>(self, number: u64) -> Result<Json<'t>, E> {
+    fn visit_u64<E>(self, number: u64) -> Result<Node<'t>, E> {
         self.pass(self.passed + number.checked_ilog10().unwrap_or(0) as usize + 2);
-        Ok(Json::Natural(number))
+        Ok(Node::Natural(number))
     }
 
-    fn visit_i64<E>(self, number: i64) -> Result<Json<'t>, E> {
+    fn visit_i64<E>(self, number: i64) -> Result<Node<'t>, E> {
         self.pass(self.passed + number.unsigned_abs().checked_ilog10().unwrap_or(0) as usize + 3);
-        Ok(Json::Negative(number))
+        Ok(Node::Negative(number))
     }
 
-    fn visit_f64<E>(self, number: f64) -> Result<Json<'t>, E> {
-        Ok(Json::Inexact(number))
+    fn visit_f64<E>(self, number: f64) -> Result<Node<'t>, E> {
+        Ok(Node::Inexact(number))
     }
 
-    fn visit_borrowed_str<E>(self, text: &'t str) -> Result<Json<'t>, E> {
+    fn visit_borrowed_str<E>(self, text: &'t str) -> Result<Node<'t>, E> {
         self.pass(text.as_ptr().addr() - self.text.as_ptr().addr() + text.len());
-        Ok(Json::Text(Cow::Borrowed(text)))
+        Ok(Node::Text(Cow::Borrowed(text)))
     }
 
-    fn visit_str<E>(self, text: &str) -> Result<Json<'t>, E> {
+    fn visit_str<E>(self, text: &str) -> Result<Node<'t>, E> {
         self.pass(self.passed + text.len());
-        Ok(Json::Text(Cow::Owned(text.to_owned())))
+        Ok(Node::Text(Cow::Owned(text.to_owned())))
     }
 
-    fn visit_seq<A: SeqAccess<'t>>(self, mut source: A) -> Result<Json<'t>, A::Error> {
+    fn visit_seq<A: SeqAccess<'t>>(self, mut source: A) -> Result<Node<'t>, A::Error> {
         self.nested(|reader| {
-            let mut elements = Vec::new();
+            let mut integers = Vec::new();
+            let other = loop {
+                let Some(element) = source.next_element_seed(&mut *reader)? else {
+                    return Ok(Node::Integers(integers.into()));
+                };
+                match element.small_integer() {
+                    Some(number) => integers.push(number),
+                    None => break element,
+                }
+            };
+            let mut elements: Vec<_> =
+                integers.into_iter().map(Node::from).chain([other]).collect();
             while let Some(element) = source.next_element_seed(&mut *reader)? {
                 elements.push(element);
             }
-            Ok(Json::Array(elements.into()))
+            Ok(Node::Array(elements.into()))
         })
     }
 
-    fn visit_map<A: MapAccess<'t>>(self, mut source: A) -> Result<Json<'t>, A::Error> {
+    fn visit_map<A: MapAccess<'t>>(self, mut source: A) -> Result<Node<'t>, A::Error> {
         self.nested(|reader| {
             let first = reader.entries.len();
-            while let Some(Json::Text(name)) = source.next_key_seed(&mut *reader)? {
+            while let Some(Node::Text(name)) = source.next_key_seed(&mut *reader)? {
                 reader.values -= 1;
                 let value = source.next_value_seed(&mut *reader)?;
                 reader.entries.push((name, value));
             }
-            Ok(Json::Object(reader.entries.drain(first..).collect()))
+            Ok(Node::Object(reader.entries.drain(first..).collect()))
         })
     }
 }
