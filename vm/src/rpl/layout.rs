@@ -4,13 +4,14 @@
 //! has each list, and each field that is written without braces, which from here on is no
 //! different from a keystruct.
 
-use std::collections::{HashMap, HashSet};
+mod survey;
+
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use o42a_bytecode::rpl::{Key, Kind, Scalar, StructId, field_word};
 
-use super::deeper;
-use super::description::{Description, Entry, Step, Value, ValueId};
+use super::description::{Description, Entry, Value, ValueId};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct PatternId(u32);
@@ -145,7 +146,7 @@ impl Layout {
                 layout.add_members(id, fields, description);
             }
         }
-        layout.survey(description);
+        survey::survey(&mut layout, description);
         Some(layout)
     }
 
@@ -272,100 +273,5 @@ impl Layout {
         let mut list = Pattern::new(Kind::Data, None, &self.get(id).label);
         list.element = Some(id);
         self.add(list)
-    }
-
-    /// Works out what holds of each pattern whatever the file, from what references could reach.
-    fn survey(&mut self, description: &Description) {
-        let mut keys_read = HashSet::new();
-        let mut links = vec![0usize; self.len()];
-        for value in description.values.iter() {
-            match value {
-                Value::Struct(target) => links[target.index()] += 1,
-                Value::Open(open) => {
-                    keys_read.extend(open.steps.iter().filter_map(|step| match step {
-                        Step::Key(name) => Some(&**name),
-                        _ => None,
-                    }))
-                }
-                _ => {}
-            }
-        }
-        let mut uses = vec![0usize; self.len()];
-        for member in self.patterns.iter().flat_map(|owner| &owner.members).filter(|m| m.is_field) {
-            uses[self.get(member.pattern).element.unwrap_or(member.pattern).index()] += 1;
-        }
-        for index in 0..self.len() {
-            let Some(id) = self.patterns[index].element else { continue };
-            let element = self.get(id);
-            let is_regular = element.kind == Kind::Number
-                || element.kind == Kind::Bin && element.writes(Key::Size);
-            self.patterns[index].anonymous = is_regular
-                && element.home == Home::Type
-                && element.followers.is_empty()
-                && ![Key::Base, Key::Data, Key::Name].into_iter().any(|key| element.writes(key))
-                && links[id.index()] == uses[id.index()]
-                && !keys_read.contains(&*self.patterns[index].label);
-        }
-        // A tie from elsewhere can move any instance, or resize a number that writes no size.
-        let mut measure = Measure {
-            patterns: &self.patterns,
-            extents: vec![None; self.len()],
-            bases_are_read: keys_read.contains(Key::Base.word()),
-            sizes_are_read: keys_read.contains(Key::Size.word()),
-        };
-        let extents: Vec<_> =
-            (0..self.len()).map(|index| measure.extent(index).unwrap_or_default()).collect();
-        self.patterns.iter_mut().zip(extents).for_each(|(pattern, extent)| pattern.extent = extent);
-    }
-}
-
-struct Measure<'p> {
-    patterns: &'p [Pattern],
-    extents: Vec<Option<Option<Extent>>>,
-    bases_are_read: bool,
-    sizes_are_read: bool,
-}
-
-impl Measure<'_> {
-    /// `None` if an instance may move the cursor back.
-    fn extent(&mut self, index: usize) -> Option<Extent> {
-        if let Some(known) = self.extents[index] {
-            return known;
-        }
-        // What a recursive type is to itself.
-        self.extents[index] = Some(Some(Extent::default()));
-        let extent = deeper(|| self.measure(&self.patterns[index]));
-        *self.extents[index].insert(extent)
-    }
-
-    fn measure(&mut self, pattern: &Pattern) -> Option<Extent> {
-        if pattern.writes(Key::Base) || self.bases_are_read {
-            return None;
-        }
-        let at_least = |least| Extent { least, exact: false };
-        if let Some(element) = pattern.element {
-            return self.extent(element.index()).map(|_| at_least(0));
-        }
-        Some(match (pattern.kind, pattern.written(Key::Size)) {
-            (_, Some(Written::Constant(Scalar::Number(size)))) => {
-                Extent { least: u64::try_from(*size).ok()?, exact: true }
-            }
-            (Kind::Number, None) if !self.sizes_are_read => Extent { least: 4, exact: true },
-            (Kind::Number, _) => at_least(1),
-            (Kind::String, None) if !self.sizes_are_read => at_least(1),
-            (Kind::Data, _) => {
-                let mut total = Extent { least: 0, exact: true };
-                for member in &pattern.members {
-                    // A record reaches its furthest end, wherever the later members go.
-                    let Some(extent) = self.extent(member.pattern.index()) else {
-                        return Some(at_least(total.least));
-                    };
-                    total.least = total.least.saturating_add(extent.least);
-                    total.exact &= extent.exact;
-                }
-                total
-            }
-            _ => at_least(0),
-        })
     }
 }

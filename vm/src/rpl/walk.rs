@@ -207,8 +207,9 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
             if other != count {
                 let [first, followed] =
                     [first, followed].map(|id| description.outline.describe(id));
-                let count = counted(count, "clone");
-                return Err(format!("conflict: it follows {first}, which has {count}, and {followed}, which has {other}").into());
+                let first = format!("{first}, which has {}", counted(count, "clone"));
+                let second = format!("{followed}, which has {other}");
+                return Err(format!("conflict: it follows {first}, and {second}").into());
             }
         }
         self.evaluator.set_amount(list, Key::Count, count)
