@@ -56,7 +56,8 @@ pub fn compile(
     let arena = Bump::new();
     let mut project = Project::new(&arena, loader, &options.include);
     let main = project.load_main(main)?;
-    let program = resolve(&arena, &mut project, main, Goal::Program);
+    let goal = if main.is_description { Goal::Description } else { Goal::Program };
+    let program = resolve(&arena, &mut project, main, goal);
     let (mut bytecode, mut explanations) = (None, Vec::new());
     if let Some(program) = program.filter(|_| options.explain || !options.check_only) {
         let (unit, lowered) = lower(program, options.optimize);

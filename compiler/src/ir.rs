@@ -228,6 +228,8 @@ pub struct Global {
 #[derive(Clone, Copy, Debug)]
 pub enum Entry {
     Program(ExprId, Kind),
+    /// Gives the root of an RPL description.
+    Description(ExprId),
 }
 
 /// The part of a program that can run.

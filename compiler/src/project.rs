@@ -1,7 +1,8 @@
 //! Finds the files of a program, and parses each module once, when it is first asked for.
 //!
 //! A module is a tree: a file, and the files in the folder of the same name beside it. The
-//! library is found by the same rules as the user's modules, through a loader of its own.
+//! library is found by the same rules as the user's modules, through a loader of its own. An RPL
+//! file is a module by itself, unless an o42a file in its folder gives the same name.
 
 mod file_name;
 mod loader;
@@ -36,6 +37,8 @@ pub struct SourceTree<'a> {
     pub span: Span,
     /// Whether the file belongs to the standard library.
     pub library: bool,
+    /// Whether it is the main file, and written in RPL.
+    pub is_description: bool,
     /// In byte order of their file names.
     pub children: &'a [SourceTree<'a>],
 }
@@ -48,6 +51,7 @@ pub struct Project<'a> {
     loader: &'a dyn Loader,
     include: &'a [PathBuf],
     main_folder: PathBuf,
+    main_file: OsString,
     root: Option<&'a SourceTree<'a>>,
     indexes: FxHashMap<Base, Rc<Index>>,
     /// By the identity of the base's folder and the file name, so that a file is one module
@@ -85,6 +89,7 @@ impl<'a> Project<'a> {
             loader,
             include,
             main_folder: PathBuf::new(),
+            main_file: OsString::new(),
             root: None,
             indexes: FxHashMap::default(),
             modules: FxHashMap::default(),
@@ -99,7 +104,7 @@ impl<'a> Project<'a> {
             (Some(folder), Some(file)) => (folder, file),
             _ => (Path::new(""), path.as_os_str()),
         };
-        self.main_folder = folder.to_owned();
+        (self.main_folder, self.main_file) = (folder.to_owned(), file.to_owned());
         self.module(Base::Main, file.to_owned())
     }
 
@@ -182,7 +187,9 @@ impl<'a> Project<'a> {
             let mut names: Vec<_> = folder.iter().flat_map(Folder::files).collect();
             names.sort_unstable_by_key(|name| name.as_encoded_bytes());
             let mut files = FxHashMap::default();
-            for name in names.into_iter().filter(|name| file_name::stem(name).is_some()) {
+            let o42a = names.iter().filter(|name| file_name::stem(name).is_some());
+            let rpl = names.iter().filter(|name| file_name::rpl_stem(name).is_some());
+            for &name in o42a.chain(rpl) {
                 if let file_name::Meaning::Plain { canonical, .. } = file_name::meaning(name) {
                     files.entry(canonical).or_insert_with(|| name.to_owned());
                 }

@@ -55,6 +55,8 @@ use crate::table::{Interner, Table};
 pub enum Goal {
     /// Evaluates the main object.
     Program,
+    /// Gives the main module, all of whose fields, at any depth, a host may look up.
+    Description,
 }
 
 /// Resolves a program, and reports to the project's diagnostics. Gives nothing after an error.

@@ -4,7 +4,6 @@
 mod bad_input;
 mod commands;
 mod examples;
-mod objects;
 mod progress;
 mod round_trips;
 mod scale;
@@ -14,11 +13,9 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use bumpalo::Bump;
-use o42a_compiler::rpl::{Purpose, translate};
-use o42a_compiler::source::FileId;
-use o42a_vm::Host;
-use o42a_vm::rpl::{self, Terminals};
+use o42a_compiler::compile::{self, compile};
+use o42a_compiler::project::MemoryLoader;
+use o42a_vm::{Host, Options, Program, Stop, Terminals, Vm};
 use serde_json::Value;
 
 /// A host with files in memory, and what a run left in it.
@@ -26,6 +23,7 @@ use serde_json::Value;
 struct Run {
     arguments: Vec<String>,
     files: HashMap<PathBuf, Vec<u8>>,
+    options: Options,
     terminals: Terminals,
     /// How far the clock moves each time that it is read.
     tick: Duration,
@@ -73,12 +71,25 @@ impl Run {
     }
 
     #[track_caller]
-    fn on(mut self, source: &str) -> Run {
-        let (arena, mut diagnostics) = (Bump::new(), Vec::new());
-        let file = translate(&arena, FileId(0), source, Purpose::Description, &mut diagnostics);
-        let Some(file) = file else { panic!("{source}\n{diagnostics:#?}") };
-        let terminals = self.terminals;
-        self.status = rpl::run(&mut objects::TreeObjects::new(file), &mut self, terminals).unwrap();
+    fn on(self, source: &str) -> Run {
+        self.of(&compiled(source))
+    }
+
+    #[track_caller]
+    fn of(mut self, program: &Program) -> Run {
+        let (options, terminals) = (self.options.clone(), self.terminals);
+        let mut vm = Vm::new(program, &options, &mut self);
+        vm.set_terminals(terminals);
+        let outcome = vm.run();
+        drop(vm);
+        self.status = match outcome {
+            Ok(worked) => u8::from(!worked),
+            Err(Stop::Exit(status)) => status,
+            Err(stop) => {
+                self.errors += &stop.to_string();
+                3
+            }
+        };
         self
     }
 
@@ -101,6 +112,14 @@ impl Run {
         assert!(!self.files.contains_key(Path::new("out")));
         assert!(said.iter().all(|text| self.errors.contains(text)), "{}", self.errors);
     }
+}
+
+#[track_caller]
+fn compiled(source: &str) -> Program {
+    let loader = MemoryLoader(&[("format.rpl", source)]);
+    let built = compile(Path::new("format.rpl"), &compile::Options::default(), &loader).unwrap();
+    let Some(bytecode) = built.bytecode else { panic!("{source}\n{:#?}", built.diagnostics) };
+    Program::load(&bytecode).unwrap()
 }
 
 #[track_caller]

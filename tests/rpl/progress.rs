@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use o42a_vm::rpl::Terminals;
+use o42a_vm::Terminals;
 
 use crate::Run;
 

@@ -29,35 +29,40 @@ mod ties;
 mod walk;
 
 pub use console::Terminals;
-pub use objects::{Content, Objects};
 
-use crate::{Host, Stop};
+use o42a_bytecode::FunctionId;
+
+use crate::machine::Machine;
+use crate::stop::Stop;
 use command::{Action, Command};
 use console::Console;
+use description::Description;
 use error::Error;
 use layout::Layout;
+use objects::Objects;
 
-/// Carries out the host's arguments on a description, and gives the exit status.
-///
-/// An error in the call, the description or the data is written to the host's standard error.
-pub fn run(
-    objects: &mut impl Objects,
-    host: &mut dyn Host,
-    terminals: Terminals,
-) -> Result<u8, Stop> {
-    let mut console = Console::new(host, terminals);
-    let (status, message) = match carry_out(objects, &mut console) {
-        Ok(()) => return console.finish().map(|()| 0).map_err(Stop::Output),
+/// The exit status after a wrong call, or a file that cannot be read or written.
+const UNUSABLE: u8 = 2;
+
+/// Carries out the host's arguments on the description whose root `entry` gives, and tells whether
+/// that worked. An error in the call, the description or the data goes to the host's standard error.
+pub fn run(machine: &mut Machine, entry: FunctionId, terminals: Terminals) -> Result<bool, Stop> {
+    let mut objects = Objects::new(machine);
+    let description = load::load(&mut objects, entry);
+    objects.finish()?;
+    let mut console = Console::new(machine.host, terminals);
+    let done = description.ok_or_else(Error::damaged).and_then(|it| carry_out(it, &mut console));
+    let (outcome, message) = match done {
+        Ok(()) => return console.finish().map(|()| true).map_err(Stop::Output),
         Err(Error::Output(cause)) => return Err(Stop::Output(cause)),
-        Err(Error::Failed(message)) => (1, message),
-        Err(Error::Unusable(message)) => (2, message),
+        Err(Error::Failed(message)) => (Ok(false), message),
+        Err(Error::Unusable(message)) => (Err(Stop::Exit(UNUSABLE)), message),
     };
-    console.report("error", &message).map(|()| status).map_err(Stop::Output)
+    console.report("error", &message).map_err(Stop::Output).and(outcome)
 }
 
-fn carry_out(objects: &mut impl Objects, console: &mut Console) -> Result<(), Error> {
+fn carry_out(mut description: Description, console: &mut Console) -> Result<(), Error> {
     let command = Command::parse(console.arguments())?;
-    let mut description = load::load(objects).ok_or_else(Error::damaged)?;
     for (name, value) in command.definitions {
         description.define(&name, value);
     }

@@ -8,6 +8,7 @@ use crate::machine::Machine;
 use crate::options::Options;
 use crate::program::Program;
 use crate::report::{Profile, Statistics};
+use crate::rpl::{self, Terminals};
 use crate::shape::Content;
 use crate::stop::{Limit, Stop, Trace};
 use crate::word::Word;
@@ -16,6 +17,7 @@ use crate::word::Word;
 pub struct Vm<'a> {
     /// Missing if the system had no memory for it.
     machine: Option<Box<Machine<'a>>>,
+    terminals: Terminals,
 }
 
 /// The value of a field.
@@ -35,7 +37,14 @@ pub enum Value {
 impl<'a> Vm<'a> {
     /// Nothing runs yet. A time limit counts from now.
     pub fn new(program: &'a Program, options: &Options, host: &'a mut dyn Host) -> Self {
-        Vm { machine: Machine::new(program, options, host).map(Box::new) }
+        let machine = Machine::new(program, options, host).map(Box::new);
+        Vm { machine, terminals: Terminals::default() }
+    }
+
+    /// Says which of the host's streams a person is watching, so that long work on an RPL
+    /// description can show its progress. By default, none.
+    pub fn set_terminals(&mut self, terminals: Terminals) {
+        self.terminals = terminals;
     }
 
     pub(crate) fn machine(&mut self) -> Result<&mut Machine<'a>, Stop> {
@@ -51,9 +60,17 @@ impl<'a> Vm<'a> {
 
     /// Evaluates the program, and tells whether its value is true. Variables keep their targets
     /// from one call to the next.
+    ///
+    /// An RPL description carries out the command in [`Host::arguments`], such as `export FILE`,
+    /// with the host's files and streams. It is false after an error in the description or the
+    /// data. A wrong command, or a file that cannot be read or written, gives [`Stop::Exit`] with
+    /// the status 2. Either way the message goes to [`Host::print_error`].
     pub fn run(&mut self) -> Result<bool, Stop> {
-        let (Entry::Program(entry) | Entry::Description(entry)) = self.machine()?.module.entry;
-        Ok(self.call(entry)?.is_some())
+        let terminals = self.terminals;
+        match self.machine()?.module.entry {
+            Entry::Program(entry) => Ok(self.call(entry)?.is_some()),
+            Entry::Description(entry) => rpl::run(self.machine()?, entry, terminals),
+        }
     }
 
     /// Evaluates a public field of the main module that is a number or a string, or a link or

@@ -82,6 +82,7 @@ pub fn link(unit: &Unit<'_>, lowered: Lowered, project: Option<&Project<'_>>) ->
         bare,
         entry: match unit.program.entry {
             ir::Entry::Program(..) => Entry::Program(linker.jobs[&Job::Entry]),
+            ir::Entry::Description(_) => Entry::Description(linker.jobs[&Job::Entry]),
         },
         exports: exports
             .map(|(at, it)| Export { name: it.0.clone(), function: linker.jobs[&Job::Export(at)] })

@@ -68,6 +68,7 @@ impl Unit<'_> {
         match job {
             Job::Entry => match self.program.entry {
                 Entry::Program(..) => Signature::PROGRAM,
+                Entry::Description(_) => Signature::SOURCE,
             },
             Job::Export(_) | Job::Static(_) => Signature::SOURCE,
             Job::Value(form, _, kind) => {
@@ -168,6 +169,7 @@ impl Lowering<'_, '_> {
         match *job {
             Job::Entry => match self.unit.program.entry {
                 Entry::Program(expr, kind) => self.value_of(expr, kind, &outside, fail),
+                Entry::Description(expr) => self.expr(expr, &outside, fail),
             },
             Job::Export(index) => {
                 let (_, expr, kind) = self.unit.program.exports[index];

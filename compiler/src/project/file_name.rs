@@ -9,6 +9,7 @@ use std::path::Path;
 use crate::syntax::canonical_name;
 
 const EXTENSION: &str = ".o42a";
+const RPL_EXTENSION: &str = "rpl";
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Meaning {
@@ -23,7 +24,8 @@ pub enum Meaning {
 }
 
 pub fn meaning(file_name: &OsStr) -> Meaning {
-    let text = stem(file_name).unwrap_or(file_name).to_string_lossy();
+    let text =
+        stem(file_name).or_else(|| rpl_stem(file_name)).unwrap_or(file_name).to_string_lossy();
     let spelling = text.split_once("__").map_or(&*text, |(name, _)| name).replace('_', " ");
     let is_name = |text: &str| canonical_name(text).is_some();
     let is_path = |text: &str| text.split('.').all(is_name);
@@ -44,6 +46,12 @@ pub fn meaning(file_name: &OsStr) -> Meaning {
 pub fn stem(file_name: &OsStr) -> Option<&OsStr> {
     let is_source = file_name.as_encoded_bytes().ends_with(EXTENSION.as_bytes());
     Path::new(file_name).file_stem().filter(|_| is_source)
+}
+
+/// The name of an RPL file without its extension. Such a file has no folder.
+pub fn rpl_stem(file_name: &OsStr) -> Option<&OsStr> {
+    let path = Path::new(file_name);
+    path.extension().filter(|it| it.eq_ignore_ascii_case(RPL_EXTENSION)).and(path.file_stem())
 }
 
 /// The name of the file that a folder belongs to.

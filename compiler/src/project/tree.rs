@@ -14,6 +14,7 @@ use rustc_hash::FxHashSet;
 use super::file_name::{self, Meaning};
 use super::{Base, Folder, Loader, Project, ReadError, SourceTree};
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::rpl::{self, Purpose};
 use crate::source::Span;
 use crate::syntax::{self, ast};
 
@@ -81,23 +82,39 @@ impl<'p, 'a> TreeReader<'p, 'a> {
             false => self.base.join(path).display().to_string(),
         };
 
+        let is_rpl = file_name::rpl_stem(path.as_os_str()).is_some();
+        let is_description = is_rpl && path == self.project.main_file;
+
         let Project { arena, sources, diagnostics, portable_paths, .. } = &mut *self.project;
         let (file, text) = match sources.load(shown, bytes, diagnostics) {
             Some(file) => (file, sources.text(file)),
             None => (diagnostics.last().expect("the refusal is reported").span.file, ""),
         };
         portable_paths.insert(file, portable);
-        let syntax = syntax::parse(arena, file, text, diagnostics);
+        let purpose = if is_description { Purpose::Description } else { Purpose::Module };
+        let syntax = match is_rpl {
+            true => rpl::translate(arena, file, text, purpose, diagnostics)
+                .unwrap_or_else(|| syntax::parse(arena, file, "", diagnostics)),
+            false => syntax::parse(arena, file, text, diagnostics),
+        };
         let span = Span { file, start: 0, end: 0 };
         let name = match path.file_name().map(file_name::meaning) {
-            Some(Meaning::Plain { canonical, spelling }) => Some(ast::Name {
+            Some(Meaning::Plain { canonical, spelling }) if !is_description => Some(ast::Name {
                 canonical: arena.alloc_str(&canonical),
                 spelling: arena.alloc_str(&spelling),
                 span,
             }),
             _ => None,
         };
-        SourceTree { syntax, file, name, span, library: self.library, children: &[] }
+        SourceTree {
+            syntax,
+            file,
+            name,
+            span,
+            library: self.library,
+            is_description,
+            children: &[],
+        }
     }
 
     fn children(&mut self, path: &Path) -> Result<&'a [SourceTree<'a>], ReadError> {

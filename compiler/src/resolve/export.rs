@@ -14,6 +14,7 @@ use crate::ir::{
     self, Action, BodyId, Entry, Expr, ExprId, KINDS, KeyId, Program, SiteId, Statement, Variable,
     Variant,
 };
+use crate::source::FileId;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Item {
@@ -38,6 +39,8 @@ struct Exporter<'r, 'a, 'p> {
     reachable_keys: FxHashSet<KeyId>,
     /// The layers that code may enter or test from outside.
     entered: FxHashSet<BodyId>,
+    /// The file whose fields a host may look up.
+    exposed: Option<FileId>,
 }
 
 impl<'a> Resolver<'a, '_> {
@@ -54,6 +57,7 @@ impl<'a> Resolver<'a, '_> {
             sites: FxHashMap::default(),
             reachable_keys: FxHashSet::default(),
             entered: FxHashSet::default(),
+            exposed: None,
         };
         let program = exporter.program(main, goal);
         self.settle(scope, program)
@@ -109,6 +113,10 @@ impl<'a> Exporter<'_, 'a, '_> {
                 let object = self.resolver.main_object(module)?;
                 self.mark(Item::Expr(object.expr));
                 Entry::Program(object.expr, self.resolver.kind(object.object)?)
+            }
+            Goal::Description => {
+                self.exposed = Some(entry_span.file);
+                Entry::Description(module.expr)
             }
         };
         let exports = self.resolver.readable_fields(module, main)?;
@@ -213,6 +221,14 @@ impl<'a> Exporter<'_, 'a, '_> {
         });
     }
 
+    fn expose(&mut self, key: KeyId) {
+        self.name_key(key);
+        let name = self.resolver.name_of(key.declaration()).map(|it| it.canonical.to_owned());
+        self.keys.entry(key).and_modify(|it| it.exposed = name);
+        self.reachable_keys.insert(key);
+        self.mark(Item::Key(key));
+    }
+
     fn key(&mut self, key: KeyId) {
         self.name_key(key);
         self.waiting.remove(&key).into_iter().flatten().for_each(|it| self.mark(Item::Member(it)));
@@ -245,6 +261,9 @@ impl<'a> Exporter<'_, 'a, '_> {
         for &declared in &self.resolver.plan(body)?.declarations {
             if !self.resolver.is_static(declared) && !self.resolver.is_parameter(declared) {
                 let key = self.resolver.key(declared)?;
+                if self.exposed == Some(self.resolver.bodies[declared].span.file) {
+                    self.expose(key);
+                }
                 match self.live.contains(&Item::Key(key)) {
                     true => self.mark(Item::Member(declared)),
                     false => self.waiting.entry(key).or_default().push(declared),

@@ -1,6 +1,6 @@
 //! Runs a program on the streams of the process, and turns its end into an exit status.
 
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind, IsTerminal};
 use std::path::PathBuf;
 use std::process::{self, ExitCode};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::profile_file::ProfileFile;
 use super::{Flags, print, to_standard_error};
-use crate::{FileAccess, Host, Limit, Program, StandardHost, Stop, Vm};
+use crate::{FileAccess, Host, Limit, Program, StandardHost, Stop, Terminals, Vm};
 
 const LIMIT_STATUS: u8 = 3;
 /// How long after the time limit the VM still has to stop by itself, with a trace.
@@ -37,6 +37,8 @@ pub fn run(
     let watchdog = options.time_limit.map(watch).transpose()?;
     let (outcome, statistics, profile) = {
         let mut vm = Vm::new(program, &options, &mut host);
+        let (output, errors) = (io::stdout().is_terminal(), io::stderr().is_terminal());
+        vm.set_terminals(Terminals { output, errors });
         (vm.run(), vm.statistics(), vm.profile())
     };
     let flushed = host.flush();

@@ -6,16 +6,17 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use o42a_bytecode::FunctionId;
 use o42a_bytecode::rpl::encoding::{self, form};
 use o42a_bytecode::rpl::{DEFS, Kind, MAX_DEPTH, Outline, Range, Role, Scalar, StructId};
 
 use super::deeper;
 use super::description::{Description, Entry, Open, Step, Struct, Value, ValueId, Values};
 use super::error::Failure;
-use super::objects::{Content, Objects};
+use super::objects::{Content, Object, Objects};
 
-pub fn load(objects: &mut impl Objects) -> Option<Description> {
-    let root = objects.root()?;
+pub fn load(objects: &mut Objects, entry: FunctionId) -> Option<Description> {
+    let root = objects.root(entry)?;
     let mut loader = Loader {
         objects,
         outline: Outline::default(),
@@ -25,7 +26,7 @@ pub fn load(objects: &mut impl Objects) -> Option<Description> {
         links: Vec::new(),
         followers: Vec::new(),
     };
-    loader.body(&root, StructId::ROOT, 0)?;
+    loader.body(root, StructId::ROOT, 0)?;
     let Loader { outline, mut structs, mut values, places, links, followers, .. } = loader;
     for (link, place) in links {
         let target = match *places.get(&place)? {
@@ -52,8 +53,8 @@ enum Place {
     Value(ValueId),
 }
 
-struct Loader<'o, O> {
-    objects: &'o mut O,
+struct Loader<'o, 'm, 'a> {
+    objects: &'o mut Objects<'m, 'a>,
     outline: Outline,
     structs: Vec<Struct>,
     values: Values,
@@ -71,18 +72,18 @@ struct Home<'n> {
     depth: usize,
 }
 
-impl<O: Objects> Loader<'_, O> {
-    fn integer(&mut self, owner: &O::Object, name: &str) -> Option<i64> {
+impl<'a> Loader<'_, '_, 'a> {
+    fn integer(&mut self, owner: Object, name: &str) -> Option<i64> {
         let field = self.objects.field(owner, name)?;
-        match self.objects.content(&field)? {
+        match self.objects.content(field)? {
             Content::Integer(number) => Some(number),
             _ => None,
         }
     }
 
-    fn string(&mut self, owner: &O::Object, name: &str) -> Option<String> {
+    fn string(&mut self, owner: Object, name: &str) -> Option<String> {
         let field = self.objects.field(owner, name)?;
-        match self.objects.content(&field)? {
+        match self.objects.content(field)? {
             Content::String(text) => Some(text),
             _ => None,
         }
@@ -91,36 +92,36 @@ impl<O: Objects> Loader<'_, O> {
     /// Notes where an object stands, and gives the fields that the source wrote.
     fn enter(
         &mut self,
-        object: &O::Object,
+        object: Object,
         place: Place,
         depth: usize,
-    ) -> Option<Vec<(String, O::Object)>> {
+    ) -> Option<Vec<(&'a str, Object)>> {
         let number = self.integer(object, encoding::PLACE)?;
         // An index costs one level in the source, and its reference one more here.
         if depth > 2 * MAX_DEPTH + 2 || self.places.insert(number, place).is_some() {
             return None;
         }
         let mut fields = self.objects.fields(object)?;
-        fields.retain(|(name, _)| !name.starts_with(encoding::MARK) || name == encoding::FOLLOWS);
+        fields.retain(|&(name, _)| !name.starts_with(encoding::MARK) || name == encoding::FOLLOWS);
         Some(fields)
     }
 
-    fn body(&mut self, object: &O::Object, this: StructId, depth: usize) -> Option<()> {
+    fn body(&mut self, object: Object, this: StructId, depth: usize) -> Option<()> {
         for (name, field) in self.enter(object, Place::Struct(this), depth)? {
-            let home = Home { this, key: &name, depth: depth + 1 };
-            let role = match self.string(&field, encoding::FORM).as_deref() {
+            let home = Home { this, key: name, depth: depth + 1 };
+            let role = match self.string(field, encoding::FORM).as_deref() {
                 Some(form::STRUCT) if name.starts_with('#') => Some(Role::Nameless),
                 Some(form::STRUCT) => Some(Role::Named),
                 Some(form::IMPLIED) => Some(Role::Implied),
                 _ => None,
             };
             if let Some(role) = role {
-                let inner = self.inner_struct(&field, role, home)?;
+                let inner = self.inner_struct(field, role, home)?;
                 self.structs[this.index()].entries.push(Entry::Substruct(inner));
                 continue;
             }
-            let value = self.value(&field, home)?;
-            match name.as_str() {
+            let value = self.value(field, home)?;
+            match name {
                 encoding::FOLLOWS => self.followers.push((this, value)),
                 _ => self.structs[this.index()].add_key(name.into(), value),
             }
@@ -128,7 +129,7 @@ impl<O: Objects> Loader<'_, O> {
         Some(())
     }
 
-    fn inner_struct(&mut self, object: &O::Object, role: Role, home: Home) -> Option<StructId> {
+    fn inner_struct(&mut self, object: Object, role: Role, home: Home) -> Option<StructId> {
         let kind = Kind::parse(&self.string(object, encoding::KIND)?)?;
         let id = self.outline.add(home.this, kind, role, home.key);
         self.structs.push(Struct::default());
@@ -136,12 +137,12 @@ impl<O: Objects> Loader<'_, O> {
         Some(id)
     }
 
-    fn value(&mut self, object: &O::Object, home: Home) -> Option<ValueId> {
+    fn value(&mut self, object: Object, home: Home) -> Option<ValueId> {
         let id = self.values.add(Value::List(Vec::new()));
         let content = match self.objects.content(object)? {
-            Content::Link(target) => match self.objects.content(&target)? {
+            Content::Link(target) => match self.objects.content(target)? {
                 Content::Void => {
-                    let place = self.integer(&target, encoding::PLACE)?;
+                    let place = self.integer(target, encoding::PLACE)?;
                     self.links.push((id, place));
                     return Some(id);
                 }
@@ -159,13 +160,13 @@ impl<O: Objects> Loader<'_, O> {
         Some(id)
     }
 
-    fn compound(&mut self, object: &O::Object, id: ValueId, home: Home) -> Option<Value> {
+    fn compound(&mut self, object: Object, id: ValueId, home: Home) -> Option<Value> {
         let form = self.string(object, encoding::FORM)?;
         if form == form::KEYSTRUCT {
             return self.inner_struct(object, Role::Keystruct, home).map(Value::Keystruct);
         }
         let items = self.enter(object, Place::Value(id), home.depth)?;
-        let items = items.iter().map(|(_, item)| item);
+        let items = items.iter().map(|&(_, item)| item);
         let home = Home { depth: home.depth + 1, ..home };
         Some(match form.as_str() {
             form::LIST => {
@@ -183,7 +184,7 @@ impl<O: Objects> Loader<'_, O> {
                 let from = self.objects.field(object, encoding::FROM)?;
                 Value::Open(Open {
                     text: self.string(object, encoding::TEXT)?.into(),
-                    from: self.value(&from, home)?,
+                    from: self.value(from, home)?,
                     steps: items.map(|item| self.step(item, home)).collect::<Option<_>>()?,
                 })
             }
@@ -195,7 +196,7 @@ impl<O: Objects> Loader<'_, O> {
         })
     }
 
-    fn step(&mut self, object: &O::Object, home: Home) -> Option<Step> {
+    fn step(&mut self, object: Object, home: Home) -> Option<Step> {
         let Content::String(text) = self.objects.content(object)? else {
             return self.value(object, home).map(Step::Index);
         };

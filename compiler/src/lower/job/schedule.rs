@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Job, JobId};
 use crate::emit::{Finished, finish};
-use crate::ir::{BodyId, KeyId};
+use crate::ir::{BodyId, Entry, KeyId};
 use crate::lower::code::Note;
 use crate::lower::form::{Class, ClassId, Form, LayerForm, SelectorId, StepForm};
 use crate::lower::statics::{Static, StaticId};
@@ -66,6 +66,9 @@ impl<'u, 'a> Schedule<'u, 'a> {
             methods: 0,
         };
         schedule.add(Job::Entry);
+        if let Entry::Description(_) = schedule.unit.program.entry {
+            schedule.serve_host();
+        }
         (0..schedule.unit.program.exports.len()).for_each(|index| schedule.add(Job::Export(index)));
         for (kind, form) in [
             (Kind::Void, Form::Void),
@@ -89,6 +92,14 @@ impl<'u, 'a> Schedule<'u, 'a> {
             schedule.lowered.functions.insert(job, finished);
         }
         schedule.lowered
+    }
+
+    /// The host will look up every exposed key, and request the value of whatever it finds.
+    fn serve_host(&mut self) {
+        self.requested = [true; 8];
+        let exposed = self.unit.program.keys.iter().filter(|it| it.1.exposed.is_some());
+        let keys: BTreeSet<_> = exposed.map(|it| *it.0).collect();
+        keys.into_iter().for_each(|key| self.use_key(key));
     }
 
     fn add(&mut self, job: Job) {
