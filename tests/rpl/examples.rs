@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::{export, import};
+use crate::{Run, compiled, export, import};
 
 const WAV: &str = include_str!("../../examples/rpl/wav.rpl");
 const RIFF: &str = include_str!("../../examples/rpl/riff.rpl");
@@ -47,8 +47,10 @@ fn export_then_import_gives_the_same_bytes() {
 #[test]
 fn a_file_that_is_cut_anywhere_is_refused() {
     for (source, file) in PAIRS {
+        let program = compiled(source);
         for length in 0..file.len() {
-            export(source, &file[..length]).refused(1, &[" at offset ", "truncated"]);
+            let ran = Run::new(&["export", "in"], &file[..length]).of(&program);
+            ran.refused(1, &[" at offset ", "truncated"]);
         }
     }
 }

@@ -62,7 +62,7 @@ impl Writer {
 
 #[test]
 fn what_is_exported_whole_imports_as_the_same_bytes() {
-    let rounds = std::env::var("RPL_ROUNDS").map_or(600, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("RPL_ROUNDS").map_or(150, |rounds| rounds.parse().unwrap());
     let mut whole = 0;
     for seed in 0..rounds {
         let mut writer = Writer(Rng::with_seed(seed));

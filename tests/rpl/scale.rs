@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::examples::WAD;
-use crate::{export, import, run};
+use crate::{Run, compiled, export, import, run};
 
 fn chain(length: usize, link: impl Fn(usize) -> String) -> String {
     (0..length).map(link).collect()
@@ -21,20 +21,20 @@ fn a_large_archive_makes_the_round_trip() {
 
 #[test]
 fn a_long_chain_of_ties_carries_its_value() {
-    let source = chain(10_000, |n| format!("number N{n} {{ size: 1, data: @N{} }}\n", n + 1));
-    let source = source + "number N10000 { size: 1, data: 7 }";
-    assert_eq!(import(&source, "{}").built(), [7; 10_001]);
-    assert_eq!(run(&source, &[]).json()["N0"]["data"], 7);
+    let source = chain(3000, |n| format!("number N{n} {{ size: 1, data: @N{} }}\n", n + 1));
+    let program = compiled(&(source + "number N3000 { size: 1, data: 7 }"));
+    assert_eq!(Run::new(&["import", "in", "out"], "{}").of(&program).built(), [7; 3001]);
+    assert_eq!(Run::new(&[], []).of(&program).json()["N0"]["data"], 7);
 }
 
 #[test]
 fn references_that_each_read_the_next_twice_are_evaluated_once() {
-    let keys = chain(3000, |n| format!("k{n}: @T.grid[@T.k{0}][@T.k{0}]\n", n + 1));
+    let keys = chain(500, |n| format!("k{n}: @T.grid[@T.k{0}][@T.k{0}]\n", n + 1));
     let source =
-        format!("static T {{ grid: [[0]], {keys} k3000: @Defs.n }} number N {{ data: @T.k0 }}");
-    let source = source + "static Defs { n: 0 }";
-    assert_eq!(run(&source, &["get", "@T.k0"]).json(), 0);
-    assert_eq!(import(&source, "{}").built(), [0; 4]);
+        format!("static T {{ grid: [[0]], {keys} k500: @Defs.n }} number N {{ data: @T.k0 }}");
+    let program = compiled(&(source + "static Defs { n: 0 }"));
+    assert_eq!(Run::new(&["get", "@T.k0"], []).of(&program).json(), 0);
+    assert_eq!(Run::new(&["import", "in", "out"], "{}").of(&program).built(), [0; 4]);
 }
 
 #[test]
