@@ -60,3 +60,26 @@ fn test_runs_every_test_in_place_of_the_program() {
         assert!(outcome.stdout.contains("ran\n") && !outcome.stdout.contains("hello"), "{outcome}");
     }
 }
+
+#[test]
+fn test_names_each_test_with_its_result() {
+    let source = "Use namespace 'Test'
+Is false := test (False)
+Asserts := test (Assert [1 > 2] \"too small\")
+Holds := test (Assert [1 < 2])
+Prototype :=> test (Holds)
+Adapted := void (@Test)
+:Private := test (False)
+";
+    let folder = Folder::with(&[("app.o42a", source), ("none.o42a", HELLO)]);
+    for flag in ["", "--no-optimize"] {
+        let outcome = folder.o42a(&format!("test {flag} app.o42a"), 1);
+        assert_eq!(
+            outcome.stdout,
+            "FAILED  Is false\nFAILED  Asserts\nok      Holds\nok      Prototype\nok      Adapted\n\
+             3 passed, 2 failed\n"
+        );
+        assert_eq!(outcome.stderr, "ERROR: too small\n");
+    }
+    assert_eq!(folder.o42a("test none.o42a", 0).stdout, "0 passed, 0 failed\n");
+}

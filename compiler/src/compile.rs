@@ -56,7 +56,11 @@ pub fn compile(
     let arena = Bump::new();
     let mut project = Project::new(&arena, loader, &options.include);
     let main = project.load_main(main)?;
-    let goal = if main.is_description { Goal::Description } else { Goal::Program };
+    let goal = match main.is_description {
+        _ if options.tests => Goal::Tests,
+        true => Goal::Description,
+        false => Goal::Program,
+    };
     let program = resolve(&arena, &mut project, main, goal);
     let (mut bytecode, mut explanations) = (None, Vec::new());
     if let Some(program) = program.filter(|_| options.explain || !options.check_only) {

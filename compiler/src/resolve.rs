@@ -11,6 +11,7 @@
 //! - `plan`, `definition`, `assignment`, `conversion`, `macros` and `variant` resolve statements.
 //! - `form` and `check` find the errors that nothing else runs into.
 //! - `message` explains errors, and warns of traps.
+//! - `runner` makes the program that runs a module's tests.
 //! - `module` and `import` join files, and `export` gives the part of the program that can run.
 
 mod assignment;
@@ -38,6 +39,7 @@ mod phrase;
 mod plan;
 mod reference;
 mod rewrite;
+mod runner;
 mod sample;
 mod scope;
 mod value;
@@ -55,6 +57,8 @@ use crate::table::{Interner, Table};
 pub enum Goal {
     /// Evaluates the main object.
     Program,
+    /// Runs the tests of the main module, and reports on each.
+    Tests,
     /// Gives the main module, all of whose fields, at any depth, a host may look up.
     Description,
 }

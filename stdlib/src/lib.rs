@@ -9,10 +9,19 @@ macro_rules! source {
 /// The file name and text of the root object.
 pub const ROOT: (&str, &str) = source!("root.o42a");
 
-/// The file name and text of each module that a program may import.
+/// The file name and text of each module that a program may import, and of the files they include.
 pub const MODULES: &[(&str, &str)] = &[
     source!("collections.o42a"),
+    source!("collections/entry.o42a"),
+    source!("collections/map.o42a"),
+    source!("collections/range.o42a"),
+    source!("collections/set.o42a"),
+    source!("collections/sorted_list.o42a"),
+    source!("collections/vector.o42a"),
     source!("console.o42a"),
     source!("macros.o42a"),
+    source!("math.o42a"),
+    source!("system.o42a"),
     source!("test.o42a"),
+    source!("text.o42a"),
 ];

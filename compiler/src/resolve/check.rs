@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use super::body::DeclaredBy;
-use super::fault::{Fault, Res, fail};
+use super::fault::{Fault, Memo, Res, fail};
 use super::object::{ObjectId, Origin};
 use super::parameter::TypeId;
 use super::value::ValueId;
@@ -14,11 +14,9 @@ use crate::syntax::ast::{self, Sign, Subject, Visibility};
 impl<'a> Resolver<'a, '_> {
     /// Checks the bodies that have come up since the last call, and those that they bring up.
     pub(super) fn check_all(&mut self) {
-        while self.checked < self.bodies.len() {
-            let body = BodyId(self.checked as u32);
-            self.checked += 1;
+        while let Some(body) = self.next_unchecked() {
             let (scope, span) = (&self.scopes[self.bodies[body].scope], self.bodies[body].span);
-            if scope.checked {
+            if scope.checked && !self.modules.unused_additions.contains(&body) {
                 self.reported.checking =
                     scope.blame.or(Some(span)).filter(|it| !self.modules.is_library(it.file));
                 self.check_body(body);
@@ -29,6 +27,16 @@ impl<'a> Resolver<'a, '_> {
         }
         self.reported.checking = None;
         self.report_hidden_fields();
+    }
+
+    fn next_unchecked(&mut self) -> Option<BodyId> {
+        if self.checked < self.bodies.len() {
+            self.checked += 1;
+            return Some(BodyId(self.checked as u32 - 1));
+        }
+        let unused = &mut self.modules.unused_additions;
+        let used = unused.iter().position(|&it| !matches!(self.bodies[it].head, Memo::Fresh))?;
+        Some(unused.remove(used))
     }
 
     /// Resolves the operands and arguments that an error in their expression has left unresolved.

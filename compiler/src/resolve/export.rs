@@ -114,6 +114,11 @@ impl<'a> Exporter<'_, 'a, '_> {
                 self.mark(Item::Expr(object.expr));
                 Entry::Program(object.expr, self.resolver.kind(object.object)?)
             }
+            Goal::Tests => {
+                let runner = self.resolver.test_runner(module, main)?;
+                self.mark(Item::Expr(runner));
+                Entry::Program(runner, Kind::Void)
+            }
             Goal::Description => {
                 self.exposed = Some(entry_span.file);
                 Entry::Description(module.expr)

@@ -239,7 +239,7 @@ impl<'a> Resolver<'a, '_> {
             (ExprKind::TypeArguments(arguments, subject), _) => {
                 let mut prefix = match (subject.kind, field) {
                     (ExprKind::Name(_), Some(field)) => {
-                        let search = Search { skipped: Some(self.key(field)?), in_type: false };
+                        let search = Search { skipped: Some(self.key(field)?), ..Search::PREFIX };
                         Prefix::of(self.find(subject, scope, search)?)
                     }
                     _ => deeper(|| self.prefix(subject, scope, field))?,
@@ -253,6 +253,7 @@ impl<'a> Resolver<'a, '_> {
             (ExprKind::Samples(ancestor, samples), _) => {
                 self.with_samples(ancestor, samples, scope, field, expr.span)
             }
+            (ExprKind::Name(_), _) => self.find(expr, scope, Search::PREFIX).map(Prefix::of),
             _ => self.find(expr, scope, Search::default()).map(Prefix::of),
         }
     }

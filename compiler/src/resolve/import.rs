@@ -10,7 +10,7 @@ use super::directive::{ImportKind, import_kind};
 use super::fault::{Fault, Memo, Res, fail, remembered};
 use super::form;
 use super::member::Access;
-use super::name::{Search, Wanted};
+use super::name::{Additions, Search, Wanted};
 use super::object::ObjectId;
 use super::plan::Leaf;
 use super::reference::Reference;
@@ -93,6 +93,7 @@ impl<'a> Resolver<'a, '_> {
         top: BodyId,
         wanted: Wanted<'a>,
         inside: bool,
+        additions: Additions,
     ) -> Res<Option<Reference>> {
         let imports = self.imports(top, inside);
         let mut broken = false;
@@ -115,7 +116,9 @@ impl<'a> Resolver<'a, '_> {
                 }
                 let found = match self.import(id) {
                     Ok(object) if kind == ImportKind::Object => Some(object),
-                    Ok(namespace) => self.member_by_name(namespace, wanted, Access::From(scope))?,
+                    Ok(namespace) => self
+                        .member_by_name(namespace, wanted, Access::From(scope))?
+                        .filter(|it| additions == Additions::Seen || !self.is_addition(*it)),
                     Err(_) => {
                         broken = true;
                         None
@@ -142,6 +145,12 @@ impl<'a> Resolver<'a, '_> {
             self.modules.broken_imports.insert(self.bodies[top].span.file);
         }
         Ok(None)
+    }
+
+    /// The additions are the files that the library's modules include.
+    fn is_addition(&self, member: Reference) -> bool {
+        let Expr::Global(key) = self.exprs[member.expr] else { return false };
+        matches!(self.declared_by(key.declaration()), Some(DeclaredBy::File(tree)) if tree.library)
     }
 
     /// Whether an import leads through a field of the file whose ancestor is being looked up. Its

@@ -50,6 +50,8 @@ pub struct Modules<'a> {
     pub sections: FxHashMap<(BodyId, bool), Memo<Rc<[ImportId]>>>,
     /// The files in which an unknown name may be due to a mistake in an import.
     pub broken_imports: FxHashSet<FileId>,
+    /// The library's included files that nothing has referred to, so that they need no check.
+    pub unused_additions: Vec<BodyId>,
     /// In bytes.
     pub source_size: usize,
     overflowed: bool,
@@ -68,6 +70,7 @@ impl Default for Modules<'_> {
             imports: Table::default(),
             sections: FxHashMap::default(),
             broken_imports: FxHashSet::default(),
+            unused_additions: Vec::new(),
             source_size: 0,
             overflowed: false,
         }
@@ -138,7 +141,7 @@ impl<'a> Resolver<'a, '_> {
     /// The module that an import names.
     pub(super) fn module(&mut self, name: ast::Name<'a>) -> Res<KeyId> {
         let (wanted, main) = (name.canonical, self.modules.main);
-        let module = if FIRST_MODULES.contains(&wanted) {
+        let module = if FIRST_MODULES.contains(&wanted) || self.modules.is_library(name.span.file) {
             None
         } else if self.name_of(main).is_some_and(|it| it.canonical == wanted) {
             Some(main)
@@ -212,7 +215,12 @@ impl<'a> Resolver<'a, '_> {
         }
         let top = BodyId(self.bodies.len() as u32);
         let scope = self.enter(outer, ScopeKind::File { top }, self.scopes[outer].body);
-        (self.scopes[scope].file, self.scopes[scope].checked) = (tree.file, !tree.library);
+        // The files that the library includes hold macros, which only checked code expands in heirs.
+        let checked = !tree.library || !is_module;
+        (self.scopes[scope].file, self.scopes[scope].checked) = (tree.file, checked);
+        if checked && tree.library {
+            self.modules.unused_additions.push(top);
+        }
         let mut declaration = match tree.syntax.title {
             None if tree.name.is_none() && !is_module => return None,
             None => self.untitled(tree),

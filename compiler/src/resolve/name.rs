@@ -18,6 +18,12 @@ pub struct Search {
     pub in_type: bool,
     /// A field that does not hide the type that it inherits.
     pub skipped: Option<KeyId>,
+    /// The name starts a phrase, or takes type arguments.
+    pub is_prefix: bool,
+}
+
+impl Search {
+    pub const PREFIX: Search = Search { in_type: false, skipped: None, is_prefix: true };
 }
 
 /// A member to look for.
@@ -26,6 +32,14 @@ pub struct Wanted<'a> {
     pub name: ast::Name<'a>,
     pub qualifier: Option<ObjectId>,
     pub skipped: Option<KeyId>,
+}
+
+/// Whether an imported namespace gives the objects that the library has added to one of its first
+/// modules. They are looked for last, so that they change the meaning of no older program.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Additions {
+    Hidden,
+    Seen,
 }
 
 /// The keys that lead to a member: perhaps an adapter, then the member itself.
@@ -59,11 +73,44 @@ impl<'a> Resolver<'a, '_> {
         search: Search,
     ) -> Res<Option<Reference>> {
         let wanted = Wanted { skipped: search.skipped, ..self.wanted(member, scope)? };
+        match self.look_outward(wanted, scope, search, Additions::Hidden)? {
+            // A program may be named after an addition, since its own name would be of no use here.
+            Some(found) if search.is_prefix && self.is_plain_module(found)? => {
+                self.look_outward(wanted, scope, search, Additions::Seen)
+            }
+            Some(found) => Ok(Some(found)),
+            None if member.name.canonical == "void" && member.qualifier.is_none() => {
+                Ok(Some(self.void(member.name.span)))
+            }
+            None => self.look_outward(wanted, scope, search, Additions::Seen),
+        }
+    }
+
+    /// Whether it is the enclosing module, and has no clause that a phrase could match.
+    fn is_plain_module(&mut self, found: Reference) -> Res<bool> {
+        if !found.enclosing {
+            return Ok(false);
+        }
+        Ok(match self.layers(found.object)? {
+            [only] => self.modules.is_module(only.body) && self.plan(only.body)?.clauses.is_empty(),
+            _ => false,
+        })
+    }
+
+    fn look_outward(
+        &mut self,
+        wanted: Wanted<'a>,
+        scope: ScopeId,
+        search: Search,
+        additions: Additions,
+    ) -> Res<Option<Reference>> {
         let mut level = Some(self.innermost(scope));
         let mut inside = false;
         while let Some(here) = level {
             let found = match self.scopes[here.scope].kind {
-                ScopeKind::File { .. } => self.look_in_file(here, wanted, scope, inside)?,
+                ScopeKind::File { .. } => {
+                    self.look_in_file(here, wanted, scope, inside, additions)?
+                }
                 _ => self.look_in_object(here, wanted, scope, search)?,
             };
             if found.is_some() {
@@ -72,8 +119,7 @@ impl<'a> Resolver<'a, '_> {
             inside = self.is_object(here);
             level = self.outward(here);
         }
-        let void = member.name.canonical == "void" && member.qualifier.is_none();
-        Ok(void.then(|| self.void(member.name.span)))
+        Ok(None)
     }
 
     fn look_in_object(
@@ -144,10 +190,11 @@ impl<'a> Resolver<'a, '_> {
         wanted: Wanted<'a>,
         scope: ScopeId,
         inside: bool,
+        additions: Additions,
     ) -> Res<Option<Reference>> {
         let span = wanted.name.span;
         if self.scopes[level.scope].file == self.scopes[scope].file
-            && let Some(found) = self.imported(level.declared, wanted, inside)?
+            && let Some(found) = self.imported(level.declared, wanted, inside, additions)?
         {
             let expr = self.bring(level, found.expr);
             return Ok(Some(Reference {

@@ -62,7 +62,8 @@ impl Resolver<'_, '_> {
         for body in self.bodies.ids() {
             let scope = self.bodies[body].scope;
             let is_layer = !self.is_parameter(body) && !self.is_transparent(body);
-            if is_layer && self.scopes[scope].checked && !self.is_template(scope) {
+            let is_used = !self.modules.unused_additions.contains(&body);
+            if is_layer && is_used && self.scopes[scope].checked && !self.is_template(scope) {
                 let layers =
                     self.home_object(body).and_then(|it| self.layers(it)).unwrap_or_default();
                 layers.iter().for_each(|layer| users.entry(layer.body).or_default().push(body));
