@@ -4,6 +4,7 @@
 mod bad_input;
 mod commands;
 mod examples;
+mod limits;
 mod progress;
 mod round_trips;
 mod scale;
@@ -28,6 +29,8 @@ struct Run {
     /// How far the clock moves each time that it is read.
     tick: Duration,
     now: Duration,
+    /// How long it takes to read a file.
+    delay: Duration,
     output: String,
     errors: String,
     status: u8,
@@ -54,6 +57,7 @@ impl Host for Run {
     }
 
     fn read_file(&mut self, path: &Path, _limit: usize) -> io::Result<Vec<u8>> {
+        std::thread::sleep(self.delay);
         self.files.get(path).cloned().ok_or_else(|| ErrorKind::NotFound.into())
     }
 

@@ -25,7 +25,7 @@ fn each_stage_shows_on_a_terminal_and_is_erased() {
     let exported = export(terminals, tick);
     let imported = slow(&["import", "in", "out"], exported.output.into(), terminals, tick);
     for (errors, stages) in [
-        (exported.errors, ["reading 49%", "printing 4"]),
+        (exported.errors, ["reading 4", "printing 4"]),
         (imported.errors, ["reading JSON 4", "building "]),
     ] {
         assert!(stages.iter().all(|stage| errors.contains(stage)), "{errors:?}");

@@ -8,7 +8,7 @@ use std::time::Duration;
 pub struct Options {
     /// The most calls in progress at once. Without it, only the size of the VM's stack limits them.
     pub max_depth: Option<usize>,
-    /// The most bytes of live objects.
+    /// The most bytes of live objects, with the files and data that an RPL command holds.
     pub max_heap: Option<usize>,
     /// The longest that a run may take.
     pub time_limit: Option<Duration>,

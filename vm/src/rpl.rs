@@ -6,6 +6,7 @@
 //! groups of the quantities that they end at. `export` and `import` are the two directions of
 //! one `walk` over the `layout`.
 
+mod budget;
 mod codec;
 mod command;
 mod console;
@@ -34,6 +35,7 @@ use o42a_bytecode::FunctionId;
 
 use crate::machine::Machine;
 use crate::stop::Stop;
+use budget::Budget;
 use command::{Action, Command};
 use console::Console;
 use description::Description;
@@ -50,11 +52,16 @@ pub fn run(machine: &mut Machine, entry: FunctionId, terminals: Terminals) -> Re
     let mut objects = Objects::new(machine);
     let description = load::load(&mut objects, entry);
     objects.finish()?;
-    let mut console = Console::new(machine.host, terminals);
+    let budget = Budget::new(machine);
+    let mut console = Console::new(machine.host, terminals, budget);
     let done = description.ok_or_else(Error::damaged).and_then(|it| carry_out(it, &mut console));
     let (outcome, message) = match done {
         Ok(()) => return console.finish().map(|()| true).map_err(Stop::Output),
         Err(Error::Output(cause)) => return Err(Stop::Output(cause)),
+        Err(Error::Limit(limit)) => {
+            console.finish().map_err(Stop::Output)?;
+            return Err(machine.stop_for(limit, None));
+        }
         Err(Error::Failed(message)) => (Ok(false), message),
         Err(Error::Unusable(message)) => (Err(Stop::Exit(UNUSABLE)), message),
     };
@@ -79,7 +86,7 @@ fn carry_out(mut description: Description, console: &mut Console) -> Result<(), 
             export::export(&description, &layout, &bytes, console)
         }
         Action::Import { data, out } => {
-            let text = json::decode(console.read(&data)?, &data)?;
+            let text = json::decode(console.read(&data)?, &data, &mut console.budget)?;
             let given = json::parse(&text, &data, console)?;
             let bytes = import::import(&description, &layout, &given, command.max_size, console)?;
             console.write(&out, &bytes)

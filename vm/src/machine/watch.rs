@@ -26,7 +26,7 @@ pub struct Watch {
     pub profile: Option<Profile>,
     /// The polls left until the clock is read.
     pub countdown: u32,
-    started: Instant,
+    pub started: Instant,
     next_sample: Duration,
     /// Where each frame in progress starts, and perhaps some that have ended.
     frames: Vec<usize>,

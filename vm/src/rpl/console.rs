@@ -4,6 +4,7 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
+use super::budget::Budget;
 use super::error::Error;
 use crate::Host;
 
@@ -28,6 +29,7 @@ const ERASE_LINE: &str = "\r\x1b[K";
 pub struct Console<'h> {
     host: &'h mut dyn Host,
     terminals: Terminals,
+    pub budget: Budget,
     stage: &'static str,
     total: u64,
     done: u64,
@@ -38,9 +40,19 @@ pub struct Console<'h> {
 }
 
 impl<'h> Console<'h> {
-    pub fn new(host: &'h mut dyn Host, terminals: Terminals) -> Self {
+    pub fn new(host: &'h mut dyn Host, terminals: Terminals, budget: Budget) -> Self {
         let due = host.clock() + PATIENCE;
-        Console { host, terminals, stage: "", total: 0, done: 0, effort: 0, due, showing: false }
+        Console {
+            host,
+            terminals,
+            budget,
+            stage: "",
+            total: 0,
+            done: 0,
+            effort: 0,
+            due,
+            showing: false,
+        }
     }
 
     pub fn arguments(&self) -> &[String] {
@@ -49,12 +61,15 @@ impl<'h> Console<'h> {
 
     /// The name `-` stands for standard input.
     pub fn read(&mut self, name: &str) -> Result<Vec<u8>, Error> {
-        let mut bytes = Vec::new();
-        match name {
-            "-" => self.host.read_to_end(&mut bytes, usize::MAX).map(|_| bytes),
-            _ => self.host.read_file(Path::new(name), usize::MAX),
-        }
-        .map_err(|cause| Error::Unusable(format!("cannot read {name}: {cause}")))
+        let (mut bytes, limit) = (Vec::new(), self.budget.room().saturating_add(1));
+        let read = match name {
+            "-" => self.host.read_to_end(&mut bytes, limit).map(|_| bytes),
+            _ => self.host.read_file(Path::new(name), limit),
+        };
+        let bytes =
+            read.map_err(|cause| Error::Unusable(format!("cannot read {name}: {cause}")))?;
+        self.budget.take(bytes.len())?;
+        Ok(bytes)
     }
 
     pub fn write(&mut self, name: &str, bytes: &[u8]) -> Result<(), Error> {
@@ -94,13 +109,14 @@ impl<'h> Console<'h> {
         self.done += amount;
         self.effort += amount + STEP;
         if self.effort >= STRIDE {
-            self.show();
+            self.look_at_clock();
         }
     }
 
     #[cold]
-    fn show(&mut self) {
+    fn look_at_clock(&mut self) {
         self.effort = 0;
+        self.budget.read_clock();
         let now = self.host.clock();
         if self.terminals.errors && now >= self.due {
             self.due = now + REFRESH;

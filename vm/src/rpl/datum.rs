@@ -47,6 +47,16 @@ impl<'a> Datum<'a> {
         }
     }
 
+    /// How many bytes it takes, without those that it borrows.
+    pub fn footprint(&self) -> usize {
+        let owned = match self {
+            Datum::Text(Cow::Owned(text)) => text.capacity(),
+            Datum::Bytes(Cow::Owned(bytes)) => bytes.capacity(),
+            _ => 0,
+        };
+        size_of::<Self>() + owned
+    }
+
     pub fn scalar(&self) -> Scalar {
         match self {
             Datum::Number(number) => Scalar::Number(*number),

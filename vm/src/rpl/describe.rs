@@ -1,7 +1,6 @@
 //! Prints a description, or one value of it, as JSON. There is no file here.
 
 use std::collections::HashSet;
-use std::io;
 
 use o42a_bytecode::rpl::{Role, StructId};
 
@@ -24,7 +23,7 @@ pub fn root(
 ) -> Result<(), Error> {
     let mut describer = Describer::new(description, layout, console);
     describer.object(StructId::ROOT)?;
-    Ok(describer.finish()?)
+    describer.finish()
 }
 
 pub fn value(
@@ -40,7 +39,7 @@ pub fn value(
         Some(id) => describer.object(id)?,
         None => describer.outcome(Ok(found), &|| "the list".to_owned())?,
     }
-    Ok(describer.finish()?)
+    describer.finish()
 }
 
 /// Names what is being printed, for a warning.
@@ -69,12 +68,13 @@ impl<'a, 'c, 'h> Describer<'a, 'c, 'h> {
         }
     }
 
-    fn finish(mut self) -> io::Result<()> {
+    fn finish(mut self) -> Result<(), Error> {
         self.printer.finish()?;
         if self.unlisted_warnings > 0 {
             self.warnings.push(format!("{} more values print as null", self.unlisted_warnings));
         }
-        self.warnings.iter().try_for_each(|warning| self.printer.console.report("warning", warning))
+        let console = self.printer.console;
+        Ok(self.warnings.iter().try_for_each(|warning| console.report("warning", warning))?)
     }
 
     fn origin(&self, found: &Found) -> Option<StructId> {
@@ -82,7 +82,7 @@ impl<'a, 'c, 'h> Describer<'a, 'c, 'h> {
         self.evaluator.layout.get(pattern).origin
     }
 
-    fn object(&mut self, id: StructId) -> io::Result<()> {
+    fn object(&mut self, id: StructId) -> Result<(), Error> {
         let description = self.evaluator.description;
         let outline = &description.outline;
         self.printer.open_object(Spread::Lines);
@@ -105,7 +105,7 @@ impl<'a, 'c, 'h> Describer<'a, 'c, 'h> {
         Ok(())
     }
 
-    fn key(&mut self, owner: StructId, name: &str, value: ValueId) -> io::Result<()> {
+    fn key(&mut self, owner: StructId, name: &str, value: ValueId) -> Result<(), Error> {
         let Description { outline, values, .. } = self.evaluator.description;
         let subject = || format!("`{}.{name}`", &outline.path(owner)[1..]);
         let kind = outline.kind(owner);
@@ -121,7 +121,7 @@ impl<'a, 'c, 'h> Describer<'a, 'c, 'h> {
     }
 
     /// What follows the type or kind of a field needs a value.
-    fn field(&mut self, elements: &[ValueId], subject: Subject) -> io::Result<()> {
+    fn field(&mut self, elements: &[ValueId], subject: Subject) -> Result<(), Error> {
         self.printer.open_array(Spread::Inline);
         for (index, &element) in elements.iter().enumerate() {
             self.printer.item()?;
@@ -135,7 +135,7 @@ impl<'a, 'c, 'h> Describer<'a, 'c, 'h> {
         Ok(())
     }
 
-    fn outcome(&mut self, outcome: Outcome<Found>, subject: Subject) -> io::Result<()> {
+    fn outcome(&mut self, outcome: Outcome<Found>, subject: Subject) -> Result<(), Error> {
         match outcome {
             Ok(Found::Scalar(scalar)) => self.printer.value(&Datum::from(scalar))?,
             Ok(Found::Range(range)) => {

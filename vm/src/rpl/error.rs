@@ -5,6 +5,8 @@ use std::{fmt, io};
 
 use o42a_bytecode::rpl::Key;
 
+use crate::stop::Limit;
+
 /// Why a command ends without its result.
 pub enum Error {
     /// The fault is in the description or the data.
@@ -12,6 +14,7 @@ pub enum Error {
     /// The call is wrong, or a file cannot be read or written.
     Unusable(String),
     Output(io::Error),
+    Limit(Limit),
 }
 
 impl Error {
@@ -23,6 +26,12 @@ impl Error {
 impl From<io::Error> for Error {
     fn from(cause: io::Error) -> Error {
         Error::Output(cause)
+    }
+}
+
+impl From<Limit> for Error {
+    fn from(limit: Limit) -> Error {
+        Error::Limit(limit)
     }
 }
 

@@ -40,12 +40,19 @@ pub struct Groups<'a> {
     /// By instance.
     slots: Paged<[Cell<Slot>; PER_INSTANCE]>,
     stored: Paged<Option<Datum<'a>>>,
+    /// What `stored` takes, with the text and bytes that it does not borrow.
+    stored_bytes: usize,
 }
 
 impl<'a> Groups<'a> {
     /// Makes room for the quantities of the next instance, each a group of its own.
     pub fn add_instance(&mut self) {
         self.slots.push(Default::default());
+    }
+
+    /// How many bytes they take.
+    pub fn footprint(&self) -> usize {
+        self.slots.len() * size_of::<[Slot; PER_INSTANCE]>() + self.stored_bytes
     }
 
     fn cell(&self, Quantity(index): Quantity) -> &Cell<Slot> {
@@ -110,7 +117,10 @@ impl<'a> Groups<'a> {
             Datum::Number(n) => i32::try_from(n).ok().map(Slot::Negative),
             _ => None,
         };
-        let slot = small.unwrap_or_else(|| Slot::Stored(self.stored.push(Some(value)) as u32));
+        let slot = small.unwrap_or_else(|| {
+            self.stored_bytes += value.footprint();
+            Slot::Stored(self.stored.push(Some(value)) as u32)
+        });
         self.cell(leader).set(slot);
         Ok(())
     }

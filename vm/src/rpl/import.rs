@@ -214,10 +214,10 @@ impl<'a> Import<'a> {
         first: InstanceId,
         size: u64,
         array: Array,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Error> {
         let kind = walk.evaluator.instances.pattern(first).kind;
-        let format =
-            (kind == Kind::Number).then(|| walk.evaluator.number_format(first)).transpose()?;
+        let format = (kind == Kind::Number).then(|| walk.evaluator.number_format(first));
+        let format = format.transpose().map_err(|fault| walk.error(list.site, fault))?;
         let room = self.max_size.saturating_sub(walk.cursor) / size;
         let mut bytes = Vec::new();
         for json in (1..=room).map_while(|index| array.get(index as usize)) {
@@ -232,6 +232,7 @@ impl<'a> Import<'a> {
                 break;
             }
             walk.console.advance(1);
+            walk.console.budget.take(size as usize)?;
         }
         let offset = walk.cursor;
         walk.pass(list, bytes.len() as u64 / size, size);
@@ -342,8 +343,7 @@ impl<'a> Direction<'a> for Import<'a> {
             let is_regular =
                 instances.pattern(site.id).anonymous && !instances.has(element, Flag::Expands);
             if is_regular && list.length == 1 && size > 0 && array.len() > 1 {
-                self.run(walk, list, element, size, array)
-                    .map_err(|fault| walk.error(site, fault))?;
+                self.run(walk, list, element, size, array)?;
             }
         }
         Ok(())

@@ -111,6 +111,14 @@ impl<'a> Instances<'a> {
         self.limit.saturating_sub(self.instances.len().max(self.members.len()) as u64)
     }
 
+    /// About how many bytes they take, with their quantities and the lists that name them.
+    pub fn footprint(&self) -> usize {
+        self.instances.len() * (size_of::<Instance>() + 3 * size_of::<InstanceId>())
+            + size_of_val(&self.members[..])
+            + size_of_val(&self.lists[..])
+            + self.groups.footprint()
+    }
+
     /// Whoever asks for an instance checks it, before asking for any inside it.
     #[inline]
     pub fn check(&self, id: InstanceId) -> Result<(), String> {

@@ -115,6 +115,8 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
         id: InstanceId,
         given: D::Given,
     ) -> Result<(u64, u64), Error> {
+        self.console.advance(0);
+        self.console.budget.check(self.evaluator.instances.footprint())?;
         let mut site = Site { id, offset: self.cursor };
         site.offset = self.place(id, D::SOLVES_BASES).map_err(|fault| self.error(site, fault))?;
         let given = direction.accept(self, id, given).map_err(|fault| self.error(site, fault))?;

@@ -9,6 +9,7 @@ use super::Run;
 use crate::rpl::console::Console;
 use crate::rpl::datum::Datum;
 use crate::rpl::deeper;
+use crate::rpl::error::Error;
 use crate::rpl::evaluate::Evaluator;
 use crate::rpl::instances::{Flag, InstanceId};
 use crate::rpl::json::{Printer, Spread};
@@ -18,7 +19,7 @@ pub fn print(
     evaluator: &Evaluator,
     runs: &HashMap<InstanceId, Run>,
     console: &mut Console,
-) -> io::Result<()> {
+) -> Result<(), Error> {
     let mut output = Output { evaluator, runs, printer: Printer::new(console) };
     output.record(InstanceId::ROOT, Spread::Lines)?;
     output.printer.finish()
@@ -40,7 +41,7 @@ impl Output<'_, '_, '_> {
         if is_flat { Spread::Inline } else { Spread::Lines }
     }
 
-    fn record(&mut self, id: InstanceId, spread: Spread) -> io::Result<()> {
+    fn record(&mut self, id: InstanceId, spread: Spread) -> Result<(), Error> {
         let instances = &self.evaluator.instances;
         self.printer.open_object(spread);
         for (member, &instance) in instances.pattern(id).members.iter().zip(instances.members(id)) {
@@ -54,7 +55,7 @@ impl Output<'_, '_, '_> {
         Ok(())
     }
 
-    fn list(&mut self, id: InstanceId, element: &Pattern) -> io::Result<()> {
+    fn list(&mut self, id: InstanceId, element: &Pattern) -> Result<(), Error> {
         let run = self.runs.get(&id);
         let is_short = element.kind == Kind::Number || run.is_some_and(|run| run.size <= 8);
         let is_filled = is_short && !element.writes(Key::Name);
@@ -79,7 +80,7 @@ impl Output<'_, '_, '_> {
         Ok(())
     }
 
-    fn instance(&mut self, id: InstanceId, spread: Spread) -> io::Result<()> {
+    fn instance(&mut self, id: InstanceId, spread: Spread) -> Result<(), Error> {
         let pattern = self.evaluator.instances.pattern(id);
         let name = pattern.writes(Key::Name).then(|| self.evaluator.get(id, Key::Name)).flatten();
         let Some(name) = name else { return self.data(id, pattern.kind, spread) };
@@ -92,7 +93,7 @@ impl Output<'_, '_, '_> {
         Ok(())
     }
 
-    fn data(&mut self, id: InstanceId, kind: Kind, spread: Spread) -> io::Result<()> {
+    fn data(&mut self, id: InstanceId, kind: Kind, spread: Spread) -> Result<(), Error> {
         if kind == Kind::Data {
             return deeper(|| self.record(id, spread));
         }
@@ -108,7 +109,7 @@ impl Output<'_, '_, '_> {
         }
     }
 
-    fn content(&mut self, data: &Datum, size: u64) -> io::Result<()> {
+    fn content(&mut self, data: &Datum, size: u64) -> Result<(), Error> {
         self.printer.console.advance(size);
         self.printer.value(data)
     }

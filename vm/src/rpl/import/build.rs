@@ -12,6 +12,8 @@ use crate::rpl::walk::{Site, Walk};
 
 pub fn build(walk: &mut Walk, import: &Import, length: u64) -> Result<Vec<u8>, Error> {
     walk.console.begin("building", length);
+    walk.console.budget.take(walk.evaluator.instances.footprint())?;
+    walk.console.budget.take(length as usize)?;
     let mut bytes = Vec::new();
     let reserved = bytes.try_reserve_exact(length as usize);
     reserved
@@ -27,6 +29,7 @@ pub fn build(walk: &mut Walk, import: &Import, length: u64) -> Result<Vec<u8>, E
         });
         let size = placed.map_err(|fault| walk.error(Site { id, offset }, fault))?;
         walk.console.advance(size as u64);
+        walk.console.budget.check(0)?;
     }
     file.bytes.resize(length as usize, 0);
     Ok(file.bytes)

@@ -7,10 +7,12 @@ use o42a_bytecode::rpl::{Encoding, MAX_DEPTH};
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
 use super::tree::Node;
+use crate::rpl::budget::Budget;
 use crate::rpl::codec::TextFormat;
 use crate::rpl::console::Console;
 use crate::rpl::deeper;
 use crate::rpl::error::Error;
+use crate::stop::Limit;
 
 /// An instance may be an element of a list, wrapped with its name, and a record.
 const MAX_NESTING: usize = 3 * (MAX_DEPTH + 2);
@@ -23,7 +25,7 @@ pub struct Document<'t> {
 }
 
 /// UTF-8, or UTF-16 after its byte order mark. The mark stays.
-pub fn decode(bytes: Vec<u8>, name: &str) -> Result<String, Error> {
+pub fn decode(bytes: Vec<u8>, name: &str, budget: &mut Budget) -> Result<String, Error> {
     let encoding = match bytes[..] {
         [0xff, 0xfe, ..] => Encoding::Utf16Le,
         [0xfe, 0xff, ..] => Encoding::Utf16Be,
@@ -36,6 +38,7 @@ pub fn decode(bytes: Vec<u8>, name: &str) -> Result<String, Error> {
             });
         }
     };
+    budget.take(bytes.len() / 2)?;
     let text = TextFormat { encoding, padding: '\0' }.decode(&bytes).map(Cow::into_owned);
     text.map_err(|_| Error::Failed(format!("{name} is not JSON: it starts as UTF-16, but is not")))
 }
@@ -43,10 +46,12 @@ pub fn decode(bytes: Vec<u8>, name: &str) -> Result<String, Error> {
 pub fn parse<'t>(text: &'t str, name: &str, console: &mut Console) -> Result<Document<'t>, Error> {
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
     console.begin("reading JSON", text.len() as u64);
-    let mut reader = Reader { text, console, passed: 0, depth: 0, values: 0, entries: Vec::new() };
+    let mut reader =
+        Reader { text, console, passed: 0, depth: 0, values: 0, entries: Vec::new(), limit: None };
     let mut source = serde_json::Deserializer::from_str(text);
     source.disable_recursion_limit();
     let root = reader.deserialize(&mut source).and_then(|root| source.end().map(|()| root));
+    reader.limit.map_or(Ok(()), Err)?;
     let root = root.map_err(|error| Error::Failed(format!("{name} is not JSON: {error}")))?;
     Ok(Document { root, length: text.len(), values: reader.values })
 }
@@ -60,6 +65,8 @@ struct Reader<'t, 'c, 'h> {
     values: u64,
     /// Those of the objects that are open. Gathering them here sizes each object's box exactly.
     entries: Vec<(Cow<'t, str>, Node<'t>)>,
+    /// What has stopped the reading, which serde's own errors cannot carry.
+    limit: Option<Limit>,
 }
 
 impl Reader<'_, '_, '_> {
@@ -74,6 +81,10 @@ impl Reader<'_, '_, '_> {
         let value = deeper(|| read(self));
         self.depth -= 1;
         value
+    }
+
+    fn take<E: de::Error>(&mut self, bytes: usize) -> Result<(), E> {
+        self.console.budget.take(bytes).map_err(|limit| E::custom(self.limit.insert(limit)))
     }
 
     /// Notes that the parser has come at least this far.
@@ -127,7 +138,8 @@ impl<'t> Visitor<'t> for &mut Reader<'t, '_, '_> {
         Ok(Node::Text(Cow::Borrowed(text)))
     }
 
-    fn visit_str<E>(self, text: &str) -> Result<Node<'t>, E> {
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Node<'t>, E> {
+        self.take(text.len())?;
         self.pass(self.passed + text.len());
         Ok(Node::Text(Cow::Owned(text.to_owned())))
     }
@@ -139,14 +151,17 @@ impl<'t> Visitor<'t> for &mut Reader<'t, '_, '_> {
                 let Some(element) = source.next_element_seed(&mut *reader)? else {
                     return Ok(Node::Integers(integers.into()));
                 };
+                reader.take(size_of::<i32>())?;
                 match element.small_integer() {
                     Some(number) => integers.push(number),
                     None => break element,
                 }
             };
+            reader.take((integers.len() + 1) * size_of::<Node>())?;
             let mut elements: Vec<_> =
                 integers.into_iter().map(Node::from).chain([other]).collect();
             while let Some(element) = source.next_element_seed(&mut *reader)? {
+                reader.take(size_of::<Node>())?;
                 elements.push(element);
             }
             Ok(Node::Array(elements.into()))
@@ -159,6 +174,7 @@ impl<'t> Visitor<'t> for &mut Reader<'t, '_, '_> {
             while let Some(Node::Text(name)) = source.next_key_seed(&mut *reader)? {
                 reader.values -= 1;
                 let value = source.next_value_seed(&mut *reader)?;
+                reader.take(size_of::<(Cow<str>, Node)>())?;
                 reader.entries.push((name, value));
             }
             Ok(Node::Object(reader.entries.drain(first..).collect()))

@@ -6,6 +6,7 @@ use o42a_bytecode::rpl::push_hex;
 
 use crate::rpl::console::Console;
 use crate::rpl::datum::Datum;
+use crate::rpl::error::Error;
 
 const CHUNK: usize = 64 << 10;
 
@@ -74,7 +75,7 @@ impl<'c, 'h> Printer<'c, 'h> {
     }
 
     /// Comes before each element of an array.
-    pub fn item(&mut self) -> io::Result<()> {
+    pub fn item(&mut self) -> Result<(), Error> {
         self.flush_if_full()?;
         let is_long = self.length() - self.line_start >= 90;
         let Some(level) = self.levels.last_mut() else { return Ok(()) };
@@ -89,7 +90,7 @@ impl<'c, 'h> Printer<'c, 'h> {
     }
 
     /// Comes before each value of an object.
-    pub fn key(&mut self, name: &str) -> io::Result<()> {
+    pub fn key(&mut self, name: &str) -> Result<(), Error> {
         self.item()?;
         self.text(name)?;
         self.buffer.extend_from_slice(b": ");
@@ -100,11 +101,15 @@ impl<'c, 'h> Printer<'c, 'h> {
         self.buffer.extend_from_slice(b"null");
     }
 
-    pub fn value(&mut self, value: &Datum) -> io::Result<()> {
+    pub fn value(&mut self, value: &Datum) -> Result<(), Error> {
         match value {
             &Datum::Number(number) => match i64::try_from(number) {
-                Ok(narrow) => serde_json::to_writer(&mut self.buffer, &narrow)?,
-                Err(_) => serde_json::to_writer(&mut self.buffer, &number)?,
+                Ok(narrow) => {
+                    serde_json::to_writer(&mut self.buffer, &narrow).map_err(io::Error::from)?
+                }
+                Err(_) => {
+                    serde_json::to_writer(&mut self.buffer, &number).map_err(io::Error::from)?
+                }
             },
             Datum::Text(text) => self.text(text)?,
             Datum::Bytes(_) | Datum::Hex(_) => {
@@ -114,9 +119,9 @@ impl<'c, 'h> Printer<'c, 'h> {
         Ok(())
     }
 
-    fn text(&mut self, text: &str) -> io::Result<()> {
+    fn text(&mut self, text: &str) -> Result<(), Error> {
         if text.bytes().any(|byte| byte < b' ' || byte == b'"' || byte == b'\\') {
-            return Ok(serde_json::to_writer(&mut self.buffer, text)?);
+            return Ok(serde_json::to_writer(&mut self.buffer, text).map_err(io::Error::from)?);
         }
         self.buffer.push(b'"');
         self.buffer.extend_from_slice(text.as_bytes());
@@ -125,7 +130,7 @@ impl<'c, 'h> Printer<'c, 'h> {
     }
 
     /// Counts the bytes as progress, since they may be most of a file.
-    pub fn hex(&mut self, bytes: &[u8]) -> io::Result<()> {
+    pub fn hex(&mut self, bytes: &[u8]) -> Result<(), Error> {
         self.buffer.push(b'"');
         for chunk in bytes.chunks(CHUNK / 2) {
             push_hex(chunk, &mut self.buffer);
@@ -136,18 +141,20 @@ impl<'c, 'h> Printer<'c, 'h> {
         Ok(())
     }
 
-    fn flush_if_full(&mut self) -> io::Result<()> {
+    fn flush_if_full(&mut self) -> Result<(), Error> {
         if self.buffer.len() >= CHUNK { self.flush() } else { Ok(()) }
     }
 
-    fn flush(&mut self) -> io::Result<()> {
+    fn flush(&mut self) -> Result<(), Error> {
+        self.console.budget.read_clock();
+        self.console.budget.check(0)?;
         self.console.print(str::from_utf8(&self.buffer).map_err(io::Error::other)?)?;
         self.flushed = self.length();
         self.buffer.clear();
         Ok(())
     }
 
-    pub fn finish(&mut self) -> io::Result<()> {
+    pub fn finish(&mut self) -> Result<(), Error> {
         self.buffer.push(b'\n');
         self.flush()
     }
