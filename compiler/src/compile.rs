@@ -56,6 +56,9 @@ pub fn compile(
     let arena = Bump::new();
     let mut project = Project::new(&arena, loader, &options.include);
     let main = project.load_main(main)?;
+    if main.is_description && options.tests {
+        project.diagnostics.push(Diagnostic::error(main.span, "an RPL description has no tests"));
+    }
     let goal = if main.is_description { Goal::Description } else { Goal::Program };
     let program = resolve(&arena, &mut project, main, goal);
     let (mut bytecode, mut explanations) = (None, Vec::new());

@@ -28,28 +28,31 @@ pub enum Purpose {
     Module,
 }
 
-/// Gives the module that an RPL file stands for, unless the file has errors.
+/// Gives the module that an RPL file stands for. After an error the module only declares its
+/// names, so that a program which uses them is not blamed too.
 pub fn translate<'a>(
     arena: &'a Bump,
     file: FileId,
     text: &str,
     purpose: Purpose,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Option<ast::File<'a>> {
+) -> Result<ast::File<'a>, ast::File<'a>> {
     let mut found = Vec::new();
     let tree = parser::parse(file, text, &mut found);
     check::check(&tree, &mut found);
-    let body = found.is_empty().then(|| {
-        let resolution = Resolution::new(&tree, purpose, &mut found);
-        let builder = lower::Builder::new(arena, Span { file, start: 0, end: 0 });
-        match purpose {
-            Purpose::Description => lower::description(&tree, &resolution, builder),
-            Purpose::Module => lower::module(&tree, &resolution, builder, &mut found),
+    let (is_sound, builder) =
+        (found.is_empty(), lower::Builder::new(arena, Span { file, start: 0, end: 0 }));
+    let resolution = is_sound.then(|| Resolution::new(&tree, purpose, &mut found));
+    let body = match (&resolution, purpose) {
+        (Some(resolution), Purpose::Description) => lower::description(&tree, resolution, builder),
+        (Some(resolution), Purpose::Module) => {
+            lower::module(&tree, resolution, builder, &mut found)
         }
-    });
+        (None, _) => lower::names_only(&tree, builder),
+    };
     found.sort_by_key(|diagnostic| diagnostic.span.start);
     diagnostics.extend(found);
-    let body = body?;
     let header = ast::Block { sentences: &[], ..body };
-    Some(ast::File { header, title: None, type_definition: None, body })
+    let module = ast::File { header, title: None, type_definition: None, body };
+    if is_sound { Ok(module) } else { Err(module) }
 }

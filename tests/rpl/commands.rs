@@ -23,7 +23,7 @@ fn a_wrong_call_has_status_2() {
         (&["export"], "takes one file"),
         (&["export", "absent"], "cannot read absent"),
         (&["import", "in"], "takes two files"),
-        (&["import", "in", "in"], "over its input"),
+        (&["import", "in", "./in"], "over its input"),
         (&["-D"], "needs a value"),
         (&["-D", "width"], "name=value"),
         (&["--max-size", "lots"], "such as 64M"),

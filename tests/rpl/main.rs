@@ -5,6 +5,7 @@ mod bad_input;
 mod commands;
 mod examples;
 mod limits;
+mod modules;
 mod progress;
 mod round_trips;
 mod scale;

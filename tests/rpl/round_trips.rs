@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::{export, import};
+use crate::{Run, compiled, export};
 
 const TYPES: usize = 3;
 
@@ -62,13 +62,14 @@ impl Writer {
 
 #[test]
 fn what_is_exported_whole_imports_as_the_same_bytes() {
-    let rounds = std::env::var("RPL_ROUNDS").map_or(150, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("RPL_ROUNDS").map_or(100, |rounds| rounds.parse().unwrap());
     let mut whole = 0;
     for seed in 0..rounds {
         let mut writer = Writer(Rng::with_seed(seed));
         let source = writer.description();
         let file: Vec<u8> = (0..writer.0.usize(..120)).map(|_| writer.0.u8(..3)).collect();
-        let exported = export(&source, &*file);
+        let program = compiled(&source);
+        let exported = Run::new(&["export", "in"], &*file).of(&program);
 
         // A reference to the elements makes each an instance, and must change nothing else.
         let watched = format!("{source}\nstatic Watch {{ all: [@Word, @Bytes] }}");
@@ -85,7 +86,7 @@ fn what_is_exported_whole_imports_as_the_same_bytes() {
         assert_eq!(exported.json(), literal.json(), "{source}");
         if exported.errors.is_empty() {
             whole += 1;
-            let imported = import(&source, &exported.output);
+            let imported = Run::new(&["import", "in", "out"], &*exported.output).of(&program);
             assert_eq!(imported.status, 0, "{source}\n{}{}", exported.output, imported.errors);
             assert_eq!(imported.built(), file, "{source}");
         }

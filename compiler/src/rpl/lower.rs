@@ -10,4 +10,4 @@ mod types;
 
 pub use builder::Builder;
 pub use description::description;
-pub use module::module;
+pub use module::{module, names_only};

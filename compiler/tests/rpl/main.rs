@@ -24,7 +24,7 @@ fn translate(bytes: impl AsRef<[u8]>, purpose: Purpose) -> Translated {
     let outline = sources
         .load("format.rpl".to_owned(), bytes.as_ref(), &mut diagnostics)
         .and_then(|file| {
-            rpl::translate(&arena, file, sources.text(file), purpose, &mut diagnostics)
+            rpl::translate(&arena, file, sources.text(file), purpose, &mut diagnostics).ok()
         })
         .map(|file| outline::file(&file));
     let report = diagnostics.iter().map(|each| render(each, &sources, false) + "\n").collect();

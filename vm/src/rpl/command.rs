@@ -1,6 +1,7 @@
 //! The arguments that follow a description on the command line.
 
 use std::fmt::Write;
+use std::path::{Component, Path};
 
 use o42a_bytecode::rpl::{Scalar, is_name, parse_number, parse_size};
 
@@ -78,7 +79,7 @@ impl Command {
             ["import", _, "-"] => {
                 return Err("`import` writes to a file, and `-` is none".to_owned());
             }
-            ["import", data, out] if data == out => {
+            ["import", data, out] if is_same_path(data, out) => {
                 return Err(format!("`import` would write over its input {data}"));
             }
             ["import", data, out] => Action::Import { data: data.to_owned(), out: out.to_owned() },
@@ -95,6 +96,12 @@ impl Command {
         };
         Ok(command)
     }
+}
+
+/// Only the host could see through links, so this goes by the spelling.
+fn is_same_path(one: &str, other: &str) -> bool {
+    let steps = |path| Path::new(path).components().filter(|step| *step != Component::CurDir);
+    steps(one).eq(steps(other))
 }
 
 fn definition(text: &str) -> Result<(String, Scalar), String> {

@@ -42,6 +42,10 @@ impl<'a> Builder<'a> {
         self.node(ExprKind::Phrase(prefix, self.arena.alloc([Part { kind, span: self.span }])))
     }
 
+    pub fn invalid(self) -> Node<'a> {
+        self.node(ExprKind::Invalid)
+    }
+
     pub fn integer(self, number: i64) -> Node<'a> {
         self.node(ExprKind::Integer(number))
     }

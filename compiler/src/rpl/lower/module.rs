@@ -26,6 +26,13 @@ pub fn module<'a>(
     builder.block(&Lowering { tree, resolution, builder, types, fields }.body(StructId::ROOT))
 }
 
+/// The module of a file with errors. Each field is one whose error has been reported.
+pub fn names_only<'a>(tree: &Tree, builder: Builder<'a>) -> Block<'a> {
+    let Fields { members, homes } = Fields::new(tree, &mut Vec::new());
+    let field = |member| builder.field(&homes[member].1, builder.invalid());
+    builder.block(&members[StructId::ROOT.index()].iter().map(field).collect::<Vec<_>>())
+}
+
 /// What becomes a field.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Member {
