@@ -58,7 +58,7 @@ impl Lowering<'_, '_> {
         // the values that the inputs need are ready, and one for when they are not.
         let (layers, unready) = (self.object(id).layers.clone(), self.code.label());
         let outer = (self.peeking.replace(unready), std::mem::take(&mut self.effects.peeks));
-        let ready = self.with_inputs_evaluated(&layers, true);
+        let ready = self.with_inputs_evaluated(id, true);
         let has_peeked = std::mem::replace(&mut self.effects.peeks, outer.1);
         self.peeking = outer.0;
         let (end, mut exits) = (self.code.label(), Vec::new());
@@ -87,7 +87,7 @@ impl Lowering<'_, '_> {
         let form = match object.backing {
             // An object with state that nothing has used can be constructed by the callee.
             Backing::Stateless | Backing::Virtual(_) if object.state.is_none() => {
-                Form::Virtual(self.pass_layers(&object.layers.clone(), &mut arguments))
+                Form::Virtual(self.pass_layers(id, &mut arguments))
             }
             Backing::Static(object) => Form::Static(object),
             Backing::Real(register, class) => {
@@ -130,7 +130,8 @@ impl Lowering<'_, '_> {
                     // A method may pass its arguments on to another, so forms must not grow.
                     arguments.callee = Some(layer.body);
                     let empty = LayerForm { body: layer.body, captures: [].into() };
-                    match &self.pass_layers(&[layer], &mut arguments)[..] {
+                    let added = self.add_object([layer].into(), Backing::Stateless);
+                    match &self.pass_layers(added, &mut arguments)[..] {
                         [] => forms.push(StepForm::Derive(empty)),
                         layers => forms.extend(layers.iter().cloned().map(StepForm::Derive)),
                     }

@@ -27,6 +27,7 @@ impl Lowering<'_, '_> {
 
     /// The object in a register, for an instruction that does not let it out.
     pub fn receiver(&mut self, val: Val, reason: Reason) -> Ref {
+        let val = self.unreduced(val);
         self.real(val, reason).0
     }
 
@@ -86,6 +87,18 @@ impl Lowering<'_, '_> {
         attempt.and_then(|it| it.result).unwrap_or(val)
     }
 
+    /// The object in a form that keeps its layers when it is made real.
+    pub fn unreduced(&mut self, val: Val) -> Val {
+        let Val::Object(id) = val else { return val };
+        let object = self.object(id);
+        if !object.traits.hidden || object.traits.stateful {
+            return val;
+        }
+        let copy = self.add_object(object.layers.clone(), object.backing);
+        self.unit.objects[copy].traits.hidden = false;
+        Val::Object(copy)
+    }
+
     /// The object in a form that may be used any number of times.
     pub fn shared(&mut self, val: Val) -> Val {
         match val {
@@ -113,11 +126,11 @@ impl Lowering<'_, '_> {
     /// Allocates an object with the layers of a known one.
     pub fn instantiate(&mut self, id: ObjectId, reason: Reason) -> (Ref, ClassId) {
         let (traits, span) = (self.object(id).traits, self.unit.body(self.top(id)).span);
-        let layers = self.with_inputs_evaluated(&self.object(id).layers.clone(), false);
+        let layers = self.with_inputs_evaluated(id, false);
         let (mut captures, mut described, mut depth) = (Vec::new(), Vec::new(), 0);
         for layer in &layers {
             self.refuse_volatile(layer.body);
-            let forms = layer.captures.iter().map(|&val| {
+            let forms = self.outgoing_captures(layer).into_iter().map(|val| {
                 let (register, mut form) = self.real(val, Reason::Captured);
                 if let Form::Class(class) = form {
                     let known = &self.unit.classes[class];

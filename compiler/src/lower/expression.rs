@@ -179,7 +179,11 @@ impl Lowering<'_, '_> {
     pub fn derive_really(&mut self, base: Val, layer: &Layer) -> Val {
         let ancestor = self.word(base, Reason::UnknownAncestor);
         self.refuse_volatile(layer.body);
-        let captures = layer.captures.iter().map(|&it| self.word(it, Reason::Captured)).collect();
+        let captures = self
+            .outgoing_captures(layer)
+            .into_iter()
+            .map(|it| self.word(it, Reason::Captured))
+            .collect();
         self.effects.fresh = true;
         self.code.note(Note::Explains(self.unit.body(layer.body).span, Reason::UnknownAncestor));
         Val::Word(self.code.load(|to| Instruction::Derive {
@@ -342,6 +346,8 @@ impl Lowering<'_, '_> {
     }
 
     pub fn field_really(&mut self, base: Base, owner: Val, key: KeyId) -> Val {
+        // The VM takes the bodies from the owner, so that must have its own layers.
+        let owner = self.unreduced(owner);
         let (ancestor, owner) = (self.real_base(base), self.word(owner, Reason::Captured));
         self.effects.fresh = true;
         Val::Word(self.code.load(|to| Instruction::Field {

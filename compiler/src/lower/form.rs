@@ -9,7 +9,7 @@ use o42a_bytecode::{Kind, Ref, Scalar};
 
 use super::code::{Note, Reason};
 use super::function::{Lowering, Reads};
-use super::known::{Backing, Layer, Stored, Val};
+use super::known::{Backing, Layer, ObjectId, Stored, Val};
 use super::statics::StaticId;
 use crate::ir::{BodyId, KeyId};
 use crate::stack::deeper;
@@ -116,9 +116,7 @@ impl Lowering<'_, '_> {
                 Backing::Static(object) => return Form::Static(object),
                 Backing::Stateless if is_input || arguments.room > 0 && !recurs => {
                     arguments.room = arguments.room.saturating_sub(1);
-                    return Form::Virtual(deeper(|| {
-                        self.pass_layers(&self.object(id).layers.clone(), arguments)
-                    }));
+                    return Form::Virtual(deeper(|| self.pass_layers(id, arguments)));
                 }
                 _ => {}
             }
@@ -133,11 +131,15 @@ impl Lowering<'_, '_> {
         form
     }
 
-    pub fn pass_layers(&mut self, layers: &[Layer], arguments: &mut Arguments) -> Rc<[LayerForm]> {
-        let layers = self.with_inputs_evaluated(layers, true);
+    pub fn pass_layers(&mut self, id: ObjectId, arguments: &mut Arguments) -> Rc<[LayerForm]> {
+        let layers = self.with_inputs_evaluated(id, true);
         let mut pass = |layer: &Layer| LayerForm {
             body: layer.body,
-            captures: layer.captures.iter().map(|&it| self.pass(it, arguments)).collect(),
+            captures: self
+                .outgoing_captures(layer)
+                .into_iter()
+                .map(|it| self.pass(it, arguments))
+                .collect(),
         };
         layers.iter().map(&mut pass).collect()
     }

@@ -14,7 +14,7 @@ use o42a_bytecode::{Kind, Outcomes, Scalar};
 use super::cell::Sort;
 use super::code::{Note, Reason};
 use super::function::{Attempt, Lowering, Reads};
-use super::known::{Backing, Layer, Val, add_layer, is_bare_kind};
+use super::known::{Backing, Layer, ObjectId, Val, add_layer, is_bare_kind};
 use super::unit::Unit;
 use crate::ir::{Action, Body, BodyId, Expr, ExprId, KeyId, Member, Statement, Value, Variable};
 
@@ -81,9 +81,35 @@ impl Unit<'_> {
 }
 
 impl Lowering<'_, '_> {
-    /// The same layers with their inputs evaluated, as far as no program can tell. `in_call` says
-    /// that they are needed only until a call returns.
-    pub fn with_inputs_evaluated(&mut self, layers: &[Layer], in_call: bool) -> Vec<Layer> {
+    /// The captures of a layer, ready to be passed or stored. Its code looks into the enclosing
+    /// objects among them, so those must keep the layers that it looks for.
+    pub fn outgoing_captures(&mut self, layer: &Layer) -> Vec<Val> {
+        let body = self.unit.body(layer.body).clone();
+        let mut outgoing = |(variable, &val): (&Variable, &Val)| {
+            let (&Variable::This(outer), Val::Object(id)) = (variable, val) else { return val };
+            let object = self.object(id);
+            let may_be_input = body.owner.is_some()
+                && self.unit.body(outer).owner.is_none()
+                && !body.uses.contains(variable);
+            let Some(layer) = object.layers.iter().find(|it| it.body == outer && may_be_input)
+            else {
+                return self.unreduced(val);
+            };
+            let copy = self.add_object([layer.clone()].into(), Backing::Stateless);
+            (self.unit.objects[copy].traits.hidden, self.unit.objects[copy].is_verbatim) =
+                (false, true);
+            Val::Object(copy)
+        };
+        body.captures.iter().zip(layer.captures.iter()).map(&mut outgoing).collect()
+    }
+
+    /// The layers of an object with their inputs evaluated, as far as no program can tell.
+    /// `in_call` says that they are needed only until a call returns.
+    pub fn with_inputs_evaluated(&mut self, id: ObjectId, in_call: bool) -> Vec<Layer> {
+        let layers = self.object(id).layers.clone();
+        if self.object(id).is_verbatim {
+            return layers.to_vec();
+        }
         let mut result = Vec::new();
         for (at, layer) in layers.iter().enumerate() {
             let body = self.unit.body(layer.body).clone();

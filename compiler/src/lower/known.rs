@@ -99,6 +99,8 @@ pub struct Object {
     pub backing: Backing,
     /// How many objects it takes to make it real.
     pub size: u32,
+    /// Its inputs are not evaluated in advance, since the body of one of them looks into it.
+    pub is_verbatim: bool,
     pub state: Option<Box<State>>,
 }
 
@@ -184,7 +186,14 @@ impl Lowering<'_, '_> {
             .iter()
             .flat_map(|it| it.captures.iter())
             .fold(1, |sum: u32, &it| sum.saturating_add(self.size(it)));
-        self.unit.objects.push(Object { layers, traits, backing, size, state: None })
+        self.unit.objects.push(Object {
+            layers,
+            traits,
+            backing,
+            size,
+            is_verbatim: false,
+            state: None,
+        })
     }
 
     /// A new object, which is virtual unless it has state that is known to escape.
