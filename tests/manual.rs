@@ -62,7 +62,8 @@ fn check(program: &Block, next: Option<&Block>, page: &Path) {
 #[test]
 fn every_program_prints_what_its_page_says() {
     let mut count = 0;
-    for page in pages() {
+    // The programs of that page import its descriptions, so they cannot run alone.
+    for page in pages().into_iter().filter(|it| !it.ends_with("rpl.md")) {
         let blocks = blocks(&fs::read_to_string(&page).unwrap());
         for (at, program) in blocks.iter().enumerate().filter(|it| it.1.language == "o42a") {
             check(program, blocks.get(at + 1), &page);
