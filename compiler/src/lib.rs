@@ -1,15 +1,25 @@
 //! Compiles o42a and RPL source to portable bytecode.
+//!
+//! Its stable interface is the command `o42a-compile`. The modules are public only for the project's
+//! own commands and tests, and may change with any release.
 
+#[doc(hidden)]
 pub mod command;
+#[doc(hidden)]
 pub mod compile;
+#[doc(hidden)]
 pub mod diagnostic;
 mod emit;
 mod ir;
 mod lower;
+#[doc(hidden)]
 pub mod project;
 mod resolve;
+#[doc(hidden)]
 pub mod rpl;
+#[doc(hidden)]
 pub mod source;
 mod stack;
+#[doc(hidden)]
 pub mod syntax;
 mod table;

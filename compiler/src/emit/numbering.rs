@@ -4,7 +4,9 @@ use crate::lower::code::NEXT;
 use o42a_bytecode::{DivideOp, Instruction, IntegerOp, OperandMut, Ref, Scalar, ToRef, ToScalar};
 use rustc_hash::FxHashMap;
 
-use super::listing::{Listing, Register, each_read, each_write, reference, scalar, written};
+use super::listing::{
+    Listing, Register, each_read, each_write, is_harmless, reference, scalar, written,
+};
 
 /// A register as it was after so many writes.
 type Version = (Register, u32);
@@ -29,6 +31,8 @@ fn is_repeatable(instruction: &Instruction) -> bool {
             | CheckIndex { .. }
             | Void { .. }
             | String { .. }
+            | BoxInteger { .. }
+            | BoxFloat { .. }
             | UnboxInteger { .. }
             | UnboxFloat { .. }
             | Global { .. }
@@ -46,9 +50,11 @@ pub fn reuse_values(listing: &mut Listing) {
     let mut copies: FxHashMap<Register, Original> = FxHashMap::default();
     let mut results: FxHashMap<(Instruction, Vec<u32>), Option<Version>> = FxHashMap::default();
     let mut origins = Origins::default();
+    // The last variable assigned and its target, if nothing can have changed it since.
+    let mut assigned = None;
     for (at, line) in listing.lines.iter_mut().enumerate() {
         if joins[at] {
-            (copies, results, origins) = Default::default();
+            (copies, results, origins, assigned) = Default::default();
         }
         let Some(instruction) = line else { continue };
         read_originals(instruction, |register| match copies.get(&register) {
@@ -57,6 +63,15 @@ pub fn reuse_values(listing: &mut Listing) {
             }
             original => original.copied(),
         });
+        if let Some(copy) = as_copy(instruction, assigned, &origins, &versions) {
+            *instruction = copy;
+        }
+        assigned = match *instruction {
+            Instruction::Assign { variable, target } => {
+                Some([variable, target].map(|it| (reference(it.0), versions[reference(it.0)])))
+            }
+            _ => assigned.filter(|_| is_harmless(instruction)),
+        };
         if let Some(remainder) = as_remainder(instruction, &origins, &versions) {
             *instruction = remainder;
         }
@@ -102,6 +117,38 @@ pub fn reuse_values(listing: &mut Listing) {
 
 /// The instruction that wrote each register, with the versions of what it read.
 type Origins = FxHashMap<Register, (Instruction, Vec<u32>)>;
+
+/// A copy in place of reading what has just been assigned or boxed.
+fn as_copy(
+    instruction: &Instruction,
+    assigned: Option<[Version; 2]>,
+    origins: &Origins,
+    versions: &[u32],
+) -> Option<Instruction> {
+    use Instruction::*;
+    let origin = |Ref(number)| {
+        origins
+            .get(&reference(number))
+            .filter(|it| key_of(&it.0, versions).1 == it.1)
+            .map(|it| &it.0)
+    };
+    match *instruction {
+        Deref { to, link, .. } => {
+            let [variable, target] =
+                assigned.filter(|both| both.iter().all(|it| versions[it.0] == it.1))?;
+            (variable.0 == reference(link.0)).then(|| copy(reference(to.0), target.0))
+        }
+        Value { to, object, .. } => matches!(origin(object)?, BoxInteger { .. } | BoxFloat { .. })
+            .then_some(MoveRef { to, from: object }),
+        UnboxInteger { to, from } if let BoxInteger { from, .. } = *origin(from)? => {
+            Some(MoveScalar { to, from })
+        }
+        UnboxFloat { to, from } if let BoxFloat { from, .. } = *origin(from)? => {
+            Some(MoveScalar { to, from })
+        }
+        _ => None,
+    }
+}
 
 /// `x - x / c * c` as one instruction.
 fn as_remainder(

@@ -97,6 +97,7 @@ impl Unit<'_> {
                 Static::Key(key) | Static::Field(_, key) => field(key),
                 Static::Value(object, _) => return self.subject(&Job::Static(object)),
                 Static::Constant(class) => top(class),
+                Static::Row(_) => None,
             },
             Job::Value(_, body, _) | Job::LayerDefinition(body) => Some(body),
             Job::LayerBuilder(_, key) | Job::ClassBuilder(_, key) => field(key),
@@ -123,6 +124,7 @@ impl Unit<'_> {
             let is_generator = lowering.function(&job, signature);
             let (items, scalars, refs) =
                 (lowering.code.flatten(), lowering.code.scalars, lowering.code.refs);
+            self.objects.truncate(self.lasting_objects);
             let found_recursion = self.recursive.len() > recursive && !facts.wary;
             // What a pass assumed of a recursion that it inlined says nothing about the next.
             if !found_recursion && (facts.wary || !facts.learn(&items)) {

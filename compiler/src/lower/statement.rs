@@ -7,7 +7,8 @@ use super::code::{Place, PlaceId, Reason, SpliceId};
 use super::expression::Env;
 use super::function::{Lowering, Reads};
 use super::known::Val;
-use crate::ir::{Action, BodyId, ExprId, LoopId, Statement, Value, Variant};
+use super::statics::Static;
+use crate::ir::{Action, BodyId, Expr, ExprId, LoopId, Statement, Value, Variant};
 use crate::source::Span;
 use crate::stack::deeper;
 
@@ -226,21 +227,31 @@ impl Lowering<'_, '_> {
             Value::Target(expr) => self.expr(expr, &run.env, fail),
             Value::Call(ref call) => self.primitive(call, &run.env, fail),
             Value::Row(ref exprs) => {
-                let fill = self.code.load(|to| Instruction::Absent { to });
-                let items = self.new_items(Scalar::Constant(exprs.len() as i64), fill, fail);
-                for (&expr, index) in exprs.iter().zip(0..) {
-                    let item = self.expr(expr, &run.env, fail)?;
-                    let value = self.word(item, Reason::Stored);
-                    self.code.emit(Instruction::SetItem {
-                        items,
-                        index: Scalar::Constant(index),
-                        value,
-                        fail,
-                    });
+                let is_literal = |it: &ExprId| {
+                    matches!(
+                        self.unit.program.exprs[*it],
+                        Expr::Integer(_) | Expr::Float(_) | Expr::String(_)
+                    )
+                };
+                if !self.unit.optimize || run.kind != Kind::Row || !exprs.iter().all(is_literal) {
+                    return self.new_row(exprs, &run.env, fail).map(Val::Word);
                 }
-                Some(Val::Word(items))
+                let row = Static::Row(self.unit.rows.intern(exprs[..].into()));
+                let row = self.unit.statics.intern(row);
+                Some(Val::Word(self.known_static(row)))
             }
         }
+    }
+
+    pub fn new_row(&mut self, exprs: &[ExprId], env: &Env, fail: Label) -> Option<Ref> {
+        let fill = self.code.load(|to| Instruction::Absent { to });
+        let items = self.new_items(Scalar::Constant(exprs.len() as i64), fill, fail);
+        for (&expr, index) in exprs.iter().zip(0..) {
+            let item = self.expr(expr, env, fail)?;
+            let (index, value) = (Scalar::Constant(index), self.word(item, Reason::Stored));
+            self.code.emit(Instruction::SetItem { items, index, value, fail });
+        }
+        Some(items)
     }
 
     pub fn new_items(&mut self, size: Scalar, fill: Ref, fail: Label) -> Ref {

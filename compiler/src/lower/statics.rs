@@ -10,6 +10,7 @@ use super::expression::{Base, Env};
 use super::form::{ClassId, Form};
 use super::function::{Facts, Lowering};
 use super::known::{Backing, Layer, Val};
+use super::unit::RowId;
 use crate::ir::KeyId;
 use crate::stack::deeper;
 use crate::table::ids;
@@ -25,6 +26,8 @@ pub enum Static {
     Value(StaticId, Kind),
     /// An object without state that captures only static ones.
     Constant(ClassId),
+    /// The slots of a row of literals, which nothing can change.
+    Row(RowId),
 }
 
 /// How many remembered fields deep an object may still count as static.
@@ -61,6 +64,7 @@ impl Lowering<'_, '_> {
         let known =
             deeper(|| Lowering::new(self.unit, &facts, place.body, place.span).work_out(id));
         self.unit.static_values.insert(id, known);
+        self.unit.lasting_objects = self.unit.objects.len();
         known
     }
 
@@ -78,7 +82,7 @@ impl Lowering<'_, '_> {
                 let owner = this.known_value(owner)?;
                 this.build_field(owner, key, &this.holders(owner, key)?, fail)
             }
-            Static::Value(..) | Static::Constant(_) => None,
+            Static::Value(..) | Static::Constant(_) | Static::Row(_) => None,
         };
         let base = self.attempt(build, |it| it.fail.is_none())?.result?;
         if self.code.flatten().iter().any(|it| matches!(it, Item::Op(instruction, _) if !matches!(instruction, Instruction::Jump { .. }))) {
@@ -141,6 +145,10 @@ impl Lowering<'_, '_> {
             Static::Value(object, kind) => {
                 let object = self.known_static(object);
                 self.request_word(object, kind, fail)
+            }
+            Static::Row(row) => {
+                let env = Env::new(Val::Void, self.unit.program.held);
+                self.new_row(&self.unit.rows[row].clone(), &env, fail)?
             }
             Static::Constant(class) => {
                 let forms: Vec<_> = self.unit.classes[class]

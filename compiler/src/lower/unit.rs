@@ -16,7 +16,7 @@ use crate::ir::{Body, BodyId, Expr, ExprId, KeyId, LocalId, Program, SiteId, Var
 use crate::stack::deeper;
 use crate::table::{Interner, Table, ids};
 
-ids! { TextId }
+ids! { TextId, RowId }
 
 /// The definitions that may be inlined in all: a fixed number, and more for each body.
 const FUEL: (usize, usize) = (100_000, 12);
@@ -37,6 +37,8 @@ pub struct Unit<'a> {
     all_plain: [bool; 8],
 
     pub texts: Interner<TextId, &'a str>,
+    /// The items of the rows that hold only literals.
+    pub rows: Interner<RowId, Rc<[ExprId]>>,
     pub places: Interner<PlaceId, Place>,
     pub classes: Interner<ClassId, Class>,
     pub selectors: Interner<SelectorId, Selector>,
@@ -46,6 +48,8 @@ pub struct Unit<'a> {
     pub static_values: FxHashMap<StaticId, Option<Val>>,
     /// The static objects and what they capture, and then those of the present function.
     pub objects: Table<ObjectId, Object>,
+    /// How many of them outlive the present function.
+    pub lasting_objects: usize,
 
     /// The bodies that stand for inputs evaluated in advance.
     pub made: FxHashMap<Made, BodyId>,
@@ -75,8 +79,10 @@ impl<'a> Unit<'a> {
         let changes_kind = |body: &Rc<Body>| {
             body.members.iter().any(|it| {
                 let kind = |body: BodyId| bodies.get(&body).map(|it| it.kind);
-                it.ancestor.is_some()
-                    && it.body.is_some_and(|body| kind(body) != kind(it.key.declaration()))
+                let is_upgraded = |body| {
+                    kind(it.key.declaration()) == Some(Kind::Void) && kind(body) != Some(Kind::Void)
+                };
+                it.ancestor.is_some() && it.body.is_some_and(is_upgraded)
             })
         };
         let kinds_mix = program.exprs.iter().any(|it| matches!(it, Expr::Mix(..)))
@@ -101,6 +107,7 @@ impl<'a> Unit<'a> {
             all_hidden,
             all_plain,
             texts: Interner::default(),
+            rows: Interner::default(),
             places: Interner::default(),
             classes: Interner::default(),
             selectors: Interner::default(),
@@ -108,6 +115,7 @@ impl<'a> Unit<'a> {
             jobs: Interner::default(),
             static_values: FxHashMap::default(),
             objects: Table::default(),
+            lasting_objects: 0,
             made: FxHashMap::default(),
             volatile: FxHashMap::default(),
             opaque: FxHashSet::default(),

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Resolver;
+use super::body::DeclaredBy;
 use super::definition::Usage;
 use super::fault::{Fault, Res, fail};
 use super::member::Access;
@@ -89,7 +90,8 @@ impl<'a> Resolver<'a, '_> {
         });
         for value in values {
             let found = self.force(value)?;
-            if found.expands {
+            // A phrase may be given an expansion, wherever that lands.
+            if found.expands && !matches!(self.declared_by(body), Some(DeclaredBy::Clause(_))) {
                 let error =
                     Diagnostic::error(found.span, "a macro cannot be defined by an expansion");
                 return Err(error.hint("leave out the `#` to copy the other macro").into());
@@ -148,7 +150,9 @@ impl<'a> Resolver<'a, '_> {
         for layer in self.layers(found.object)?.iter().rev() {
             if let Some(value) = self.macro_value(layer.body, found.span)? {
                 let inner = self.force(value)?;
-                if inner.expands {
+                if inner.expands
+                    && !matches!(self.declared_by(layer.body), Some(DeclaredBy::Clause(_)))
+                {
                     return Err(Fault::Reported);
                 }
                 let (start, step) = self
@@ -159,8 +163,14 @@ impl<'a> Resolver<'a, '_> {
                     return self.expand_parameter(expr, key, scope, found.span);
                 }
                 let object = self.refer(expr, scope, found.span)?.object;
-                let result =
-                    Reference { expr, object, span: found.span, enclosing: false, ..inner };
+                let result = Reference {
+                    expr,
+                    object,
+                    span: found.span,
+                    enclosing: false,
+                    expands: false,
+                    ..inner
+                };
                 return match self.shape(object)?.value_type {
                     ValueType::Macro => self.guarded(layer.body, |this| this.expand(result, scope)),
                     _ => Ok(result),
