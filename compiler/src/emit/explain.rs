@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use crate::lower::code::{Note, Reason};
 use crate::lower::job::{Job, JobId, Lowered};
 use crate::lower::unit::Unit;
-use crate::source::Sources;
+use crate::source::{Sources, Span};
 
 /// One line for each place, in the order of the source.
 pub fn explain(unit: &Unit<'_>, lowered: &Lowered, sources: &Sources) -> Vec<String> {
@@ -21,12 +21,13 @@ pub fn explain(unit: &Unit<'_>, lowered: &Lowered, sources: &Sources) -> Vec<Str
             {
                 let is_input = reason >= Reason::InputHasEffects;
                 if is_input || in_loop || repeated.contains(job) {
-                    reasons.entry((span, is_input)).or_insert(reason);
+                    let known = reasons.entry((Span { end: span.start, ..span }, is_input)).or_insert(reason);
+ *known = reason.min(*known);
                 }
             }
         }
     }
-    let line = |((span, _), reason)| {
+    let line = |((span, _), reason): ((Span, bool), Reason)| {
         let (line, column) = sources.position(span);
         format!("{}:{line}:{column}: {}", sources.path(span.file), wording(reason))
     };

@@ -43,6 +43,7 @@ pub enum Note {
     Explains(Span, Reason),
 }
 
+/// The more telling come first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Reason {
     Stored,

@@ -216,6 +216,11 @@ impl Lowering<'_, '_> {
     }
 
     fn explain_lazy(&mut self, key: KeyId, field: &Body) {
+        // The operands of an operator are lazy only because the object that it builds is.
+        let declarer = self.unit.body(self.unit.program.keys[&key].declarer);
+        if self.unit.program.library.contains(&declarer.span.file) {
+            return;
+        }
         let may_change = self.allowed_reads(key, true) < Reads::Heap;
         self.code.note(Note::Explains(
             field.span,

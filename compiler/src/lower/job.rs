@@ -88,7 +88,7 @@ impl Unit<'_> {
     /// The body that a function is named after, and where that is written.
     pub fn subject(&self, job: &Job) -> (BodyId, Span) {
         let top = |class: ClassId| {
-            self.classes[class].layers.iter().map(|it| it.body).rfind(|&it| !self.is_made(it))
+            self.classes[class].layers.iter().map(|it| it.body).rfind(|&it| it != self.program.held)
         };
         let field = |key: KeyId| self.has_body(key.declaration()).then_some(key.declaration());
         let body = match *job {
