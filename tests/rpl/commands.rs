@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::{Run, export, run};
+use crate::{Run, export, import, run};
 
 const MAP: &str = "static Defs { width: 2 }
     static Map { grid: [[1, 2], [3, 4]], at: 1, static { static Key { k: 8 } } }";
@@ -107,4 +107,12 @@ fn export_is_laid_out_for_editing() {
 }
 "#;
     assert_eq!(export(source, b"\x01\x02\x03\x04\"\x05b").output, expected);
+}
+
+#[test]
+fn long_text_that_looks_like_hex_is_still_a_name_or_a_string() {
+    let text = "aB".repeat(40);
+    let source = format!("string {text} {{ size: 80 }} bin B {{}}");
+    let built = import(&source, format!(r#"{{"{text}": "{text}", "B": "{text}"}}"#));
+    assert_eq!(built.built(), [text.as_bytes(), &[0xab; 40]].concat());
 }

@@ -89,6 +89,8 @@ fn carry_out(mut description: Description, console: &mut Console) -> Result<(), 
             let text = json::decode(console.read(&data)?, &data, &mut console.budget)?;
             let given = json::parse(&text, &data, console)?;
             let bytes = import::import(&description, &layout, &given, command.max_size, console)?;
+            drop(given);
+            drop(text);
             console.write(&out, &bytes)
         }
     }

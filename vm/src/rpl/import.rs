@@ -87,7 +87,9 @@ fn datum<'a>(kind: Kind, json: Json<'a>) -> Result<Datum<'a>, String> {
             Err(format!("a number is a whole number that fits 64 bits, not {json}"))
         }
         (Kind::String, Json::Text(text)) => Ok(Datum::Text(Cow::Borrowed(text))),
+        (Kind::String, Json::Hex(hex)) => Ok(Datum::Text(Cow::Borrowed(hex.digits()))),
         (Kind::String, _) => Err(format!("a string is text in double quotes, not {json}")),
+        (_, Json::Hex(hex)) => Ok(Datum::Hex(hex)),
         (_, Json::Text(text)) => Datum::from_hex(text),
         _ => Err(format!("a bin is hex digits in double quotes, not {json}")),
     }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use o42a_bytecode::rpl::{Encoding, MAX_DEPTH};
+use o42a_bytecode::rpl::{Encoding, Hex, MAX_DEPTH};
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
 use super::tree::Node;
@@ -16,6 +16,8 @@ use crate::stop::Limit;
 
 /// An instance may be an element of a list, wrapped with its name, and a record.
 const MAX_NESTING: usize = 3 * (MAX_DEPTH + 2);
+/// Shorter text is mostly names, and is checked for hex only where a bin needs it.
+const LONG_TEXT: usize = 64;
 
 pub struct Document<'t> {
     pub root: Node<'t>,
@@ -24,40 +26,45 @@ pub struct Document<'t> {
     pub values: u64,
 }
 
-/// UTF-8, or UTF-16 after its byte order mark. The mark stays.
-pub fn decode(bytes: Vec<u8>, name: &str, budget: &mut Budget) -> Result<String, Error> {
+/// Converts UTF-16 that has its byte order mark to UTF-8. The mark stays.
+pub fn decode(bytes: Vec<u8>, name: &str, budget: &mut Budget) -> Result<Vec<u8>, Error> {
     let encoding = match bytes[..] {
         [0xff, 0xfe, ..] => Encoding::Utf16Le,
         [0xfe, 0xff, ..] => Encoding::Utf16Be,
-        _ => {
-            return String::from_utf8(bytes).map_err(|error| {
-                let offset = error.utf8_error().valid_up_to();
-                Error::Failed(format!(
-                    "{name} is not JSON: the byte at offset {offset} is not UTF-8"
-                ))
-            });
-        }
+        _ => return Ok(bytes),
     };
     budget.take(bytes.len() / 2)?;
-    let text = TextFormat { encoding, padding: '\0' }.decode(&bytes).map(Cow::into_owned);
-    text.map_err(|_| Error::Failed(format!("{name} is not JSON: it starts as UTF-16, but is not")))
+    let text = TextFormat { encoding, padding: '\0' }.decode(&bytes);
+    text.map(|text| text.into_owned().into_bytes())
+        .map_err(|_| Error::Failed(format!("{name} is not JSON: it starts as UTF-16, but is not")))
 }
 
-pub fn parse<'t>(text: &'t str, name: &str, console: &mut Console) -> Result<Document<'t>, Error> {
-    let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+/// Each string is checked for UTF-8 and for hex as it is read, while it is still in the cache.
+pub fn parse<'t>(
+    whole: &'t [u8],
+    name: &str,
+    console: &mut Console,
+) -> Result<Document<'t>, Error> {
+    let text = whole.strip_prefix("\u{feff}".as_bytes()).unwrap_or(whole);
     console.begin("reading JSON", text.len() as u64);
     let mut reader =
         Reader { text, console, passed: 0, depth: 0, values: 0, entries: Vec::new(), limit: None };
-    let mut source = serde_json::Deserializer::from_str(text);
+    let mut source = serde_json::Deserializer::from_slice(text);
     source.disable_recursion_limit();
     let root = reader.deserialize(&mut source).and_then(|root| source.end().map(|()| root));
     reader.limit.map_or(Ok(()), Err)?;
-    let root = root.map_err(|error| Error::Failed(format!("{name} is not JSON: {error}")))?;
+    let root = root.map_err(|error| {
+        let fault = match str::from_utf8(whole) {
+            Ok(_) => error.to_string(),
+            Err(bad) => format!("the byte at offset {} is not UTF-8", bad.valid_up_to()),
+        };
+        Error::Failed(format!("{name} is not JSON: {fault}"))
+    })?;
     Ok(Document { root, length: text.len(), values: reader.values })
 }
 
 struct Reader<'t, 'c, 'h> {
-    text: &'t str,
+    text: &'t [u8],
     console: &'c mut Console<'h>,
     /// How much of the text has been counted as progress.
     passed: usize,
@@ -135,7 +142,8 @@ impl<'t> Visitor<'t> for &mut Reader<'t, '_, '_> {
 
     fn visit_borrowed_str<E>(self, text: &'t str) -> Result<Node<'t>, E> {
         self.pass(text.as_ptr().addr() - self.text.as_ptr().addr() + text.len());
-        Ok(Node::Text(Cow::Borrowed(text)))
+        let hex = Some(text).filter(|text| text.len() >= LONG_TEXT).and_then(Hex::new);
+        Ok(hex.map_or(Node::Text(Cow::Borrowed(text)), Node::Hex))
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Node<'t>, E> {
@@ -171,7 +179,7 @@ impl<'t> Visitor<'t> for &mut Reader<'t, '_, '_> {
     fn visit_map<A: MapAccess<'t>>(self, mut source: A) -> Result<Node<'t>, A::Error> {
         self.nested(|reader| {
             let first = reader.entries.len();
-            while let Some(Node::Text(name)) = source.next_key_seed(&mut *reader)? {
+            while let Some(name) = source.next_key_seed(&mut *reader)?.and_then(Node::into_text) {
                 reader.values -= 1;
                 let value = source.next_value_seed(&mut *reader)?;
                 reader.take(size_of::<(Cow<str>, Node)>())?;

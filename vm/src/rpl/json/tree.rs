@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use o42a_bytecode::rpl::Scalar;
+use o42a_bytecode::rpl::{Hex, Scalar};
 
 /// A value as it is stored.
 pub enum Node<'t> {
@@ -13,6 +13,8 @@ pub enum Node<'t> {
     Negative(i64),
     Inexact(f64),
     Text(Cow<'t, str>),
+    /// Text that is known to be hex.
+    Hex(Hex<'t>),
     Array(Box<[Node<'t>]>),
     /// An array of small numbers, such as the samples of a sound, in a sixth of the room.
     Integers(Box<[i32]>),
@@ -28,6 +30,8 @@ pub enum Json<'t> {
     /// Any other number: one with a point or an exponent, or beyond 64 bits.
     Inexact(f64),
     Text(&'t str),
+    /// Text that is known to be hex.
+    Hex(Hex<'t>),
     Array(Array<'t>),
     Object(&'t [(Cow<'t, str>, Node<'t>)]),
 }
@@ -38,7 +42,15 @@ pub enum Array<'t> {
     Integers(&'t [i32]),
 }
 
-impl Node<'_> {
+impl<'t> Node<'t> {
+    pub fn into_text(self) -> Option<Cow<'t, str>> {
+        match self {
+            Node::Text(text) => Some(text),
+            Node::Hex(hex) => Some(hex.digits().into()),
+            _ => None,
+        }
+    }
+
     pub fn json(&self) -> Json<'_> {
         match self {
             Node::Null => Json::Null,
@@ -47,6 +59,7 @@ impl Node<'_> {
             &Node::Negative(number) => Json::Integer(number.into()),
             &Node::Inexact(number) => Json::Inexact(number),
             Node::Text(text) => Json::Text(text),
+            &Node::Hex(hex) => Json::Hex(hex),
             Node::Array(nodes) => Json::Array(Array::Nodes(nodes)),
             Node::Integers(numbers) => Json::Array(Array::Integers(numbers)),
             Node::Object(entries) => Json::Object(entries),
@@ -101,6 +114,7 @@ impl fmt::Display for Json<'_> {
             Json::Integer(number) => number.fmt(f),
             Json::Inexact(number) => write!(f, "{number:?}"),
             Json::Text(text) => Scalar::Text((*text).into()).fmt(f),
+            Json::Hex(hex) => Json::Text(hex.digits()).fmt(f),
             Json::Array(_) => f.write_str("an array"),
             Json::Object(_) => f.write_str("an object"),
         }
