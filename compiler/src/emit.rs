@@ -1,10 +1,11 @@
 //! From lowered functions to a module of bytecode.
 //!
-//! Each function is tidied (`flow`), rid of repeated and needless work (`numbering`, `pruning`),
+//! Each function is tidied (`flow`, `flags`), rid of repeated and needless work (`numbering`, `pruning`),
 //! and given its registers (`registers`). `link` then numbers the tables.
 
 mod debug;
 mod explain;
+mod flags;
 mod flow;
 mod generator;
 mod link;
@@ -41,6 +42,8 @@ pub fn finish(draft: Draft, optimize: bool) -> Finished {
     }
     if optimize {
         for _ in 0..2 {
+            flags::decide_branches(&mut listing);
+            flow::tidy(&mut listing);
             pruning::coalesce_moves(&mut listing);
             numbering::reuse_values(&mut listing);
             pruning::remove_unused(&mut listing);

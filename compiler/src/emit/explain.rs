@@ -21,8 +21,10 @@ pub fn explain(unit: &Unit<'_>, lowered: &Lowered, sources: &Sources) -> Vec<Str
             {
                 let is_input = reason >= Reason::InputHasEffects;
                 if is_input || in_loop || repeated.contains(job) {
-                    let known = reasons.entry((Span { end: span.start, ..span }, is_input)).or_insert(reason);
- *known = reason.min(*known);
+                    let known = reasons
+                        .entry((Span { end: span.start, ..span }, is_input))
+                        .or_insert(reason);
+                    *known = reason.min(*known);
                 }
             }
         }

@@ -133,7 +133,10 @@ impl Heap {
         let mut root_count = 0;
         // SAFETY: the new space, or the rest of the old one, has room for all that may be copied.
         unsafe {
-            roots.inspect(|_| root_count += 1).for_each(|slot| copier.visit(slot));
+            for slot in roots {
+                copier.visit(slot);
+                root_count += 1;
+            }
             self.remembered.drain(..).filter(|_| !is_major).for_each(|slot| copier.visit(slot));
             copier.finish(top);
         }

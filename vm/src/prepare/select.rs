@@ -1,15 +1,14 @@
 //! Picks the steps for a stored instruction, by where its operands are.
 
-use o42a_bytecode::{Instruction, Label, Outcomes, Output, Ref, Scalar, ToRef, UnaryOp};
+use o42a_bytecode::{Instruction, Label, Output, Ref, Scalar, ToRef};
 
 use super::writer::{
     Chosen, Left, Operands, Writer, chosen, easy_divisor, reference_register, scalar_register,
 };
 use crate::heap::Full;
-use crate::interpreter::arithmetic::*;
-use crate::interpreter::control::*;
-use crate::interpreter::objects::*;
-use crate::interpreter::storage::*;
+use crate::interpreter::arithmetic::Move;
+use crate::interpreter::control::{Jump, ReturnValue};
+use crate::interpreter::storage::SavedRegisters;
 use crate::interpreter::{Constant, InFrame, Last};
 use crate::machine::Cache;
 use crate::word::Word;
@@ -65,6 +64,12 @@ macro_rules! by_number {
         }
     };
 }
+
+// These come after the macros, which they use.
+mod arithmetic;
+mod control;
+mod objects;
+mod storage;
 
 impl Writer<'_, '_> {
     fn scalar(&self, scalar: Scalar, is_float: bool) -> Input {
@@ -223,14 +228,14 @@ pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<
         | Instruction::Float { .. }
         | Instruction::Unary { .. }
         | Instruction::BranchInteger { .. }
-        | Instruction::BranchFloat { .. } => arithmetic(writer, instruction),
+        | Instruction::BranchFloat { .. } => arithmetic::select(writer, instruction),
         Instruction::Call { .. }
         | Instruction::Invoke { .. }
         | Instruction::Native { .. }
         | Instruction::Return {}
         | Instruction::ReturnScalar { .. }
         | Instruction::ReturnRef { .. }
-        | Instruction::Fail {} => control(writer, instruction),
+        | Instruction::Fail {} => control::select(writer, instruction),
         Instruction::CheckPresent { .. }
         | Instruction::Save { .. }
         | Instruction::Restore { .. }
@@ -240,306 +245,8 @@ pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<
         | Instruction::Item { .. }
         | Instruction::SetItem { .. }
         | Instruction::Length { .. }
-        | Instruction::CodePoint { .. } => storage(writer, instruction),
-        _ => objects(writer, instruction)?,
+        | Instruction::CodePoint { .. } => storage::select(writer, instruction),
+        _ => objects::select(writer, instruction)?,
     }
     Ok(())
-}
-
-fn arithmetic(writer: &mut Writer<'_, '_>, instruction: &Instruction) {
-    let mut ordered = |left, right, commutes: bool, is_float| {
-        let is_swapped = commutes && writer.is_backwards(left, right, is_float);
-        let (places, operands) = if is_swapped {
-            writer.pair(right, left, is_float)
-        } else {
-            writer.pair(left, right, is_float)
-        };
-        (places, operands, is_swapped)
-    };
-    match *instruction {
-        Instruction::Integer { op, to, left, right } => {
-            let (places, operands, _) = ordered(left, right, op.commutes(), false);
-            let step = by_number!(by_places, places, Integer, op, 0 1 2 3 4 5 6 7 8 9; 10);
-            writer.give(step, Operands { b: scalar_register(to.0), ..operands });
-        }
-        Instruction::Divide { op, to, left, right, fail } => {
-            let b = scalar_register(to.0);
-            if let Some(c) = easy_divisor(right) {
-                let ((place, a, _), (k, shift)) =
-                    (writer.in_register(left, false, 0), reciprocal(c));
-                let step = by_number!(by_place, place, DivideByConstant, op, 0 1 2; 3);
-                return writer.give(step, Operands { a, b, c, j: shift as i32, k, label: None });
-            }
-            let (places, operands, _) = ordered(left, right, false, false);
-            writer.give(
-                by_number!(by_places, places, Divide, op, 0 1 2; 3),
-                Operands { b, label: Some(fail), ..operands },
-            );
-        }
-        Instruction::Float { op, to, left, right } => {
-            let (places, operands, _) = ordered(left, right, op.commutes(), true);
-            let step = by_number!(by_places, places, Float, op, 0 1 2 3 4; 5);
-            writer.give_float(step, Operands { b: scalar_register(to.0), ..operands });
-        }
-        Instruction::Unary { op, to, from } => {
-            let (place, c, _) = writer.in_register(from, op != UnaryOp::ToFloat, 0);
-            let step = by_number!(by_place, place, Unary, op, 0 1 2 3 4 5 6; 7);
-            let operands = Operands { b: scalar_register(to.0), c, ..Operands::default() };
-            if op == UnaryOp::ToInteger {
-                writer.give(step, operands)
-            } else {
-                writer.give_float(step, operands)
-            }
-        }
-        Instruction::BranchInteger { when, left, right, target }
-        | Instruction::BranchFloat { when, left, right, target } => {
-            let is_float = matches!(instruction, Instruction::BranchFloat { .. });
-            let (places, operands, is_swapped) = ordered(left, right, true, is_float);
-            let Outcomes(when) = if is_swapped { when.swapped() } else { when };
-            let step = match is_float {
-                true => {
-                    by_number!(by_places, places, BranchFloat, when, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14; 15)
-                }
-                false => by_number!(by_places, places, BranchInteger, when & 7, 0 1 2 3 4 5 6; 7),
-            };
-            writer.test(step, Operands { label: Some(target), ..operands });
-        }
-        _ => unreachable!("`select` passes only arithmetic"),
-    }
-}
-
-fn control(writer: &mut Writer<'_, '_>, instruction: &Instruction) {
-    let (step, operands, result) = match *instruction {
-        Instruction::Call { function, result, ref scalars, ref refs, fail } => {
-            // The call itself passes one argument.
-            let (step, c) = match (scalars.first(), refs.first()) {
-                (Some(&first @ Scalar::Register(_)), _) => {
-                    writer.pass(scalars, refs, (1, 0));
-                    let (place, c, _) = writer.scalar(first, false);
-                    (by_place!(place, Call[0]), c)
-                }
-                (_, Some(&first)) => {
-                    writer.pass(scalars, refs, (0, 1));
-                    let (place, c, _) = writer.reference(first);
-                    (by_place!(place, Call[8]), c)
-                }
-                _ => {
-                    (
-                        writer.pass(scalars, refs, (0, 0)),
-                        (chosen::<Call<0, InFrame>>(), writer.callee),
-                    )
-                        .1
-                }
-            };
-            (
-                step,
-                writer.calling(result, c, writer.machine.code.entry(function) as u64, fail),
-                result,
-            )
-        }
-        Instruction::Invoke { selector, result, ref scalars, ref refs, fail } => {
-            writer.pass(scalars, refs, (0, 1));
-            let ((place, c, _), cache) = (writer.reference(refs[0]), writer.cache(selector.0, 0));
-            (by_place!(place, Invoke), writer.calling(result, c, cache, fail), result)
-        }
-        Instruction::Native { native, result, ref scalars, ref refs, fail } => {
-            writer.pass(scalars, refs, (0, 0));
-            let native = crate::native::find(&writer.machine.module.natives[native.index()]);
-            (
-                chosen::<CallNative>(),
-                writer.calling(result, 0, native as usize as u64, fail),
-                result,
-            )
-        }
-        Instruction::ReturnScalar { value } => return writer.finish(writer.scalar(value, false)),
-        Instruction::ReturnRef { value } => return writer.finish(writer.reference(value)),
-        Instruction::Return {} => return writer.push(chosen::<Return>(), Operands::default()),
-        _ => return writer.push(chosen::<Fail>(), Operands::default()),
-    };
-    if result == Output::None { writer.push(step, operands) } else { writer.give(step, operands) }
-}
-
-fn objects(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<(), Full> {
-    let from = |b, c| Operands { b, c, ..Operands::default() };
-    match *instruction {
-        Instruction::BoxInteger { to, from: Scalar::Constant(integer) }
-            if let Some(word) = Word::small_integer(integer) =>
-        {
-            writer.constant(to, word);
-        }
-        Instruction::BoxInteger { to, from: scalar } => {
-            let (place, c, _) = writer.in_register(scalar, false, 0);
-            writer.give(by_place!(place, BoxInteger), from(reference_register(to.0), c));
-        }
-        Instruction::BoxFloat { to, from: scalar } => {
-            let (place, c, _) = writer.in_register(scalar, true, 0);
-            writer.give(by_place!(place, BoxFloat), from(reference_register(to.0), c));
-        }
-        Instruction::UnboxInteger { to, from: boxed } => {
-            let (place, c, _) = writer.reference(boxed);
-            writer.give(by_place!(place, UnboxInteger), from(scalar_register(to.0), c));
-        }
-        Instruction::UnboxFloat { to, from: boxed } => {
-            let (place, c, _) = writer.reference(boxed);
-            writer.give_float(by_place!(place, UnboxFloat), from(scalar_register(to.0), c));
-        }
-        Instruction::Global { to, global, fail } => {
-            let address = writer.machine.globals.as_ptr().wrapping_add(global.index()) as u64;
-            writer
-                .give(chosen::<Global>(), writer.calling(Output::Ref(to), global.0, address, fail));
-        }
-        Instruction::New { to, class, ref captures }
-        | Instruction::Link { to, class, ref captures } => {
-            let shape = writer.machine.shapes.of_class(class);
-            // SAFETY: shapes live as long as the machine.
-            let a = Some(unsafe { (*shape).words }).filter(|&it| it < u32::MAX).ok_or(Full)?;
-            let k = writer.attach(Blueprint {
-                shape,
-                captures: captures.iter().map(|it| reference_register(it.0)).collect(),
-            });
-            let steps = [
-                chosen::<New<0>>(),
-                chosen::<New<1>>(),
-                chosen::<New<2>>(),
-                chosen::<New<3>>(),
-                chosen::<New<4>>(),
-            ];
-            writer.give(
-                steps[captures.len().min(4)],
-                Operands { a, k, ..from(reference_register(to.0), 0) },
-            );
-        }
-        Instruction::Derive { to, ancestor, layer, ref captures } => {
-            writer.heir(chosen::<Derive>(), to, ancestor, captures, layer.0)
-        }
-        Instruction::Mix { to, ancestor, sample } => {
-            writer.heir(chosen::<Mix>(), to, ancestor, &[sample], 0)
-        }
-        Instruction::Field { to, ancestor, owner, key } => {
-            writer.heir(chosen::<Field>(), to, ancestor, &[owner], key.0)
-        }
-        Instruction::Eager { to, object, layer, value } => {
-            writer.heir(chosen::<Eager>(), to, object, &[value], layer.0)
-        }
-        Instruction::CheckLayer { object, layer, fail } => {
-            let operands = Operands {
-                k: layer.0.into(),
-                label: Some(fail),
-                ..from(0, reference_register(object.0))
-            };
-            writer.push(chosen::<CheckLayer>(), operands);
-        }
-        Instruction::Lookup { to, object, key, fail } => {
-            let ((place, c, _), cache) = (writer.reference(object), writer.cache(key.0, 0));
-            writer.give(by_place!(place, Lookup), writer.calling(Output::Ref(to), c, cache, fail));
-        }
-        Instruction::Capture { to, object, layer, position } => {
-            let ((place, c, _), k) = (writer.reference(object), writer.cache(layer.0, position));
-            writer.give(
-                by_place!(place, Capture),
-                Operands { k, ..from(reference_register(to.0), c) },
-            );
-        }
-        Instruction::Value { to, object, fail } => {
-            let (place, c, _) = writer.reference(object);
-            writer.give(by_place!(place, Value), writer.calling(Output::Ref(to), c, 0, fail));
-        }
-        Instruction::Deref { to, link, fail } => {
-            let (place, c, _) = writer.reference(link);
-            writer.give(by_place!(place, Deref), writer.calling(Output::Ref(to), c, 0, fail));
-        }
-        Instruction::Peek { to, object, fail } => {
-            let operands = from(reference_register(to.0), reference_register(object.0));
-            writer.give(chosen::<Peek>(), Operands { label: Some(fail), ..operands });
-        }
-        Instruction::Assign { variable, target } => {
-            let (place, a, _) = writer.reference(target);
-            writer.push(
-                by_place!(place, Assign),
-                Operands { a, ..from(0, reference_register(variable.0)) },
-            );
-        }
-        _ => unreachable!("`select` passes only instructions on objects"),
-    }
-    Ok(())
-}
-
-fn storage(writer: &mut Writer<'_, '_>, instruction: &Instruction) {
-    let on = |subject: Ref, b, (_, a, k): Input, fail| Operands {
-        a,
-        b,
-        c: reference_register(subject.0),
-        j: 0,
-        k,
-        label: fail,
-    };
-    let no_index = (Place::InFrame, 0, 0);
-    match *instruction {
-        Instruction::CheckPresent { object, fail } => {
-            writer.test(chosen::<CheckPresent>(), on(object, 0, no_index, Some(fail)))
-        }
-        Instruction::Save { generator, ref scalars, ref refs } => {
-            let scalars = scalars
-                .iter()
-                .zip(0..)
-                .map(|(&it, scratch)| writer.in_register(it, false, scratch).1)
-                .collect();
-            writer.saved(
-                chosen::<Save>(),
-                generator,
-                scalars,
-                refs.iter().map(|it| reference_register(it.0)).collect(),
-            );
-        }
-        Instruction::Restore { generator, ref scalars, ref refs } => {
-            let scalars = scalars.iter().map(|it| scalar_register(it.0)).collect();
-            writer.saved(
-                chosen::<Restore>(),
-                generator,
-                scalars,
-                refs.iter().map(|it| reference_register(it.0)).collect(),
-            );
-        }
-        Instruction::NewItems { to, size, fill, fail } => {
-            let size = writer.in_register(size, false, 0);
-            writer.give(chosen::<NewItems>(), on(fill, reference_register(to.0), size, Some(fail)));
-        }
-        Instruction::CountItems { to, items, fail } => {
-            writer.give(
-                by_place!(writer.reference(items).0, CountItems),
-                on(items, scalar_register(to.0), no_index, Some(fail)),
-            );
-        }
-        Instruction::CheckIndex { items, index, fail } => {
-            let index = writer.scalar(index, false);
-            writer
-                .test(by_place!(index.0, CheckIndex or constant), on(items, 0, index, Some(fail)));
-        }
-        Instruction::Item { to, items, index, fail } => {
-            let index = writer.scalar(index, false);
-            writer.give(
-                by_place!(index.0, Item or constant),
-                on(items, reference_register(to.0), index, Some(fail)),
-            );
-        }
-        Instruction::SetItem { items, index, value, fail } => {
-            let index = writer.in_register(index, false, 0);
-            let (place, b, _) = writer.reference(value);
-            writer.push(by_place!(place, SetItem), on(items, b, index, Some(fail)));
-        }
-        Instruction::Length { to, string } => {
-            writer.give(
-                by_place!(writer.reference(string).0, Length),
-                on(string, scalar_register(to.0), no_index, None),
-            );
-        }
-        Instruction::CodePoint { to, string, index, fail } => {
-            let index = writer.scalar(index, false);
-            writer.give(
-                by_place!(index.0, CodePoint or constant),
-                on(string, scalar_register(to.0), index, Some(fail)),
-            );
-        }
-        _ => unreachable!("`select` passes only instructions on storage"),
-    }
 }
