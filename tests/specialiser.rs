@@ -1,0 +1,88 @@
+//! What the specialiser removes, judged by counts that do not depend on the machine.
+
+mod common;
+
+use common::Folder;
+
+/// A program that runs `body` so many times, with a variable `total` and a counter `i`.
+fn repeating(fields: &str, locals: &str, body: &str, rounds: u32) -> Folder {
+    let source = format!(
+        "Use namespace 'Console'. Use namespace 'Test'\n{fields}\n@Main (\n\
+         $Total = ``0. $Rounds = rt-integer '{rounds}'>>. {locals}\n\
+         ``0 $ i {{\n{body}\nI +<< 1. I < rounds?.. }}\nPrint [total] nl)\n"
+    );
+    Folder::with(&[("app.o42a", &source)])
+}
+
+/// The number that follows a heading of the statistics, or the unit after it.
+fn figure(report: &str, heading: &str, position: usize) -> u64 {
+    let line = report.lines().find_map(|line| line.strip_prefix(heading)).unwrap();
+    line.split_whitespace().nth(position).unwrap().parse().unwrap()
+}
+
+/// The instructions executed and the bytes allocated by one more round.
+fn cost(fields: &str, locals: &str, body: &str) -> (u64, u64) {
+    let [few, many] = [1000, 2000].map(|rounds| {
+        let report = repeating(fields, locals, body, rounds).o42a("--stats app.o42a", 0).stderr;
+        (figure(&report, "Instructions:", 0), figure(&report, "Allocation:", 2))
+    });
+    ((many.0 - few.0) / 1000, many.1.saturating_sub(few.1) / 1000)
+}
+
+#[test]
+fn integer_float_and_variable_loops_allocate_nothing() {
+    assert_eq!(cost("", "", "Total +<< i * 3"), (4, 0));
+    assert_eq!(cost("", "$X = ``0.5", "X << x * 0.5 + i. X > 1.0? Total +<< 1").1, 0);
+    assert_eq!(cost("Cell ::= ``0.5", "", "Cell +<< 0.25").1, 0);
+    assert_eq!(cost("", "$A = 4~float` duplicates _of [0.0]", "A [1] +<< 0.5").1, 0);
+}
+
+#[test]
+fn a_function_passed_as_a_prototype_is_inlined() {
+    let fields = "Step ::=> integer (X :=< integer` link)\n\
+                  Twice ::=> integer (F :=<> step. Of :=< integer` link. = f (X = f (X = of)))";
+    assert_eq!(cost(fields, "", "Total +<< twice (F => * (= x * 3). Of = i)"), (5, 0));
+}
+
+#[test]
+fn the_inputs_of_a_recursion_are_passed_by_value() {
+    let fields = "Seed ::= ``20\n\
+                  Down ::=> integer (N :=< integer` link. N <= 0? = 0. = /down (N = down:: n - 1))";
+    for input in ["20", "i - i + 20", "seed + 0"] {
+        let (instructions, bytes) = cost(fields, "", &format!("Total +<< down (N = {input})"));
+        assert!(instructions < 120 && bytes == 0, "{input}: {instructions}, {bytes}");
+    }
+}
+
+#[test]
+fn a_generator_that_one_place_requests_is_a_plain_loop() {
+    let fields = "Count ::=> integer (``0 $ n { << n. N +<< 1... })";
+    let (instructions, bytes) = cost(fields, "$Next = count ()", "Total +<< next");
+    assert!(instructions <= 10 && bytes == 0, "{instructions}, {bytes}");
+}
+
+#[test]
+fn adding_to_a_string_does_not_copy_it() {
+    let (_, bytes) = cost("", "$Text = ``\"\"", "Text +<< \"abcdefgh\". Total << text: length");
+    assert!(bytes < 100, "{bytes}");
+}
+
+#[test]
+fn a_loop_that_rebinds_and_drops_objects_needs_little_memory() {
+    let fields = "Box ::=> void (Content :=< integer` link. Uses := ``0)";
+    let body = "$N = i->>>. Held <- box (Content = n). Held: uses +<< held: content";
+    repeating(fields, "$Held = box` variable", body, 100_000).o42a("--max-heap 64K app.o42a", 0);
+}
+
+#[test]
+fn explain_names_what_is_allocated_and_what_stays_lazy() {
+    let fields = "Held ::= ``0\n\
+                  Down ::=> integer (N :=< integer` link. N <= 0? = 0. = /down (N = down:: n - 1))";
+    let body = "Held <- i + 1\nTotal +<< down (N = integer (Print _nl. = rounds))";
+    let outcome = repeating(fields, "", body, 1).compile("--explain app.o42a", 0);
+    let text = outcome.stdout + &outcome.stderr;
+    assert!(text.contains("app.o42a:7:9: allocated: it is stored in a variable"), "{text}");
+    assert!(text.contains("app.o42a:8:17: input left lazy: it has an effect"), "{text}");
+    let outcome = repeating("", "", "Total +<< i", 1).compile("--explain app.o42a", 0);
+    assert_eq!(outcome.stdout + &outcome.stderr, "");
+}
