@@ -1,5 +1,7 @@
 //! Letter case and the classes of characters, as Unicode defines them.
 
+use std::sync::LazyLock;
+
 use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
 
 use super::{Call, End, Given, Outcome};
@@ -14,6 +16,9 @@ const SPACE: u8 = 16;
 const MARK: u8 = 32;
 const PUNCTUATION: u8 = 64;
 const OTHER: u8 = 128;
+
+static NARROW_CLASSES: LazyLock<[u8; 256]> =
+    LazyLock::new(|| std::array::from_fn(|code| class_by_tables(char::from(code as u8))));
 
 /// A change of case makes UTF-8 at most three times as long.
 const COPIES: usize = 4;
@@ -32,7 +37,7 @@ fn change_case(
     change: impl Fn(&str) -> String,
 ) -> Outcome {
     if let Text::Narrow(bytes) = call.text(0)
-        && bytes.iter().all(|it| it.is_ascii() && !changes(it))
+        && !bytes.iter().fold(false, |found, it| found | !it.is_ascii() | changes(it))
     {
         return call.unchanged(0);
     }
@@ -50,23 +55,17 @@ pub fn skip_classes(call: &mut Call<'_, '_>) -> Outcome {
     let (text, from, classes) = (call.text(0), call.index(0)?, call.integer(1) as u8);
     let skipped = match text.part(from..text.len()).ok_or(End::False)? {
         Text::Narrow(bytes) => {
-            bytes.iter().take_while(|&&it| class(it.into()) & classes != 0).count()
+            let table = &*NARROW_CLASSES;
+            bytes.iter().take_while(|&&it| table[usize::from(it)] & classes != 0).count()
         }
         Text::Wide(chars) => chars.iter().take_while(|&&it| class(it) & classes != 0).count(),
     };
     Ok(Given::integer((from + skipped) as i64))
 }
 
-#[inline(always)]
+#[inline]
 fn class(char: char) -> u8 {
-    match char {
-        'a'..='z' => LOWER_CASE,
-        'A'..='Z' => UPPER_CASE,
-        ' ' | '\n' => SPACE,
-        '0'..='9' => DIGIT,
-        '.' | ',' => PUNCTUATION,
-        _ => class_by_tables(char),
-    }
+    NARROW_CLASSES.get(char as usize).copied().unwrap_or_else(|| class_by_tables(char))
 }
 
 fn class_by_tables(char: char) -> u8 {
@@ -87,12 +86,6 @@ fn class_by_tables(char: char) -> u8 {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_common_characters_have_the_class_that_the_tables_give() {
-        ('\0'..='\u{7f}')
-            .for_each(|char| assert_eq!(class(char), class_by_tables(char), "{char:?}"));
-    }
 
     #[test]
     fn classes_reach_beyond_ascii() {
