@@ -92,15 +92,16 @@ steps! {
         }
     };
 
-    /// Most objects whose value is requested by this instruction are bare.
+    /// Requests the value of a number, which is nearly always bare.
     Value<S> |cpu, op| match S::word(cpu, op.c) {
         object if object.is_pointer() => slow::<Deref<super::InFrame>>(),
         bare => cpu.give(bare.0),
     };
 
+    /// Requests any value: a target, items, a string.
     Deref<S> |cpu, op| {
         let object = S::word(cpu, op.c);
-        let Some(shape) = object.shape() else { return slow::<Request>() };
+        let Some(shape) = object.shape() else { return cpu.give(object.0) };
         if shape.value_slot != 0 {
             let value = object.slot(shape.value_slot as usize).read();
             return if value.is_set() { cpu.give(value.0) } else { slow::<Request>() };

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::interpreter::arithmetic::{
     BranchFloat, BranchInteger, DivideByConstant, Float, Integer, Move, Unary,
 };
-use crate::interpreter::control::{Call, Invoke, Jump, ReturnValue};
+use crate::interpreter::control::{Call, CallNative, Invoke, Jump, ReturnValue};
 use crate::interpreter::objects::{
     Assign, BoxFloat, BoxInteger, Capture, Deref, Global, Lookup, UnboxFloat, UnboxInteger, Value,
 };
@@ -111,7 +111,7 @@ phrases! {
     [Value<L>, UnboxInteger<L>] [Value<L>, UnboxFloat<L>] [Value<R>, UnboxInteger<L>] [Value<R>, UnboxFloat<L>]
     [Deref<R>, Value<L>, UnboxInteger<L>] [Deref<R>, Value<L>, UnboxFloat<L>]
     [Capture<R>, UnboxFloat<L>] [BoxInteger<L>, SetItem<L>] [BoxInteger<L>, ReturnValue<L>]
-    [CheckIndex<R>] [CodePoint<R>] [Length<R>]
+    [CheckIndex<R>] [CodePoint<R>] [Length<R>] [CallNative] [Deref<L>] [Deref<R>] [Deref<L>, Deref<L>]
 }
 
 /// The phrases by their first step, longest first: each with its position and its steps.

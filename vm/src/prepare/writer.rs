@@ -47,6 +47,8 @@ pub struct Writer<'m, 'a> {
     pub callee: u32,
     pub left: Left,
     pub site: Option<Site>,
+    /// Whether the next instruction reads a number from a reference.
+    pub is_before_unbox: bool,
     position: u32,
     steps: Vec<TypeId>,
     ops: Vec<Op>,
@@ -116,6 +118,7 @@ pub fn write(
         callee,
         left: Left::Nothing,
         site: None,
+        is_before_unbox: false,
         position: 0,
         steps,
         ops,
@@ -136,6 +139,9 @@ pub fn write(
         starts.push(writer.ops.len());
         (writer.position, writer.site) =
             (position, id.map(|it| Site { function: it.0, instruction: position }));
+        let next = function.code.get(position as usize + 1);
+        writer.is_before_unbox =
+            matches!(next, Some(Instruction::UnboxInteger { .. } | Instruction::UnboxFloat { .. }));
         if is_join {
             writer.left = Left::Nothing;
         }

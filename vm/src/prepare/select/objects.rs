@@ -86,11 +86,11 @@ pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<
                 Operands { k, ..from(reference_register(to.0), c) },
             );
         }
-        Instruction::Value { to, object, fail } => {
+        Instruction::Value { to, object, fail } if writer.is_before_unbox => {
             let (place, c, _) = writer.reference(object);
             writer.give(by_place!(place, Value), writer.calling(Output::Ref(to), c, 0, fail));
         }
-        Instruction::Deref { to, link, fail } => {
+        Instruction::Deref { to, link, fail } | Instruction::Value { to, object: link, fail } => {
             let (place, c, _) = writer.reference(link);
             writer.give(by_place!(place, Deref), writer.calling(Output::Ref(to), c, 0, fail));
         }
