@@ -55,6 +55,12 @@ fn the_inputs_of_a_recursion_are_passed_by_value() {
 }
 
 #[test]
+fn an_eager_field_does_not_make_its_owner_real() {
+    let fields = "Twice ::=> integer (Of :=< integer` link. Fixed := of->>>. = fixed + fixed)";
+    assert_eq!(cost(fields, "", "Total +<< twice (Of = i * 2)").1, 0);
+}
+
+#[test]
 fn a_generator_that_one_place_requests_is_a_plain_loop() {
     let fields = "Count ::=> integer (``0 $ n { << n. N +<< 1... })";
     let (instructions, bytes) = cost(fields, "$Next = count ()", "Total +<< next");

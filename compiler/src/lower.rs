@@ -16,6 +16,7 @@ pub mod code;
 mod eager;
 mod escape;
 mod expression;
+mod field;
 pub mod form;
 pub mod function;
 mod inline;

@@ -122,7 +122,7 @@ impl Lowering<'_, '_> {
                 _ => this.shared(value),
             })
         };
-        let Some(attempt) = self.attempt(define, |it| it.effects.is_steady()) else {
+        let Some(attempt) = self.attempt(define, |it| it.effects.is_steady_in_call()) else {
             let flag = self.code.scalar();
             self.code.set(flag, UNSET);
             return Cell::Changing(Changing { slot: None, flag: Some(flag), lazy: true });

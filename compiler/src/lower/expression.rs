@@ -1,17 +1,14 @@
 //! Lowers expressions: finds or constructs objects, virtually where it can.
 
-use o42a_bytecode::{self as bytecode, Instruction, Kind, Label, LayerId, Ref, Scalar};
+use o42a_bytecode::{Instruction, Kind, Label, LayerId, Ref, Scalar};
 use rustc_hash::FxHashMap;
 
 use super::code::{Note, Reason};
 use super::function::Lowering;
 use super::known::{Backing, Layer, Partial, Step, Val, add_layer};
 use super::statics::Static;
-use crate::ir::{BodyId, Expr, ExprId, KeyId, LocalId, Variable};
+use crate::ir::{BodyId, Expr, ExprId, LocalId, Variable};
 use crate::stack::deeper;
-
-/// How many fields may be being built for the ancestors of one another.
-const MAX_NESTED_FIELDS: u32 = 40;
 
 /// The surroundings of code: an object, the layer that holds the code, and its locals.
 pub struct Env {
@@ -169,7 +166,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn partial(&mut self, base: Val, step: Step) -> Val {
+    pub fn partial(&mut self, base: Val, step: Step) -> Val {
         match step {
             Step::Derive(layer) if !self.unit.optimize => self.derive_really(base, &layer),
             step => Val::Partial(self.partials.push(Partial { base, step })),
@@ -224,137 +221,5 @@ impl Lowering<'_, '_> {
             }
             Base::Existing(val) => self.word(val, Reason::UnknownAncestor),
         }
-    }
-
-    /// A field. An ancestor need not be the very field that its owner remembers.
-    pub fn member(
-        &mut self,
-        owner: Val,
-        key: KeyId,
-        kind: Kind,
-        as_ancestor: bool,
-        fail: Label,
-    ) -> Option<Base> {
-        let declarer = self.unit.program.keys[&key].declarer;
-        let is_built_in = self.unit.program.roots[kind as usize].contains(&declarer);
-        let owner = if is_built_in { owner } else { self.transparent(owner) };
-        let facts = &self.unit.program.keys[&key];
-        if !self.unit.optimize {
-            return Some(Base::Existing(self.look_up(owner, key, fail)));
-        }
-        if facts.remembered && (facts.varies || !as_ancestor) {
-            return self.remembered_field(owner, key, fail).map(Base::Existing);
-        }
-        let holders = match (self.holders(owner, key), owner) {
-            (None, Val::Word(_)) => self.unit.certain_holders(key, kind),
-            (holders, _) => holders,
-        };
-        match holders {
-            Some(holders) => self.build_field(owner, key, &holders, fail),
-            None => Some(Base::Existing(self.partial(owner, Step::Member(key, kind)))),
-        }
-    }
-
-    /// The layers of an object that declare or override a key, if they are known.
-    pub fn holders(&self, owner: Val, key: KeyId) -> Option<Vec<BodyId>> {
-        let layers = self.layers(owner)?;
-        Some(
-            layers
-                .iter()
-                .map(|it| it.body)
-                .filter(|&it| self.unit.body(it).member(key).is_some())
-                .collect(),
-        )
-    }
-
-    pub fn look_up(&mut self, owner: Val, key: KeyId, fail: Label) -> Val {
-        let (object, to) = (self.receiver(owner, Reason::Shared), self.code.reference());
-        self.effects.impure |= self.peeking.is_none() || self.unit.program.keys[&key].varies;
-        self.code.emit(Instruction::Lookup { to, object, key: bytecode::KeyId(key.0), fail });
-        Val::Word(Ref(to.0))
-    }
-
-    fn remembered_field(&mut self, owner: Val, key: KeyId, fail: Label) -> Option<Val> {
-        let Val::Object(id) = owner else { return Some(self.look_up(owner, key, fail)) };
-        let birth = match self.object(id).backing {
-            Backing::Virtual(birth) => birth,
-            Backing::Static(owner) => return self.static_value(Static::Field(owner, key), fail),
-            Backing::Real(..) | Backing::Stateless => return Some(self.look_up(owner, key, fail)),
-        };
-        if let Some(&field) = self.state(id).fields.get(&key) {
-            return Some(field);
-        }
-        let holders = self.holders(owner, key)?;
-        let build = |this: &mut Self, fail| {
-            let field = this.build_field(owner, key, &holders, fail)?;
-            let field = this.existing(field);
-            Some(this.shared(field))
-        };
-        let built = self.at_birth(birth, |this| {
-            this.attempt(build, |it| it.fail.is_none() && it.effects.is_steady())
-        });
-        let Some(field) = built.and_then(|it| it.result) else { return Some(self.give_up(id)) };
-        self.state(id).fields.insert(key, field);
-        Some(field)
-    }
-
-    /// Builds a field anew from the layers that hold its key.
-    pub fn build_field(
-        &mut self,
-        owner: Val,
-        key: KeyId,
-        holders: &[BodyId],
-        fail: Label,
-    ) -> Option<Base> {
-        let members: Vec<_> =
-            holders.iter().filter_map(|&it| Some((it, self.unit.body(it).member(key)?))).collect();
-        let Some(last) = members.iter().rposition(|it| it.1.ancestor.is_some()) else {
-            return self.code.jump(fail);
-        };
-        let (holder, member) = members[last];
-        if let Val::Object(id) = owner
-            && let Backing::Virtual(_) = self.object(id).backing
-        {
-            self.state(id);
-        }
-        if self.building > MAX_NESTED_FIELDS {
-            return Some(Base::Existing(self.look_up(owner, key, fail)));
-        }
-        let env = Env::new(owner, holder);
-        self.building += 1;
-        let base = match member.body {
-            Some(_) => self.ancestor(member.ancestor?, &env, fail),
-            None => self.expr(member.ancestor?, &env, fail).map(Base::Existing),
-        };
-        self.building -= 1;
-        let mut layers = match base? {
-            base if member.body.is_none() => return Some(base),
-            Base::Layers(layers) => layers,
-            base => return Some(Base::Existing(self.field_really(base, owner, key))),
-        };
-        for (at, body) in members.iter().enumerate().filter_map(|(at, it)| Some((at, it.1.body?))) {
-            let layer = Layer {
-                body,
-                captures: self.unit.body(body).captures.iter().map(|_| owner).collect(),
-            };
-            match layers.iter_mut().find(|it| it.body == body) {
-                Some(present) if at < last => *present = layer,
-                _ => add_layer(&mut layers, layer),
-            }
-        }
-        Some(Base::Layers(layers))
-    }
-
-    pub fn field_really(&mut self, base: Base, owner: Val, key: KeyId) -> Val {
-        // The VM takes the bodies from the owner, so that must have its own layers.
-        let owner = self.unreduced(owner);
-        let (ancestor, owner) = (self.real_base(base), self.word(owner, Reason::Captured));
-        self.effects.fresh = true;
-        Val::Word(self.code.load(|to| Instruction::Field {
-            to,
-            ancestor,
-            owner,
-            key: bytecode::KeyId(key.0),
-        }))
     }
 }

@@ -48,6 +48,8 @@ impl Facts {
 pub enum Reads {
     #[default]
     Nothing,
+    /// Inputs that stay the same until the present call returns.
+    Inputs,
     /// Variables that are registers.
     Registers,
     /// Real variables, or items.
@@ -74,6 +76,11 @@ impl Effects {
     /// Whether it gives the same whenever it runs.
     pub fn is_steady(self) -> bool {
         self.reads == Reads::Nothing
+    }
+
+    /// Whether it gives the same for as long as a virtual object lives.
+    pub fn is_steady_in_call(self) -> bool {
+        self.reads <= Reads::Inputs
     }
 }
 

@@ -27,6 +27,13 @@ pub enum Made {
     Computed { key: KeyId, kind: Kind, reads: Reads, fallible: bool },
     /// Stands for the unknown layers of what an eager reference gives.
     Opaque(ExprId),
+    /// A kept link to what an alias or an eager field denotes.
+    Denoted(KeyId),
+}
+
+/// What has come from the caller's inputs is as short-lived as what has come from its variables.
+fn passed_as(reads: Reads) -> Reads {
+    if reads == Reads::Inputs { Reads::Registers } else { reads }
 }
 
 impl Unit<'_> {
@@ -71,7 +78,7 @@ impl Unit<'_> {
                     returned,
                 ]));
             }
-            Made::Computed { .. } | Made::Opaque(_) => body.definition = Some(returned),
+            _ => body.definition = Some(returned),
         }
         self.add_body(id, body);
         self.volatile.extend(volatile.then_some((id, (key, reads))));
@@ -180,7 +187,7 @@ impl Lowering<'_, '_> {
                     && it.effects.reads <= early
             };
             self.attempt(resolve, is_steady).and_then(|attempt| {
-                reads = attempt.effects.reads;
+                reads = passed_as(attempt.effects.reads);
                 let target = attempt.result?;
                 Some(self.computed_target(target, key, early, &field).unwrap_or(target))
             })
@@ -265,7 +272,7 @@ impl Lowering<'_, '_> {
     ) -> Option<Val> {
         let attempt =
             self.attempt(compute, |it| it.result.is_some() && it.effects.reads <= early)?;
-        let (value, reads) = (attempt.result?, attempt.effects.reads);
+        let (value, reads) = (attempt.result?, passed_as(attempt.effects.reads));
         let captures = match attempt.fail {
             None if reads == Reads::Nothing => return Some(value),
             None => [value].into(),

@@ -109,6 +109,8 @@ pub struct Object {
 pub struct State {
     pub cell: Option<Cell>,
     pub fields: FxHashMap<KeyId, Val>,
+    /// The kept links that stand for fields which are evaluated at their first access.
+    pub links: FxHashMap<KeyId, ObjectId>,
     /// Its generator has been inlined.
     pub running: bool,
 }

@@ -47,7 +47,7 @@ impl Lowering<'_, '_> {
         }
         // A callee that is given what the heap held writes nothing there, nor do its own callees.
         self.effects.read(if self.unit.volatile.contains_key(&layer) {
-            Reads::Registers
+            Reads::Inputs
         } else {
             Reads::Nothing
         });
