@@ -1,0 +1,94 @@
+//! Runs a program with and without the optimiser and the collector's stress mode.
+//!
+//! The unoptimised run is the reference. The others must print the same and end the same. A run
+//! that reaches a limit may stop anywhere, so then only the output that both have is compared.
+
+use std::panic;
+use std::path::Path;
+use std::time::Duration;
+
+use o42a_compiler::compile::{self, compile};
+use o42a_compiler::diagnostic::{Severity, render};
+use o42a_compiler::project::MemoryLoader;
+use o42a_vm::{Limit, MemoryHost, Options, Program, Stop, Vm};
+
+const MAX_DEPTH: usize = 400;
+const MAX_HEAP: usize = 16 << 20;
+const TIME_LIMIT: Duration = Duration::from_millis(500);
+
+#[derive(Debug, PartialEq)]
+pub enum Verdict {
+    Agreed,
+    /// The reference reached a limit, and the runs agreed up to there.
+    Unfinished,
+    /// With the first error.
+    Refused(String),
+    Fault(String),
+}
+
+#[derive(Debug)]
+struct Run {
+    end: Result<bool, Limit>,
+    output: String,
+}
+
+pub fn compare(source: &str) -> Verdict {
+    panic::catch_unwind(|| judge(source).unwrap_or_else(|verdict| verdict))
+        .unwrap_or_else(|_| Verdict::Fault("a panic".into()))
+}
+
+fn judge(source: &str) -> Result<Verdict, Verdict> {
+    let plain = build(source, false)?;
+    let optimised = build(source, true).map_err(|it| Verdict::Fault(format!("optimised: {it:?}")))?;
+    let reference = run(&plain, MAX_DEPTH, false);
+    let others = [
+        ("optimised", &optimised, false),
+        ("optimised, under stress", &optimised, true),
+        ("under stress", &plain, true),
+    ];
+    for (name, program, stress) in others {
+        let other = run(program, 4 * MAX_DEPTH, stress);
+        if !agree(&reference, &other) {
+            return Err(Verdict::Fault(format!("reference: {reference:?}\n{name}: {other:?}")));
+        }
+        if reference.end.is_err() {
+            return Ok(Verdict::Unfinished);
+        }
+    }
+    Ok(Verdict::Agreed)
+}
+
+fn agree(reference: &Run, other: &Run) -> bool {
+    match (reference.end, other.end) {
+        (Err(_), Err(_)) if reference.output.starts_with(&other.output) => true,
+        (Err(_), _) => other.output.starts_with(&reference.output),
+        // The machine may be busy, so time alone proves nothing.
+        (Ok(_), Err(Limit::Time(_))) => reference.output.starts_with(&other.output),
+        (Ok(_), _) => reference.end == other.end && reference.output == other.output,
+    }
+}
+
+fn build(source: &str, optimize: bool) -> Result<Program, Verdict> {
+    let options = compile::Options { optimize, ..compile::Options::default() };
+    let built = compile(Path::new("app.o42a"), &options, &MemoryLoader(&[("app.o42a", source)]))
+        .expect("the loader has the file");
+    match built.diagnostics.iter().find(|it| it.severity == Severity::Error) {
+        Some(error) => Err(Verdict::Refused(render(error, &built.sources, false))),
+        None => Ok(Program::load(&built.bytecode.expect("no error")).expect("valid bytecode")),
+    }
+}
+
+fn run(program: &Program, max_depth: usize, gc_stress: bool) -> Run {
+    let mut options = Options::default();
+    options.max_depth = Some(max_depth);
+    options.max_heap = Some(MAX_HEAP);
+    options.time_limit = Some(TIME_LIMIT);
+    options.nursery = 16 << 10;
+    options.gc_stress = gc_stress;
+    let mut host = MemoryHost::default();
+    let end = Vm::new(program, &options, &mut host).run().map_err(|stop| match stop {
+        Stop::Limit { limit, .. } => limit,
+        other => panic!("{other}"),
+    });
+    Run { end, output: host.output }
+}

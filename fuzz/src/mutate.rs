@@ -1,0 +1,176 @@
+//! Changes a module into one that no compiler would write, but that still passes the verifier.
+
+use fastrand::Rng;
+use o42a_bytecode::*;
+
+const CONSTANTS: [i64; 12] =
+    [0, 1, -1, 2, 64, 255, 0xd800, 0x10ffff, 1 << 31, 1 << 62, i64::MAX, i64::MIN];
+const KINDS: [Kind; 8] = {
+    use Kind::*;
+    [Void, Integer, Float, String, Link, Variable, Row, Array]
+};
+
+pub fn mutate(mut module: Module, random: &mut Rng) -> Module {
+    let mut changes = random.usize(1..5);
+    for _ in 0..50 {
+        let mut changed = module.clone();
+        let mut editor = Editor { module: &mut changed, random };
+        let done = if editor.random.u8(..4) == 0 { editor.table() } else { editor.code() };
+        if done.is_some() && verify(&changed).is_ok() {
+            (module, changes) = (changed, changes - 1);
+        }
+        if changes == 0 {
+            break;
+        }
+    }
+    module
+}
+
+/// An edit gives nothing if the table that it chose is empty.
+struct Editor<'a> {
+    module: &'a mut Module,
+    random: &'a mut Rng,
+}
+
+impl Editor<'_> {
+    fn index(&mut self, table: Table) -> u32 {
+        let module = &*self.module;
+        let length = match table {
+            Table::Strings => module.strings.len(),
+            Table::Natives => module.natives.len(),
+            Table::Keys => module.keys.len(),
+            Table::Layers => module.layers.len(),
+            Table::Classes => module.classes.len(),
+            Table::Selectors => module.selectors.len(),
+            Table::Globals => module.globals.len(),
+            Table::Functions => module.functions.len(),
+        };
+        self.random.u32(..length.max(1) as u32)
+    }
+
+    fn table(&mut self) -> Option<()> {
+        let function = Some(FunctionId(self.index(Table::Functions))).filter(|_| self.random.bool());
+        let (key, other) = (KeyId(self.index(Table::Keys)), LayerId(self.index(Table::Layers)));
+        let (layer, class) = (self.index(Table::Layers), self.index(Table::Classes));
+        let Editor { module, random } = self;
+        let layer = &mut module.layers[layer as usize];
+        let class = &mut module.classes[class as usize];
+        match random.u8(..13) {
+            0 => layer.kind = random.choice(KINDS)?,
+            1 => layer.keeps ^= true,
+            2 => layer.generator ^= true,
+            3 => layer.hidden ^= true,
+            4 => layer.holds ^= true,
+            5 => layer.definition = function,
+            6 | 7 => {
+                layer.members.retain(|it| it.key != key);
+                let body = random.bool().then_some(other);
+                layer.members.push(Member { key, builder: function, body });
+                layer.members.sort_by_key(|it| it.key);
+            }
+            8 => *random.choice(&mut class.layers)? = other,
+            9 => class.layers.insert(random.usize(..=class.layers.len()), other),
+            10 => class.definition = function,
+            11 => {
+                class.builders.retain(|it| it.0 != key);
+                class.builders.extend(function.map(|builder| (key, builder)));
+                class.builders.sort();
+            }
+            _ => module.keys.get_mut(key.index())?.remembered ^= true,
+        }
+        Some(())
+    }
+
+    fn code(&mut self) -> Option<()> {
+        let function = self.index(Table::Functions) as usize;
+        let code = &self.module.functions[function].code;
+        let at = self.random.usize(..code.len());
+        let (mut instruction, copy) = (code[at].clone(), self.random.choice(code)?.clone());
+        let choice = self.random.u8(..8);
+        match choice {
+            0..3 => self.scramble(&mut instruction, function, 2),
+            3 => instruction = copy,
+            _ => {
+                instruction = if choice == 4 { self.native_call() } else { self.any_instruction() };
+                self.scramble(&mut instruction, function, 1);
+            }
+        }
+        if choice < 3 || self.random.u8(..4) == 0 {
+            self.module.functions[function].code[at] = instruction;
+        } else {
+            self.insert(function, at, instruction);
+        }
+        Some(())
+    }
+
+    fn insert(&mut self, function: usize, at: usize, mut instruction: Instruction) {
+        let goes_on = self.random.bool();
+        let code = &mut self.module.functions[function].code;
+        let relabel = |instruction: &mut Instruction, to: &dyn Fn(u32) -> u32| {
+            instruction.operands_mut(|operand| {
+                if let OperandMut::Label(label) = operand {
+                    *label = to(*label);
+                }
+            });
+        };
+        code.iter_mut().for_each(|it| relabel(it, &|label| label + u32::from(label > at as u32)));
+        relabel(&mut instruction, &|label| if goes_on { at as u32 + 1 } else { label });
+        code.insert(at, instruction);
+        if let Some(debug) = &mut self.module.debug {
+            let places = &mut debug.functions[function].places;
+            places.insert(at, places[at]);
+        }
+    }
+
+    /// Decodes small random numbers, so that a new opcode needs no change here.
+    fn any_instruction(&mut self) -> Instruction {
+        let opcode = self.random.u8(..OPCODES.len() as u8);
+        loop {
+            let mut bytes = [0; 32].map(|_| self.random.u8(..3));
+            bytes[0] = opcode;
+            bytes[1] = self.random.u8(..16);
+            let config = bincode::config::standard();
+            if let Ok((instruction, _)) = bincode::serde::decode_from_slice(&bytes, config) {
+                return instruction;
+            }
+        }
+    }
+
+    fn native_call(&mut self) -> Instruction {
+        let native = &NATIVES[self.random.usize(..NATIVES.len())];
+        let signature = native.signature();
+        self.module.natives.push(native.name.into());
+        Instruction::Native {
+            native: NativeId(self.module.natives.len() as u32 - 1),
+            result: match signature.result {
+                None => Output::None,
+                Some(RegisterFile::Scalar) => Output::Scalar(ToScalar(0)),
+                Some(RegisterFile::Ref) => Output::Ref(ToRef(0)),
+            },
+            scalars: vec![Scalar::Constant(0); signature.scalars as usize].into(),
+            refs: vec![Ref(0); signature.refs as usize].into(),
+            fail: Label(0),
+        }
+    }
+
+    /// Gives one operand in so many another value that is in range.
+    fn scramble(&mut self, instruction: &mut Instruction, function: usize, one_in: u8) {
+        let Function { scalars, refs, code, .. } = &mut self.module.functions[function];
+        (*scalars, *refs) = ((*scalars).max(1), (*refs).max(1));
+        let (scalars, refs, labels) = (*scalars, *refs, code.len() as u32);
+        instruction.operands_mut(|operand| match operand {
+            _ if self.random.u8(..one_in) > 0 => {}
+            OperandMut::Scalar(scalar) if self.random.bool() => {
+                *scalar = Scalar::Constant(CONSTANTS[self.random.usize(..CONSTANTS.len())]);
+            }
+            OperandMut::Scalar(scalar) => *scalar = Scalar::Register(self.random.u32(..scalars)),
+            OperandMut::ToScalar(register) => *register = self.random.u32(..scalars),
+            OperandMut::Ref(register) | OperandMut::ToRef(register) => {
+                *register = self.random.u32(..refs);
+            }
+            OperandMut::Label(label) => *label = self.random.u32(..labels),
+            OperandMut::Index(Table::Natives, _) => {}
+            OperandMut::Index(table, index) => *index = self.index(table),
+        });
+    }
+}

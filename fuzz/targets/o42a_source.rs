@@ -1,0 +1,7 @@
+//! Compiles any bytes as a `.o42a` file, and runs what comes of it.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|source: &[u8]| {
+    o42a_fuzz::source::exercise("app.o42a", source);
+});
