@@ -8,6 +8,7 @@ mod ir;
 mod lower;
 pub mod project;
 mod resolve;
+pub mod rpl;
 pub mod source;
 mod stack;
 pub mod syntax;
