@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use o42a_bytecode::Entry;
 use o42a_vm::{MemoryHost, Options, Program, Vm};
 
 const HEADER_SIZE: usize = 24;
@@ -22,18 +23,43 @@ pub fn exercise(file: &[u8]) -> bool {
     options.stats = choice & 14 == 0;
     options.profile = choice & 14 == 2;
 
-    let mut host = MemoryHost::default();
-    host.arguments = vec!["12".into(), "é→".into()];
-    host.input.extend(b"one\r\n2.5\n\xff");
+    let module = o42a_bytecode::decode(file).unwrap();
+    if let Entry::Description(_) = module.entry {
+        try_commands(&program, &options);
+        return true;
+    }
+    let mut host = host(&["12", "é→"], b"one\r\n2.5\n\xff");
     let mut vm = Vm::new(&program, &options, &mut host);
     // A host may go on after a stop, so the VM must be whole then too.
     for _ in 0..2 {
         let _ = vm.run().map_err(|stop| stop.to_string());
     }
-    for export in o42a_bytecode::decode(file).unwrap().exports.iter().take(4) {
+    for export in module.exports.iter().take(4) {
         let _ = vm.field(&export.name);
     }
     true
+}
+
+fn try_commands(description: &Program, options: &Options) {
+    let run = |arguments: &[&str], input: &[u8]| {
+        let mut host = host(arguments, input);
+        let _ = Vm::new(description, options, &mut host).run().map_err(|stop| stop.to_string());
+        host.output
+    };
+    run(&[], b"");
+    run(&["--help"], b"");
+    for data in [&[0; 40][..], &[2, 0, 0, 0, 1, 0, 3, 0, 0xff, 0x7f, b'a', 0].repeat(8)] {
+        let json = run(&["export", "-"], data);
+        run(&["import", "-", "out", "--max-size", "1M"], json.as_bytes());
+    }
+    run(&["import", "-", "out", "--max-size", "1M"], b"{}");
+}
+
+fn host(arguments: &[&str], input: &[u8]) -> MemoryHost {
+    let mut host = MemoryHost::default();
+    host.arguments = arguments.iter().map(|&it| it.into()).collect();
+    host.input.extend(input);
+    host
 }
 
 /// Makes the header's length and checksum fit the rest, so that they hide no fault.

@@ -122,7 +122,9 @@ impl Lowering<'_, '_> {
                 if let Form::Class(class) = form {
                     let known = &self.unit.classes[class];
                     // A class that knew its own like would have a new version for each length of a chain.
-                    if known.depth >= MAX_CLASS_DEPTH
+                    // The VM gives out a held value by itself, to code that knows nothing of it.
+                    if layer.body == self.unit.program.held
+                        || known.depth >= MAX_CLASS_DEPTH
                         || known.layers.last().map(|it| it.body) == layers.last().map(|it| it.body)
                     {
                         self.code.note(Note::Exposes(class));
