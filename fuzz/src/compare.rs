@@ -39,7 +39,8 @@ pub fn compare(source: &str) -> Verdict {
 
 fn judge(source: &str) -> Result<Verdict, Verdict> {
     let plain = build(source, false)?;
-    let optimised = build(source, true).map_err(|it| Verdict::Fault(format!("optimised: {it:?}")))?;
+    let optimised =
+        build(source, true).map_err(|it| Verdict::Fault(format!("optimised: {it:?}")))?;
     let reference = run(&plain, MAX_DEPTH, false);
     let others = [
         ("optimised", &optimised, false),

@@ -49,7 +49,8 @@ impl Editor<'_> {
     }
 
     fn table(&mut self) -> Option<()> {
-        let function = Some(FunctionId(self.index(Table::Functions))).filter(|_| self.random.bool());
+        let function =
+            Some(FunctionId(self.index(Table::Functions))).filter(|_| self.random.bool());
         let (key, other) = (KeyId(self.index(Table::Keys)), LayerId(self.index(Table::Layers)));
         let (layer, class) = (self.index(Table::Layers), self.index(Table::Classes));
         let Editor { module, random } = self;

@@ -9,14 +9,17 @@ pub fn shrink(source: &str, shows_fault: impl Fn(&str) -> bool) -> String {
     let mut text = source.to_owned();
     loop {
         let before = text.len();
-        for cuts in [lines, groups] {
+        // Large cuts come first, since each try costs a compilation of all that is left.
+        let rounds = [2000, 400, 80, 0].into_iter().flat_map(|it| [lines, groups].map(|c| (c, it)));
+        for (cuts, least) in rounds {
             // From the end, so that uses go before their declarations and offsets stay valid.
             let mut at = text.len();
             while at > 0 {
                 at -= 1;
                 let shorter = cuts(&text, at).into_iter().find_map(|(range, with)| {
-                    let cut = [&text[..range.start], with, &text[range.end..]].concat();
-                    (cut.len() < text.len() && shows_fault(&cut)).then_some(cut)
+                    (with.len() + least < range.len())
+                        .then(|| [&text[..range.start], with, &text[range.end..]].concat())
+                        .filter(|cut| shows_fault(cut))
                 });
                 text = shorter.unwrap_or(text);
             }

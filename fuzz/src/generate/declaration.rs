@@ -31,7 +31,11 @@ impl Writer {
         let mut name = self.fresh("p", Type::Class(index));
         self.classes.push(class);
         let body = self.nested(|this| this.prototype_body(index, &name, in_module));
-        let text = format!("{} {} {ancestor} (\n{body})\n", name.text, if in_module { "::=>" } else { ":=>" });
+        let text = format!(
+            "{} {} {ancestor} (\n{body})\n",
+            name.text,
+            if in_module { "::=>" } else { ":=>" }
+        );
         self.classes[index].path = in_module.then(|| name.text.clone());
         name.role = Role::Prototype;
         self.scope.push(name);
@@ -54,7 +58,8 @@ impl Writer {
         for sample in interfaces {
             let Class { parents: above, base, .. } = self.classes[sample].clone();
             let above = above.first().map_or(base, |it| Type::Class(*it));
-            if sample != ancestor && self.derives(&Type::Class(ancestor), &above) && self.one_in(2) {
+            if sample != ancestor && self.derives(&Type::Class(ancestor), &above) && self.one_in(2)
+            {
                 parents.push(sample);
             }
         }
@@ -90,7 +95,12 @@ impl Writer {
     }
 
     fn input(&mut self, owner: &str) -> String {
-        let target = if self.one_in(6) { self.any_type() } else { self.object_type() };
+        let of = Box::new(self.object_type());
+        let target = match self.random.u8(..12) {
+            0 => Type::Variable(of),
+            1 => Type::Array(of),
+            _ => *of,
+        };
         let default = self.expression(&target);
         let name = Name { owner: Some(owner.into()), ..self.fresh("a", target.link()) };
         let text = format!("{} := {} = {default}\n", name.text, self.spell(&name.kind));

@@ -86,7 +86,9 @@ impl Writer {
             (Type::String, _) => format!("({left} + {})", self.expression(kind)),
             (_, 1) => format!("(-({left}))"),
             (Type::Integer, 2) => format!("({left} <=> {})", self.expression(kind)),
-            (Type::Integer, 3) => format!("({left} + ({}): length)", self.expression(&Type::String)),
+            (Type::Integer, 3) => {
+                format!("({left} + ({}): length)", self.expression(&Type::String))
+            }
             (Type::Float, 2 | 3) => format!("({left} * {})", self.expression(&Type::Integer)),
             _ => format!("({left} {} {})", self.arithmetic_sign(), self.expression(kind)),
         }

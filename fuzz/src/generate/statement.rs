@@ -51,7 +51,9 @@ impl Writer {
             (0..4, _) => return self.local(),
             (4..6, Some(result)) if place.yields => format!("<< {}", self.expression(result)),
             (6, Some(result)) => format!("{}? = {}", self.condition(), self.expression(result)),
-            (7, _) if place.in_loop => return format!("{}?{}", self.condition(), self.pick(&["!", ".."])),
+            (7, _) if place.in_loop => {
+                return format!("{}?{}", self.condition(), self.pick(&["!", ".."]));
+            }
             (8, _) => self.condition(),
             (9..14, _) if !self.one_in(8) => self.assignment(),
             (14, _) => format!("{}? (\n{})", self.condition(), self.block(place)),

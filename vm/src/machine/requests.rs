@@ -89,6 +89,9 @@ impl Machine<'_> {
                     .map_or(Ok(std::ptr::null()), |it| crate::prepare::entry(self, it))
                     .ok()?;
                 self.shapes.size += 64;
+                if self.shapes.size > self.heap.limit {
+                    return None;
+                }
                 *self.shared_cache.entry(key).or_insert(Entry {
                     shape,
                     slot: slot.unwrap_or(0) as usize,
@@ -234,12 +237,14 @@ impl Machine<'_> {
         unsafe {
             let (object, position) =
                 (at.reference(at.op().c), (*(at.op().k as *const Cache)).position);
-            let captured =
-                match self.find(at, object, Wanted::Capture(position)).map_or(0, |it| it.slot) {
-                    0 => Word::VOID,
-                    slot if is_allocated(object) => object.slot(slot).read(),
-                    _ => object,
-                };
+            let Some(entry) = self.find(at, object, Wanted::Capture(position)) else {
+                return self.halt_full(at);
+            };
+            let captured = match entry.slot {
+                0 => Word::VOID,
+                slot if is_allocated(object) => object.slot(slot).read(),
+                _ => object,
+            };
             self.give(at, Ok(captured))
         }
     }

@@ -391,6 +391,9 @@ fn objects(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<(),
         Instruction::New { to, class, ref captures }
         | Instruction::Link { to, class, ref captures } => {
             let shape = writer.machine.shapes.of_class(class);
+            if writer.machine.shapes.size > writer.machine.heap.limit {
+                return Err(Full);
+            }
             // SAFETY: shapes live as long as the machine.
             let a = Some(unsafe { (*shape).words }).filter(|&it| it < u32::MAX).ok_or(Full)?;
             let k = writer.attach(Blueprint {

@@ -8,7 +8,7 @@ use o42a_bytecode::{Function, FunctionId, Instruction, Label, Operand, Scalar};
 
 use super::{Prepared, select};
 use crate::heap::Full;
-use crate::interpreter::control::{CheckDepth, Count, Enter, Poll};
+use crate::interpreter::control::{CheckDepth, Count, Enter, Poll, ReadClock};
 use crate::interpreter::{Op, Step};
 use crate::machine::Machine;
 use crate::program::Site;
@@ -139,7 +139,7 @@ pub fn write(
         if is_join {
             writer.left = Left::Nothing;
         }
-        writer.watch(is_loop || position == 0);
+        writer.watch(instruction, is_loop || position == 0);
         select::select(&mut writer, instruction)?;
     }
     for (at, label) in writer.labels {
@@ -175,10 +175,17 @@ impl Writer<'_, '_> {
     }
 
     /// Adds what the host's options need before the present instruction.
-    fn watch(&mut self, may_repeat: bool) {
+    fn watch(&mut self, instruction: &Instruction, may_repeat: bool) {
         let watch = &self.machine.watch;
         let counts = watch.statistics.is_some();
-        if watch.time_limit.is_some() && may_repeat || watch.profile.is_some() {
+        // A native may take as long as the heap is large. Returns count as calls do, or the work
+        // after each call of a deep recursion would go unwatched.
+        let is_long = matches!(instruction, Instruction::Native { .. });
+        let returns =
+            !instruction.falls_through() && !matches!(instruction, Instruction::Jump { .. });
+        if watch.time_limit.is_some() && is_long {
+            self.push(chosen::<ReadClock>(), Operands::default());
+        } else if watch.time_limit.is_some() && (may_repeat || returns) || watch.profile.is_some() {
             self.push(chosen::<Poll>(), Operands::default());
         }
         if let Some(site) = self.site.filter(|_| counts) {
