@@ -14,7 +14,9 @@ use o42a_vm::{Limit, MemoryHost, Options, Program, Stop, Vm};
 
 const MAX_DEPTH: usize = 400;
 const MAX_HEAP: usize = 16 << 20;
-const TIME_LIMIT: Duration = Duration::from_millis(500);
+const TIME_LIMIT: Duration = Duration::from_millis(100);
+/// For the optimised run of a program that is known to end.
+const PATIENCE: Duration = Duration::from_secs(10);
 
 #[derive(Debug, PartialEq)]
 pub enum Verdict {
@@ -41,15 +43,17 @@ fn judge(source: &str) -> Result<Verdict, Verdict> {
     let plain = build(source, false)?;
     let optimised =
         build(source, true).map_err(|it| Verdict::Fault(format!("optimised: {it:?}")))?;
-    let reference = run(&plain, MAX_DEPTH, false);
+    let reference = run(&plain, MAX_DEPTH, TIME_LIMIT, false);
     let others = [
         ("optimised", &optimised, false),
         ("optimised, under stress", &optimised, true),
         ("under stress", &plain, true),
     ];
     for (name, program, stress) in others {
-        let other = run(program, 4 * MAX_DEPTH, stress);
-        if !agree(&reference, &other) {
+        let must_end = reference.end.is_ok() && !stress;
+        let other =
+            run(program, 4 * MAX_DEPTH, if must_end { PATIENCE } else { TIME_LIMIT }, stress);
+        if !agree(&reference, &other) || must_end && other.end.is_err() {
             return Err(Verdict::Fault(format!("reference: {reference:?}\n{name}: {other:?}")));
         }
         if reference.end.is_err() {
@@ -63,7 +67,6 @@ fn agree(reference: &Run, other: &Run) -> bool {
     match (reference.end, other.end) {
         (Err(_), Err(_)) if reference.output.starts_with(&other.output) => true,
         (Err(_), _) => other.output.starts_with(&reference.output),
-        // The machine may be busy, so time alone proves nothing.
         (Ok(_), Err(Limit::Time(_))) => reference.output.starts_with(&other.output),
         (Ok(_), _) => reference.end == other.end && reference.output == other.output,
     }
@@ -79,11 +82,11 @@ fn build(source: &str, optimize: bool) -> Result<Program, Verdict> {
     }
 }
 
-fn run(program: &Program, max_depth: usize, gc_stress: bool) -> Run {
+fn run(program: &Program, max_depth: usize, time_limit: Duration, gc_stress: bool) -> Run {
     let mut options = Options::default();
     options.max_depth = Some(max_depth);
     options.max_heap = Some(MAX_HEAP);
-    options.time_limit = Some(TIME_LIMIT);
+    options.time_limit = Some(time_limit);
     options.nursery = 16 << 10;
     options.gc_stress = gc_stress;
     let mut host = MemoryHost::default();

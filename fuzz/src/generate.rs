@@ -21,20 +21,18 @@ pub fn program(seed: u64) -> String {
         scope: Vec::new(),
         names: 0,
         depth: 0,
+        max_depth: [1, 2, 2, 3][seed as usize % 4],
     };
     let mut text = String::from("Use namespace 'Console'\nUse namespace 'Test'\n");
-    for _ in 0..writer.random.usize(1..9) {
+    for _ in 0..writer.random.usize(1..7) {
         text += &writer.module_member();
     }
     text += "@Main (\n";
-    for _ in 0..writer.random.usize(1..4) {
+    for _ in 0..writer.random.usize(1..3) {
         text += &format!("{}, print \"+\" nl; print \"-\" nl\n", writer.main_block());
     }
     text + ")\n"
 }
-
-/// How deep expressions and blocks nest before only leaves are written.
-const MAX_DEPTH: usize = 4;
 
 struct Writer {
     random: Rng,
@@ -44,6 +42,8 @@ struct Writer {
     /// How many names were given out. No two are alike, so only inheritance hides one.
     names: usize,
     depth: usize,
+    /// How deep expressions and blocks nest before they turn to leaves.
+    max_depth: usize,
 }
 
 impl Writer {
@@ -61,7 +61,7 @@ impl Writer {
     }
 
     fn is_deep(&mut self) -> bool {
-        self.depth > self.random.usize(1..=MAX_DEPTH)
+        self.depth > self.random.usize(1..=self.max_depth)
     }
 
     /// Writes something one level deeper, and forgets the names that it declares.

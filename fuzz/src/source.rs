@@ -13,17 +13,22 @@ use crate::bytecode;
 /// Tells whether the source compiled.
 pub fn exercise(name: &str, source: &[u8]) -> bool {
     [true, false].into_iter().all(|optimize| {
-        let options = Options { optimize, explain: optimize, ..Options::default() };
-        let built = compile(Path::new(name), &options, &OneFile { name, source }).unwrap();
-        for diagnostic in &built.diagnostics {
-            render(diagnostic, &built.sources, false);
-            to_json(diagnostic, &built.sources);
-            assert!(!diagnostic.message.contains("bytecode is invalid"), "{diagnostic:?}");
-        }
-        let is_refused = built.diagnostics.iter().any(|it| it.severity == Severity::Error);
-        assert_eq!(built.bytecode.is_none(), is_refused);
-        built.bytecode.inspect(|file| assert!(bytecode::exercise(file))).is_some()
+        build(name, source, optimize).inspect(|file| assert!(bytecode::exercise(file))).is_some()
     })
+}
+
+/// Gives the bytecode, unless the source has errors. Every diagnostic is rendered both ways.
+pub fn build(name: &str, source: &[u8], optimize: bool) -> Option<Vec<u8>> {
+    let options = Options { optimize, explain: optimize, ..Options::default() };
+    let built = compile(Path::new(name), &options, &OneFile { name, source }).unwrap();
+    for diagnostic in &built.diagnostics {
+        render(diagnostic, &built.sources, false);
+        to_json(diagnostic, &built.sources);
+        assert!(!diagnostic.message.contains("bytecode is invalid"), "{diagnostic:?}");
+    }
+    let is_refused = built.diagnostics.iter().any(|it| it.severity == Severity::Error);
+    assert_eq!(built.bytecode.is_none(), is_refused);
+    built.bytecode
 }
 
 /// Unlike a [`MemoryLoader`], it can hold bytes that are not text.

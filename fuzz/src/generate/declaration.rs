@@ -148,7 +148,7 @@ impl Writer {
         let mut text = String::new();
         for field in fields {
             let name = &field.text;
-            let is_wanted = self.depth <= super::MAX_DEPTH + 1 && self.one_in(2);
+            let is_wanted = self.depth <= self.max_depth + 1 && self.one_in(2);
             match (&field.role, &countdown) {
                 (Role::Countdown, Some(count)) if count.ends_with(name) => {
                     text += &format!("{name} = {count} - 1\n");

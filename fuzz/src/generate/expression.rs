@@ -19,7 +19,7 @@ impl Writer {
     pub(super) fn expression(&mut self, kind: &Type) -> String {
         let is_deep = self.is_deep();
         self.nested(|this| {
-            if this.depth <= super::MAX_DEPTH + 2
+            if this.depth <= this.max_depth + 2
                 && this.random.usize(..10) < if is_deep { 8 } else { 5 }
                 && let Some((text, _)) = this.path(|this, end| this.converts(&end.kind, kind))
             {

@@ -17,7 +17,7 @@ impl Writer {
     pub(super) fn definition(&mut self, kind: &Type) -> String {
         let result = self.interface(kind).unwrap_or_else(|| self.base(kind));
         let place = Place { result: Some(&result), yields: self.one_in(5), in_loop: false };
-        let count = if self.is_deep() { 0..2 } else { 0..5 };
+        let count = if self.depth > 1 && self.is_deep() { 0..2 } else { 0..5 };
         let count = self.random.usize(count);
         let text = self.statements(count, place);
         match result {
@@ -27,7 +27,7 @@ impl Writer {
     }
 
     pub(super) fn main_block(&mut self) -> String {
-        let (scope, count) = (self.scope.len(), self.random.usize(3..12));
+        let (scope, count) = (self.scope.len(), self.random.usize(3..9));
         let mut text = self.statements(count, Place::default());
         for _ in 0..3 {
             text += &format!("{}; print \"?\"\n", self.print());
@@ -46,7 +46,7 @@ impl Writer {
     }
 
     fn statement(&mut self, place: Place) -> String {
-        let choices = if self.is_deep() { 14 } else { 20 };
+        let choices = if self.depth > 1 && self.is_deep() { 14 } else { 20 };
         let text = match (self.random.usize(..choices), place.result) {
             (0..4, _) => return self.local(),
             (4..6, Some(result)) if place.yields => format!("<< {}", self.expression(result)),

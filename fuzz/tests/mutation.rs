@@ -1,0 +1,74 @@
+//! Short runs of the fuzz targets from fixed seeds, starting from the conformance cases.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use fastrand::Rng;
+use o42a_bytecode::{decode, encode};
+use o42a_fuzz::mutate::mutate;
+use o42a_fuzz::{bytecode, source};
+
+/// Some of the cases with an extension, always the same ones.
+fn cases(extension: &str, count: usize) -> Vec<Vec<u8>> {
+    let list =
+        |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().map(|it| it.unwrap().path());
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/conformance");
+    let mut paths: Vec<_> = list(root).flat_map(list).collect();
+    paths.retain(|path| path.extension().is_some_and(|it| it == extension));
+    paths.sort();
+    paths.iter().step_by(paths.len() / count).map(|path| fs::read(path).unwrap()).collect()
+}
+
+/// Puts a piece of one text in the place of a piece of another.
+fn splice(text: &[u8], other: &[u8], random: &mut Rng) -> Vec<u8> {
+    let mut piece = |of: &[u8]| {
+        let start = random.usize(..of.len());
+        start..of.len().min(start + random.usize(..12))
+    };
+    let (cut, added) = (piece(text), piece(other));
+    [&text[..cut.start], &other[added], &text[cut.end..]].concat()
+}
+
+fn damaged_source_is_compiled_or_refused(extension: &str) {
+    let (cases, mut random) = (cases(extension, 40), Rng::with_seed(1));
+    let damaged = cases.iter().cycle().take(150).map(|case| {
+        let other = random.choice(&cases).unwrap();
+        splice(case, other, &mut random)
+    });
+    let compiled = damaged.filter(|it| source::exercise(&format!("app.{extension}"), it)).count();
+    assert!((5..150).contains(&compiled), "{compiled} compiled");
+}
+
+#[test]
+fn damaged_o42a_is_compiled_or_refused() {
+    damaged_source_is_compiled_or_refused("o42a");
+}
+
+#[test]
+fn damaged_rpl_is_compiled_or_refused() {
+    damaged_source_is_compiled_or_refused("rpl");
+}
+
+#[test]
+fn bytecode_that_no_compiler_wrote_does_no_harm() {
+    let (mut random, mut runs) = (Rng::with_seed(1), 0);
+    for (name, cases) in [("app.o42a", cases("o42a", 30)), ("app.rpl", cases("rpl", 8))] {
+        for file in cases
+            .iter()
+            .filter_map(|case| source::build(name, case, random.bool()))
+            .collect::<Vec<_>>()
+        {
+            let mut module = decode(&file).unwrap();
+            for _ in 0..12 {
+                module = mutate(module, &mut random);
+                let mut file = encode(&module);
+                assert!(bytecode::exercise(&file));
+                *random.choice(&mut file).unwrap() = random.u8(..);
+                bytecode::reseal(&mut file);
+                bytecode::exercise(&file);
+                runs += 1;
+            }
+        }
+    }
+    assert!(runs > 100, "only {runs} modules ran");
+}

@@ -1,0 +1,79 @@
+//! The Rust API of the VM, as a host uses it.
+
+use std::path::Path;
+use std::thread;
+
+use o42a_compiler::compile::{self, compile};
+use o42a_compiler::project::MemoryLoader;
+use o42a_vm::{Limit, MemoryHost, Options, Program, Stop, Value, Vm};
+
+const COUNTER: &str = r#"Use namespace 'Console'
+Run count := ``0
+Half := float (= 0.5 * run count)
+Label := string (= "run " + run count)
+Broken := integer (= 1 / 0)
+Endless := integer (= endless + 1)
+:Secret := 7
+@Main (``0 $ i { Run count +<< 1. I +<< 1. I < 1000?.. }. Print [label] nl)"#;
+
+fn load(source: &str) -> Program {
+    let files = MemoryLoader(&[("app.o42a", source)]);
+    let built = compile(Path::new("app.o42a"), &compile::Options::default(), &files).unwrap();
+    Program::load(&built.bytecode.unwrap_or_else(|| panic!("{:?}", built.diagnostics))).unwrap()
+}
+
+#[test]
+fn fields_are_read_by_name_and_follow_the_state() {
+    let (program, mut host) = (load(COUNTER), MemoryHost::default());
+    let mut vm = Vm::new(&program, &Options::default(), &mut host);
+    assert_eq!(vm.field("Run count").unwrap(), Some(Value::Integer(0)));
+    assert!(vm.run().unwrap() && vm.run().unwrap());
+    for (name, value) in [
+        ("run  COUNT", Some(Value::Integer(2000))),
+        ("half", Some(Value::Float(1000.0))),
+        ("label", Some(Value::String("run 2000".into()))),
+        ("broken", Some(Value::False)),
+        ("secret", None),
+        ("missing", None),
+    ] {
+        assert_eq!(vm.field(name).unwrap(), value, "{name}");
+    }
+}
+
+#[test]
+fn a_stop_is_a_value_and_the_vm_goes_on() {
+    let (program, mut host, mut options) =
+        (load(COUNTER), MemoryHost::default(), Options::default());
+    options.max_depth = Some(100);
+    let mut vm = Vm::new(&program, &options, &mut host);
+    assert!(matches!(vm.field("endless"), Err(Stop::Limit { limit: Limit::Depth(100), .. })));
+    assert!(vm.run().unwrap());
+}
+
+#[test]
+fn threads_share_a_program_and_nothing_else() {
+    let program = &load(COUNTER);
+    thread::scope(|scope| {
+        for runs in 1..=8 {
+            scope.spawn(move || {
+                let (mut host, mut options) = (MemoryHost::default(), Options::default());
+                options.gc_stress = runs % 2 == 0;
+                let mut vm = Vm::new(program, &options, &mut host);
+                (0..runs).for_each(|_| assert!(vm.run().unwrap()));
+                drop(vm);
+                assert_eq!(host.output.lines().last().unwrap(), format!("run {runs}000"));
+            });
+        }
+    });
+}
+
+#[test]
+fn a_deep_recursion_needs_no_stack_from_its_thread() {
+    let program = load(COUNTER);
+    let small = thread::Builder::new().stack_size(128 << 10).spawn(move || {
+        let mut host = MemoryHost::default();
+        let outcome = Vm::new(&program, &Options::default(), &mut host).field("endless");
+        assert!(matches!(outcome, Err(Stop::Limit { limit: Limit::Stack, .. })));
+    });
+    small.unwrap().join().unwrap();
+}
