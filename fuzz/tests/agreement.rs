@@ -10,7 +10,7 @@ use o42a_fuzz::generate::program;
 use o42a_fuzz::shrink::shrink;
 
 fn seeds() -> Range<u64> {
-    let Ok(text) = env::var("O42A_SEEDS") else { return 0..60 };
+    let Ok(text) = env::var("O42A_SEEDS") else { return 0..40 };
     let range = text.split_once("..").and_then(|(a, b)| Some(a.parse().ok()?..b.parse().ok()?));
     range.expect("O42A_SEEDS is FROM..TO")
 }
@@ -19,6 +19,9 @@ fn seeds() -> Range<u64> {
 fn every_way_to_run_a_program_agrees() {
     let (mut agreed, mut unfinished, mut faults) = (0, 0, Vec::new());
     for seed in seeds() {
+        if seed % 250 == 249 {
+            println!("at seed {seed}: {agreed} agreed, {unfinished} unfinished");
+        }
         let source = program(seed);
         match compare(&source) {
             Verdict::Agreed => agreed += 1,

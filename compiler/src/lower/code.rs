@@ -4,6 +4,7 @@
 //! the tables of the [`Unit`](super::unit::Unit). A splice is a gap for code that is not known yet.
 
 use o42a_bytecode::{Instruction, Kind, Label, Operand, Ref, Scalar, ToRef, ToScalar};
+use rustc_hash::FxHashMap;
 
 use super::form::ClassId;
 use super::function::Reads;
@@ -67,6 +68,8 @@ pub enum Item {
 pub struct Code {
     pub items: Vec<Item>,
     splices: Table<SpliceId, Vec<Item>>,
+    /// For each splice that lies within another, finished one: that one.
+    pub enclosing: FxHashMap<SpliceId, SpliceId>,
     /// Whether anything jumps to each label.
     used: Vec<bool>,
     pub scalars: u32,
@@ -81,6 +84,7 @@ impl Code {
         Code {
             items: Vec::new(),
             splices: Table::default(),
+            enclosing: FxHashMap::default(),
             used: Vec::new(),
             scalars: 0,
             refs: 0,
@@ -172,6 +176,11 @@ impl Code {
 
     pub fn end_splice(&mut self, splice: SpliceId, (outer, live): (Vec<Item>, bool)) {
         let items = std::mem::replace(&mut self.items, outer);
+        for item in &items {
+            if let Item::Splice(inner) = *item {
+                self.enclosing.insert(inner, splice);
+            }
+        }
         self.splices[splice].extend(items);
         self.live = live;
     }

@@ -175,7 +175,13 @@ impl<'u, 'a> Lowering<'u, 'a> {
     }
 
     /// Lowers something where an object was constructed. That is no part of the present attempt.
-    pub fn at_birth<T>(&mut self, birth: SpliceId, lower: impl FnOnce(&mut Self) -> T) -> T {
+    ///
+    /// For a field, the place is the end of its owner's splice: the code may use fields that were
+    /// built there after this one.
+    pub fn at_birth<T>(&mut self, mut birth: SpliceId, lower: impl FnOnce(&mut Self) -> T) -> T {
+        while let Some(&owner) = self.code.enclosing.get(&birth) {
+            birth = owner;
+        }
         let outer = (std::mem::take(&mut self.effects), self.peeking.take());
         let result = self.in_splice(birth, lower);
         (self.effects, self.peeking) = outer;
