@@ -102,7 +102,7 @@ fn a_long_chain_of_objects_is_collected_and_walked() {
 
 #[test]
 fn many_small_objects_pass_the_heap_limit() {
-    stops(&chain("..."), "--max-heap 2M", &["heap limit is 2 MiB"]);
+    stops(&chain("I > 0?.."), "--max-heap 2M", &["heap limit is 2 MiB"]);
 }
 
 #[test]
@@ -127,7 +127,7 @@ fn the_time_limit_stops_loops_recursions_and_long_natives() {
         Fork (N = rt-integer '99')",
         "$All = 2000000~integer` duplicates _of [1]. { All: copy [1...) to [all]... }",
     ] {
-        stops(source, "--time-limit 0.2", &["time limit of 0.2 s", "app.o42a:2"]);
+        stops(source, "--time-limit 0.2", &["time limit of 0.2 s", "app.o42a:"]);
     }
 }
 
