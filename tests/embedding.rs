@@ -71,9 +71,10 @@ fn threads_share_a_program_and_nothing_else() {
 fn a_deep_recursion_needs_no_stack_from_its_thread() {
     let program = load(COUNTER);
     let small = thread::Builder::new().stack_size(128 << 10).spawn(move || {
-        let mut host = MemoryHost::default();
-        let outcome = Vm::new(&program, &Options::default(), &mut host).field("endless");
-        assert!(matches!(outcome, Err(Stop::Limit { limit: Limit::Stack, .. })));
+        let (mut host, mut options) = (MemoryHost::default(), Options::default());
+        options.max_depth = Some(200_000);
+        let outcome = Vm::new(&program, &options, &mut host).field("endless");
+        assert!(matches!(outcome, Err(Stop::Limit { limit: Limit::Depth(_), .. })));
     });
     small.unwrap().join().unwrap();
 }

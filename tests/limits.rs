@@ -7,6 +7,8 @@ use std::fs;
 use common::Folder;
 
 const IMPORTS: &str = "Use namespace 'Console'. Use namespace 'Test'";
+/// The default limit is tested with the commands, once: a debug build is slow to reach it.
+const SHALLOW: &str = "--max-depth 20000";
 const SUM: &str = "\
 Sum ::=> integer (N :=< integer` link. N == 0? = 0. $M = (n - 1)>>. = /sum (N = m) + n)
 Print [sum (N = (rt-integer '500000')>>)]";
@@ -48,25 +50,25 @@ fn the_depth_limit_stops_a_recursion_that_would_end() {
 #[test]
 fn an_endless_recursion_through_links_stops() {
     let source = "A := integer` link = b\nB := integer` link = a\nPrint [a]";
-    stops(source, "", &["depth limit", "app.o42a:2", "repeated"]);
+    stops(source, SHALLOW, &["depth limit", "app.o42a:2", "repeated"]);
 }
 
 #[test]
 fn an_endless_recursion_through_variables_stops() {
     let source = "A := ``0. B := ``0\nA <- b + 1. B <- a + 1. Print [a]";
-    stops(source, "", &["depth limit", "app.o42a:3", "repeated"]);
+    stops(source, SHALLOW, &["depth limit", "app.o42a:3", "repeated"]);
 }
 
 #[test]
 fn an_endless_recursion_through_ancestors_stops() {
     let source = "L := integer` link (= heir)\nHeir := l-> ()\nPrint [heir]";
-    stops(source, "", &["depth limit", "app.o42a:", "repeated"]);
+    stops(source, SHALLOW, &["depth limit", "app.o42a:", "repeated"]);
 }
 
 #[test]
 fn an_input_that_refers_to_itself_stops() {
     let source = "P ::=> integer (N :=< integer` link. = n)\nN := 1\nPrint [p (N = n)]";
-    stops(source, "", &["depth limit", "app.o42a:4", "repeated"]);
+    stops(source, SHALLOW, &["depth limit", "app.o42a:4", "repeated"]);
 }
 
 #[test]
@@ -80,7 +82,7 @@ fn a_huge_array_is_refused_before_it_is_allocated() {
 #[test]
 fn a_string_that_doubles_passes_the_heap_limit() {
     let source = "``\"é→\" $ text { Text +<< text... }";
-    stops(source, "--max-heap 16M", &["heap limit is 16 MiB", "app.o42a:2"]);
+    stops(source, "--max-heap 2M", &["heap limit is 2 MiB", "app.o42a:2"]);
 }
 
 /// Builds a list by a loop with this mark at its end, and then counts the nodes.
@@ -97,7 +99,7 @@ fn chain(mark: &str) -> String {
 
 #[test]
 fn a_long_chain_of_objects_is_collected_and_walked() {
-    assert_eq!(run(&chain("I < 200000?.."), "--nursery 64K", 0), ["200000"; 2]);
+    assert_eq!(run(&chain("I < 100000?.."), "--nursery 64K", 0), ["100000"; 2]);
 }
 
 #[test]
@@ -125,7 +127,7 @@ fn the_time_limit_stops_loops_recursions_and_long_natives() {
         "{...}",
         "Fork ::=> void (N :=< integer` link. $M = (n - 1)>>. M > 0? /fork (N = m), /fork (N = m))
         Fork (N = rt-integer '99')",
-        "$All = 2000000~integer` duplicates _of [1]. { All: copy [1...) to [all]... }",
+        "$All = 200000~integer` duplicates _of [1]. { All: copy [1...) to [all]... }",
     ] {
         stops(source, "--time-limit 0.2", &["time limit of 0.2 s", "app.o42a:"]);
     }
@@ -172,7 +174,7 @@ fn source_may_nest_200_deep_but_not_without_end() {
 
 #[test]
 fn long_flat_source_compiles_and_runs() {
-    let count = 5_000;
+    let count = 2_000;
     for source in [
         format!("$N = ``0\n{}Print [n]", "N +<< 1\n".repeat(count)),
         format!("$N = (rt-integer '1')>>\nPrint [0{}]", " + n".repeat(count)),

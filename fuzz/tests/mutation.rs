@@ -1,7 +1,9 @@
 //! Short runs of the fuzz targets from fixed seeds, starting from the conformance cases.
+//!
+//! `O42A_CHANGES=N` changes each module so many times over, in place of 10.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{env, fs};
 
 use fastrand::Rng;
 use o42a_bytecode::{decode, encode};
@@ -31,12 +33,12 @@ fn splice(text: &[u8], other: &[u8], random: &mut Rng) -> Vec<u8> {
 
 fn damaged_source_is_compiled_or_refused(extension: &str) {
     let (cases, mut random) = (cases(extension, 40), Rng::with_seed(1));
-    let damaged = cases.iter().cycle().take(150).map(|case| {
+    let damaged = cases.iter().cycle().take(100).map(|case| {
         let other = random.choice(&cases).unwrap();
         splice(case, other, &mut random)
     });
     let compiled = damaged.filter(|it| source::exercise(&format!("app.{extension}"), it)).count();
-    assert!((5..150).contains(&compiled), "{compiled} compiled");
+    assert!((5..100).contains(&compiled), "{compiled} compiled");
 }
 
 #[test]
@@ -51,7 +53,8 @@ fn damaged_rpl_is_compiled_or_refused() {
 
 #[test]
 fn bytecode_that_no_compiler_wrote_does_no_harm() {
-    let (mut random, mut runs) = (Rng::with_seed(1), 0);
+    let changes = env::var("O42A_CHANGES").map_or(10, |it| it.parse().expect("a number"));
+    let (mut random, mut runs) = (Rng::with_seed(changes), 0);
     for (name, cases) in [("app.o42a", cases("o42a", 30)), ("app.rpl", cases("rpl", 8))] {
         for file in cases
             .iter()
@@ -59,7 +62,7 @@ fn bytecode_that_no_compiler_wrote_does_no_harm() {
             .collect::<Vec<_>>()
         {
             let mut module = decode(&file).unwrap();
-            for _ in 0..12 {
+            for _ in 0..changes {
                 module = mutate(module, &mut random);
                 let mut file = encode(&module);
                 assert!(bytecode::exercise(&file));

@@ -76,7 +76,9 @@ impl Lowering<'_, '_> {
         let object = self.object(id);
         let is_plain = matches!(object.backing, Backing::Stateless | Backing::Static(_))
             && !object.traits.stateful;
-        if !is_plain || !object.traits.hidden {
+        // An heir of a kept object keeps its own value, even if the ancestor's was only held.
+        let keeps = object.layers.iter().any(|it| self.unit.body(it.body).keeps);
+        if !is_plain || !object.traits.hidden || keeps {
             return val;
         }
         let kind = object.traits.kind;
