@@ -81,7 +81,7 @@ fn a_huge_array_is_refused_before_it_is_allocated() {
 
 #[test]
 fn a_string_that_doubles_passes_the_heap_limit() {
-    let source = "``\"é→\" $ text { Text +<< text... }";
+    let source = "``\"é→\" $ text { Text +<< text. Text: length > 0?.. }";
     stops(source, "--max-heap 2M", &["heap limit is 2 MiB", "app.o42a:2"]);
 }
 
