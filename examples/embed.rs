@@ -20,7 +20,7 @@ Count := ``0
 Total := integer` link = count * 25
 
 @Main (
-  Count << integer: by string (Input = read line)
+  Count << integers: by string (Input = read line)
   ``0 $ item { Item +<< 1. Item <> count?.. }
   Print "counted " [count] " items"
 )
