@@ -10,6 +10,7 @@ use crate::emit::{Finished, finish};
 use crate::ir::{BodyId, Entry, KeyId};
 use crate::lower::code::Note;
 use crate::lower::form::{Class, ClassId, Form, LayerForm, SelectorId, StepForm};
+use crate::lower::known::is_bare_kind;
 use crate::lower::statics::{Static, StaticId};
 use crate::lower::unit::Unit;
 
@@ -183,6 +184,13 @@ impl<'u, 'a> Schedule<'u, 'a> {
             return;
         }
         self.define_class(class);
+        // Code that does not know the class can still take its captures, and so can the VM.
+        let layers = self.unit.classes[class].layers.clone();
+        for form in layers.iter().flat_map(|it| it.captures.iter()) {
+            if let Form::Class(captured) = *form {
+                self.expose(captured);
+            }
+        }
         for layer in self.layers_of(class).into_iter().map(Some).chain([None]) {
             let waiting = self.waiting.entry(layer).or_default();
             waiting.exposed.push(class);
@@ -215,13 +223,26 @@ impl<'u, 'a> Schedule<'u, 'a> {
         self.add(Job::Method(selector, Some(class)));
     }
 
+    /// A layer that every ancestor of a body still has at run time. Others may be gone, because the
+    /// object has become its bare value or its inputs have been evaluated.
+    fn certain_base(&self, heir: BodyId) -> Option<BodyId> {
+        let heir = self.unit.body(heir);
+        let stays = |&base: &BodyId| {
+            let body = self.unit.body(base);
+            let may_be_bare = body.hidden && (heir.kind == Kind::Void || is_bare_kind(heir.kind));
+            !may_be_bare && (body.owner.is_some() || body.entered || body.definition.is_some())
+        };
+        let root = self.unit.program.roots[heir.kind as usize].last().copied();
+        heir.base.filter(|&it| self.unit.has_body(it)).filter(stays).or(root)
+    }
+
     fn use_selector(&mut self, selector: SelectorId) {
         if !self.lowered.selectors.insert(selector) {
             return;
         }
         let layer = match self.unit.selectors[selector].steps.first() {
             Some(StepForm::Member(key, _)) => Some(self.unit.program.keys[key].declarer),
-            Some(StepForm::Derive(layer)) => self.unit.body(layer.body).base,
+            Some(StepForm::Derive(layer)) => self.certain_base(layer.body),
             None => None,
         };
         let waiting = self.waiting.entry(layer).or_default();
