@@ -83,6 +83,11 @@ impl<'h> Text<'h> {
 
     pub fn compare(self, other: Text<'_>) -> Ordering {
         match (self, other) {
+            // Short strings are done with before a call of the system's comparison has begun.
+            (Text::Narrow(bytes), Text::Narrow(others)) if bytes.len().min(others.len()) < 16 => {
+                let differing = bytes.iter().zip(others).find(|it| it.0 != it.1);
+                differing.map_or(bytes.len().cmp(&others.len()), |it| it.0.cmp(it.1))
+            }
             (Text::Narrow(bytes), Text::Narrow(others)) => bytes.cmp(others),
             _ => self.chars().cmp(other.chars()),
         }
@@ -92,6 +97,7 @@ impl<'h> Text<'h> {
     ///
     /// # Safety
     /// The string is no prefix, has the capacity, and is wide if the text is.
+    #[inline]
     pub unsafe fn append_to(self, string: Word) {
         // SAFETY: the code points go past the string's length, where no text can be.
         unsafe {
@@ -102,12 +108,16 @@ impl<'h> Text<'h> {
                     .cast::<u8>()
                     .add(length)
                     .copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()),
-                _ => self
-                    .chars()
-                    .zip(length..)
-                    .for_each(|(char, at)| data.cast::<char>().add(at).write(char)),
+                _ => self.widen(data.cast::<char>().add(length)),
             }
             (*sizes).0 += self.len() as u64;
         }
+    }
+
+    /// Writes the code points from an address on, which has room for them.
+    #[inline(never)]
+    unsafe fn widen(self, start: *mut char) {
+        // SAFETY: passed on to the caller.
+        self.chars().enumerate().for_each(|(at, char)| unsafe { start.add(at).write(char) });
     }
 }

@@ -30,7 +30,7 @@ impl Machine<'_> {
     }
 
     /// As `allocate`, for a string or items of any size. Gives the second word its value.
-    #[inline]
+    #[inline(always)]
     unsafe fn allocate_any(
         &mut self,
         at: At,

@@ -3,10 +3,11 @@
 //! A native never holds a word. It names its arguments by position, and what it borrows from the
 //! heap cannot be kept across anything that allocates, since that borrows the call mutably.
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use super::{Native, State};
-use crate::heap::{Full, Text, text_of};
+use crate::heap::{Full, Text, string_words, text_of};
 use crate::host::Host;
 use crate::interpreter::At;
 use crate::machine::Machine;
@@ -211,7 +212,41 @@ impl Call<'_, '_> {
     ///
     /// A long result is a prefix of a hidden string with spare room. Adding to the longest prefix
     /// of that writes into the room, so building a string piece by piece takes linear time.
+    #[inline]
     pub fn joined(&mut self) -> Outcome {
+        self.joined_briefly().map_or_else(|| self.joined_at_length(), Ok)
+    }
+
+    /// Joins two short narrow strings a word at a time, if the nursery has room.
+    #[inline(always)]
+    fn joined_briefly(&mut self) -> Option<Given> {
+        let [Text::Narrow(first), Text::Narrow(second)] =
+            [0, 1].map(|it| unsafe { text_of(self.word(it)) })
+        else {
+            return None;
+        };
+        let length = Some(first.len() + second.len()).filter(|&it| it < GROWING)?;
+        // A string fills whole words, and the last one copied may reach seven bytes too far.
+        let capacity = length + 7;
+        let string = self.machine.heap.bump(&shape::NARROW, string_words(capacity, false))?;
+        unsafe {
+            string.slot(1).write(Word((capacity as u64) << 32 | length as u64));
+            for (bytes, start) in [(first, 0), (second, first.len())] {
+                for at in (0..bytes.len()).step_by(8) {
+                    let word = bytes.as_ptr().add(at).cast::<MaybeUninit<u64>>().read_volatile();
+                    string
+                        .slot(2)
+                        .byte_add(start + at)
+                        .cast::<MaybeUninit<u64>>()
+                        .write_unaligned(word);
+                }
+            }
+        }
+        Some(Given(string.0))
+    }
+
+    #[inline(never)]
+    fn joined_at_length(&mut self) -> Outcome {
         let (first, second) = (self.text(0), self.text(1));
         let (length, is_wide) = (first.len() + second.len(), first.is_wide() || second.is_wide());
         let grows = length >= GROWING && first.len() >= second.len();

@@ -96,7 +96,7 @@ phrases! {
     [AddFloat<L, R>] [AddFloat<R, R>] [SubtractFloat<R, R>] [SubtractFloat<R, L>]
     [MultiplyFloat<R, R>] [MultiplyFloat<L, R>] [MultiplyFloat<L, K>] [Unary<0, R>]
     [DivideByConstant<1, R>] [DivideByConstant<1, L>]
-    [Item<R>] [Lookup<R>] [Capture<R>] [Capture<R>, UnboxInteger<L>]
+    [CodePoint<R>] [Add<R, K>, Length<R>] [Item<R>] [Lookup<R>] [Capture<R>] [Capture<R>, UnboxInteger<L>]
     [Item<R>, Value<L>, UnboxInteger<L>] [Item<L>, Value<L>, UnboxInteger<L>]
     [Item<R>, Value<L>, UnboxFloat<L>] [Item<L>, Value<L>, UnboxFloat<L>]
     [Deref<L>, Value<L>, UnboxInteger<L>] [Deref<L>, Value<L>, UnboxFloat<L>]
@@ -111,7 +111,7 @@ phrases! {
     [Value<L>, UnboxInteger<L>] [Value<L>, UnboxFloat<L>] [Value<R>, UnboxInteger<L>] [Value<R>, UnboxFloat<L>]
     [Deref<R>, Value<L>, UnboxInteger<L>] [Deref<R>, Value<L>, UnboxFloat<L>]
     [Capture<R>, UnboxFloat<L>] [BoxInteger<L>, SetItem<L>] [BoxInteger<L>, ReturnValue<L>]
-    [CheckIndex<R>] [CodePoint<R>] [Length<R>] [CallNative] [Deref<L>] [Deref<R>] [Deref<L>, Deref<L>]
+    [BranchInteger<4, L, R>] [CheckIndex<R>] [Length<R>] [CallNative] [Deref<L>] [Deref<R>] [Deref<L>, Deref<L>]
 }
 
 /// The phrases by their first step, longest first: each with its position and its steps.
