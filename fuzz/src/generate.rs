@@ -24,7 +24,10 @@ pub fn program(seed: u64) -> String {
         max_depth: [1, 2, 2, 3][seed as usize % 4],
     };
     let mut text = String::from("Use namespace 'Console'\nUse namespace 'Test'\n");
-    for _ in 0..writer.random.usize(1..7) {
+    for _ in 0..writer.random.usize(..3) {
+        text += &writer.shared_state();
+    }
+    for _ in 0..writer.random.usize(1..6) {
         text += &writer.module_member();
     }
     text += "@Main (\n";

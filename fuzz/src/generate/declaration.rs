@@ -12,6 +12,19 @@ impl Writer {
         self.field(sign, None)
     }
 
+    /// A variable or an array that all later code can read and write, such as an input and the
+    /// definition that it is given to.
+    pub(super) fn shared_state(&mut self) -> String {
+        let (kind, text) = match self.random.bool() {
+            true => (Type::Variable(Box::new(Type::Integer)), "``1"),
+            false => (Type::Array(Box::new(Type::Integer)), "integer` array [[1, 2]]"),
+        };
+        let name = self.fresh("s", kind);
+        let text = format!("{} ::= {text}\n", name.text);
+        self.scope.extend([name.clone(), name]);
+        text
+    }
+
     /// Declares a field, and brings it into scope.
     fn field(&mut self, sign: &str, owner: Option<&str>) -> String {
         let (text, kind, role) = self.object();
@@ -86,7 +99,7 @@ impl Writer {
             };
         }
         self.classes[class].fields.extend_from_slice(&self.scope[first..]);
-        if in_module && self.one_in(3) {
+        if in_module && self.random.bool() {
             text += &self.recursion(class, own);
         } else if !inherited.is_empty() && self.random.bool() {
             return text;
@@ -117,10 +130,16 @@ impl Writer {
         let (name, last) = (count.text.clone(), self.expression(&result));
         self.classes[class].fields.push(count.clone());
         self.scope.push(Name { owner: Some(own.text.clone()), ..count });
-        let role = Role::Recursion(format!("{}:: {name}", own.text));
+        let countdown = format!("{}:: {name}", own.text);
+        let role = Role::Recursion(countdown.clone());
         let call = Name { text: format!("/{}", own.text), role, ..own.clone() };
+        let mut text = format!("{name} := integer` link = 2\n{name} <= 0? = {last}\n");
+        if self.random.bool() {
+            let body = self.heir_body(&own.kind, Some(countdown));
+            text += &format!("{}; void\n{} {body}; void\n", self.assignment(), call.text);
+        }
         self.scope.extend([call.clone(), call]);
-        format!("{name} := integer` link = 2\n{name} <= 0? = {last}\n")
+        text
     }
 
     /// The parentheses that make an heir of the type.

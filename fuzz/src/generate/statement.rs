@@ -101,7 +101,7 @@ impl Writer {
         format!("print [{}] \" \"", self.expression(&kind))
     }
 
-    fn assignment(&mut self) -> String {
+    pub(super) fn assignment(&mut self) -> String {
         let found = self.nested(|this| {
             this.path(|_, end| end.is_array_item || matches!(end.kind, Type::Variable(_)))
         });
