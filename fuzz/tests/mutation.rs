@@ -1,6 +1,7 @@
 //! Short runs of the fuzz targets from fixed seeds, starting from the conformance cases.
 //!
-//! `O42A_CHANGES=N` changes each module so many times over, in place of 10.
+//! `O42A_CHANGES=N` makes the runs longer: N changes to each module in place of 10, and
+//! 10 N damaged sources.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -10,6 +11,10 @@ use o42a_bytecode::{decode, encode};
 use o42a_fuzz::mutate::mutate;
 use o42a_fuzz::{bytecode, source};
 
+fn changes() -> usize {
+    env::var("O42A_CHANGES").map_or(10, |it| it.parse().expect("O42A_CHANGES is a number"))
+}
+
 /// Some of the cases with an extension, always the same ones.
 fn cases(extension: &str, count: usize) -> Vec<Vec<u8>> {
     let list =
@@ -18,7 +23,7 @@ fn cases(extension: &str, count: usize) -> Vec<Vec<u8>> {
     let mut paths: Vec<_> = list(root).flat_map(list).collect();
     paths.retain(|path| path.extension().is_some_and(|it| it == extension));
     paths.sort();
-    paths.iter().step_by(paths.len() / count).map(|path| fs::read(path).unwrap()).collect()
+    paths.iter().step_by(paths.len().div_ceil(count)).map(|path| fs::read(path).unwrap()).collect()
 }
 
 /// Puts a piece of one text in the place of a piece of another.
@@ -32,13 +37,14 @@ fn splice(text: &[u8], other: &[u8], random: &mut Rng) -> Vec<u8> {
 }
 
 fn damaged_source_is_compiled_or_refused(extension: &str) {
-    let (cases, mut random) = (cases(extension, 40), Rng::with_seed(1));
-    let damaged = cases.iter().cycle().take(100).map(|case| {
+    let (tries, mut random) = (10 * changes(), Rng::with_seed(changes() as u64));
+    let cases = cases(extension, tries);
+    let damaged = cases.iter().cycle().take(tries).map(|case| {
         let other = random.choice(&cases).unwrap();
         splice(case, other, &mut random)
     });
     let compiled = damaged.filter(|it| source::exercise(&format!("app.{extension}"), it)).count();
-    assert!((5..100).contains(&compiled), "{compiled} compiled");
+    assert!((5..tries).contains(&compiled), "{compiled} compiled");
 }
 
 #[test]
@@ -53,8 +59,7 @@ fn damaged_rpl_is_compiled_or_refused() {
 
 #[test]
 fn bytecode_that_no_compiler_wrote_does_no_harm() {
-    let changes = env::var("O42A_CHANGES").map_or(10, |it| it.parse().expect("a number"));
-    let (mut random, mut runs) = (Rng::with_seed(changes), 0);
+    let (mut random, mut runs) = (Rng::with_seed(changes() as u64), 0);
     for (name, cases) in [("app.o42a", cases("o42a", 30)), ("app.rpl", cases("rpl", 8))] {
         for file in cases
             .iter()
@@ -62,7 +67,7 @@ fn bytecode_that_no_compiler_wrote_does_no_harm() {
             .collect::<Vec<_>>()
         {
             let mut module = decode(&file).unwrap();
-            for _ in 0..changes {
+            for _ in 0..changes() {
                 module = mutate(module, &mut random);
                 let mut file = encode(&module);
                 assert!(bytecode::exercise(&file));
