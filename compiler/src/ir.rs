@@ -268,6 +268,17 @@ pub const KINDS: [Kind; 8] = [
     Kind::Array,
 ];
 
+/// Whether a value of the kind can stand for its object.
+pub fn is_bare_kind(kind: Kind) -> bool {
+    matches!(kind, Kind::Integer | Kind::Float | Kind::String)
+}
+
+impl Expr<'_> {
+    pub fn is_literal(self) -> bool {
+        matches!(self, Expr::Integer(_) | Expr::Float(_) | Expr::String(_))
+    }
+}
+
 impl Body {
     /// A body with nothing in it.
     pub fn new(name: String, span: Span, kind: Kind) -> Self {

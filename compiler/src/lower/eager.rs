@@ -10,8 +10,8 @@ use super::code::Reason;
 use super::expression::Base;
 use super::function::Lowering;
 use super::input::Made;
-use super::known::{Layer, Val, add_layer, is_bare_kind};
-use crate::ir::{Body, BodyId, ExprId};
+use super::known::{Layer, Val, add_layer};
+use crate::ir::{Body, BodyId, ExprId, is_bare_kind};
 
 impl Lowering<'_, '_> {
     /// `site` is the eager reference itself.

@@ -165,7 +165,7 @@ impl Lowering<'_, '_> {
     }
 
     pub fn allocate(&mut self, id: ClassId, captures: Box<[Ref]>) -> Ref {
-        let kind = self.unit.traits(self.unit.classes[id].layers.iter().map(|it| it.body)).kind;
+        let kind = self.unit.class_traits(id).kind;
         let class = bytecode::ClassId(id.0);
         self.code.load(|to| match kind {
             Kind::Link | Kind::Variable => Instruction::Link { to, class, captures },

@@ -14,9 +14,11 @@ use o42a_bytecode::{Kind, Outcomes, Scalar};
 use super::cell::Sort;
 use super::code::{Note, Reason};
 use super::function::{Attempt, Lowering, Reads};
-use super::known::{Backing, Layer, ObjectId, Val, add_layer, is_bare_kind};
+use super::known::{Backing, Layer, ObjectId, Val, add_layer};
 use super::unit::Unit;
-use crate::ir::{Action, Body, BodyId, Expr, ExprId, KeyId, Member, Statement, Value, Variable};
+use crate::ir::{
+    Action, Body, BodyId, Expr, ExprId, KeyId, Member, Statement, Value, Variable, is_bare_kind,
+};
 
 /// A body that the compiler makes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -142,9 +142,7 @@ impl Lowering<'_, '_> {
         let fail = self.code.label();
         let definition = match *job {
             Job::LayerDefinition(body) => self.unit.body(body).generator,
-            Job::ClassDefinition(class) => {
-                self.unit.traits(self.unit.classes[class].layers.iter().map(|it| it.body)).resumes
-            }
+            Job::ClassDefinition(class) => self.unit.class_traits(class).resumes,
             _ => false,
         };
         let resume = definition.then(|| self.code.scalar());

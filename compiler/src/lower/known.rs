@@ -14,7 +14,7 @@ use super::form::{ClassId, Form};
 use super::function::Lowering;
 use super::statics::StaticId;
 use super::unit::TextId;
-use crate::ir::{BodyId, KeyId};
+use crate::ir::{BodyId, KeyId, is_bare_kind};
 use crate::table::ids;
 
 ids! { ObjectId, StoredId, PartialId }
@@ -115,10 +115,6 @@ pub struct State {
     pub running: bool,
 }
 
-pub fn is_bare_kind(kind: Kind) -> bool {
-    matches!(kind, Kind::Integer | Kind::Float | Kind::String)
-}
-
 /// Adds a layer, which moves to the end if the list has it.
 pub fn add_layer(layers: &mut Vec<Layer>, layer: Layer) {
     layers.retain(|it| it.body != layer.body);
@@ -126,7 +122,11 @@ pub fn add_layer(layers: &mut Vec<Layer>, layer: Layer) {
 }
 
 impl super::unit::Unit<'_> {
-    pub fn traits(&self, layers: impl Iterator<Item = BodyId>) -> Traits {
+    pub fn class_traits(&self, class: ClassId) -> Traits {
+        self.traits(self.classes[class].layers.iter().map(|it| it.body))
+    }
+
+    fn traits(&self, layers: impl Iterator<Item = BodyId>) -> Traits {
         let mut traits = Traits {
             kind: Kind::Void,
             definition: None,

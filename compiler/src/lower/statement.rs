@@ -8,7 +8,7 @@ use super::expression::Env;
 use super::function::{Lowering, Reads};
 use super::known::Val;
 use super::statics::Static;
-use crate::ir::{Action, BodyId, Expr, ExprId, LoopId, Statement, Value, Variant};
+use crate::ir::{Action, BodyId, ExprId, LoopId, Statement, Value, Variant};
 use crate::source::Span;
 use crate::stack::deeper;
 
@@ -227,12 +227,7 @@ impl Lowering<'_, '_> {
             Value::Target(expr) => self.expr(expr, &run.env, fail),
             Value::Call(ref call) => self.primitive(call, &run.env, fail),
             Value::Row(ref exprs) => {
-                let is_literal = |it: &ExprId| {
-                    matches!(
-                        self.unit.program.exprs[*it],
-                        Expr::Integer(_) | Expr::Float(_) | Expr::String(_)
-                    )
-                };
+                let is_literal = |it: &ExprId| self.unit.program.exprs[*it].is_literal();
                 if !self.unit.optimize || run.kind != Kind::Row || !exprs.iter().all(is_literal) {
                     return self.new_row(exprs, &run.env, fail).map(Val::Word);
                 }

@@ -80,9 +80,7 @@ fn groups(unit: &Unit<'_>, job: &Job) -> Vec<Callee> {
         Job::Method(selector, _) => return vec![Callee::Method(selector)],
         Job::LayerBuilder(_, key) | Job::ClassBuilder(_, key) => return vec![Callee::Builder(key)],
         Job::LayerDefinition(body) => unit.body(body).kind,
-        Job::ClassDefinition(class) => {
-            unit.traits(unit.classes[class].layers.iter().map(|it| it.body)).kind
-        }
+        Job::ClassDefinition(class) => unit.class_traits(class).kind,
         _ => return Vec::new(),
     };
     // Any object may be tested as a `void`, and a `void` layer may define any object.

@@ -11,7 +11,7 @@ use super::plan::Leaf;
 use super::reference::Reference;
 use super::scope::ScopeId;
 use super::value::ValueId;
-use crate::ir::{Call, Expr, Primitive, Value};
+use crate::ir::{Call, Expr, Primitive, Value, is_bare_kind};
 
 impl<'a> Resolver<'a, '_> {
     /// The value that the object of `scope` gets from `= given`.
@@ -119,8 +119,7 @@ impl<'a> Resolver<'a, '_> {
     /// The same object for code that knows it only as `view`. That may let it shed its layers.
     pub(super) fn seen_as(&mut self, given: Reference, view: ObjectId) -> Res<Reference> {
         let kind = self.kind(view)?;
-        let is_bare = matches!(kind, Kind::Integer | Kind::Float | Kind::String);
-        if !(given.eager && is_bare && view == self.root_type(kind)?) {
+        if !(given.eager && is_bare_kind(kind) && view == self.root_type(kind)?) {
             return Ok(given);
         }
         Ok(Reference { expr: self.exprs.intern(Expr::Plain(given.expr, kind)), ..given })

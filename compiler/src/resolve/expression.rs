@@ -14,7 +14,7 @@ use super::reference::Reference;
 use super::scope::ScopeId;
 use super::value::{Source, ValueId};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{BodyId, Expr};
+use crate::ir::BodyId;
 use crate::source::Span;
 use crate::stack::deeper;
 use crate::syntax::ast::{self, Binary, ExprKind, PartKey, Subject, Unary};
@@ -198,7 +198,7 @@ impl<'a> Resolver<'a, '_> {
             Built::New(head) => return Ok(head),
             Built::Existing(found) => found.unexpanded()?,
         };
-        if let Expr::Integer(_) | Expr::Float(_) | Expr::String(_) = self.exprs[found.expr] {
+        if self.exprs[found.expr].is_literal() {
             let kind = self.kind(found.object)?;
             let (ancestor, value) =
                 (self.root_reference(kind, found.span)?, self.known(found, scope));

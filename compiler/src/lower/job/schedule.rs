@@ -7,10 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Job, JobId};
 use crate::emit::{Finished, finish};
-use crate::ir::{BodyId, Entry, KeyId};
+use crate::ir::{BodyId, Entry, KeyId, is_bare_kind};
 use crate::lower::code::Note;
 use crate::lower::form::{Class, ClassId, Form, LayerForm, SelectorId, StepForm};
-use crate::lower::known::is_bare_kind;
 use crate::lower::statics::{Static, StaticId};
 use crate::lower::unit::Unit;
 
@@ -207,7 +206,7 @@ impl<'u, 'a> Schedule<'u, 'a> {
     }
 
     fn define_class(&mut self, class: ClassId) {
-        let traits = self.unit.traits(self.layers_of(class).into_iter());
+        let traits = self.unit.class_traits(class);
         if traits.definition.is_some_and(|it| it != self.unit.program.held)
             && self.is_requested(traits.kind)
         {
