@@ -1,5 +1,7 @@
 //! Changes a module into one that no compiler would write, but that still passes the verifier.
 
+mod description;
+
 use fastrand::Rng;
 use o42a_bytecode::*;
 
@@ -11,8 +13,12 @@ const KINDS: [Kind; 8] = {
 };
 
 pub fn mutate(mut module: Module, random: &mut Rng) -> Module {
-    let mut changes = random.usize(1..5);
-    for _ in 0..50 {
+    let mut changes = random.usize(1..4);
+    if matches!(module.entry, Entry::Description(_)) && random.u8(..8) > 0 {
+        (0..changes).for_each(|_| description::reword(&mut module, random));
+        return module;
+    }
+    for _ in 0..20 {
         let mut changed = module.clone();
         let mut editor = Editor { module: &mut changed, random };
         let done = if editor.random.u8(..4) == 0 { editor.table() } else { editor.code() };

@@ -8,12 +8,13 @@ use o42a_compiler::compile::{Options, compile};
 use o42a_compiler::diagnostic::{Severity, render, to_json};
 use o42a_compiler::project::{Folder, Loader, MemoryLoader};
 
-use crate::bytecode;
+use crate::bytecode::{self, Reach};
 
 /// Tells whether the source compiled.
 pub fn exercise(name: &str, source: &[u8]) -> bool {
     [true, false].into_iter().all(|optimize| {
-        build(name, source, optimize).inspect(|file| assert!(bytecode::exercise(file))).is_some()
+        let file = build(name, source, optimize);
+        file.inspect(|file| assert_ne!(bytecode::exercise(file), Reach::Refused)).is_some()
     })
 }
 

@@ -8,8 +8,9 @@ use std::{env, fs};
 
 use fastrand::Rng;
 use o42a_bytecode::{decode, encode};
+use o42a_fuzz::bytecode::{self, Reach};
 use o42a_fuzz::mutate::mutate;
-use o42a_fuzz::{bytecode, source};
+use o42a_fuzz::source;
 
 fn changes() -> usize {
     env::var("O42A_CHANGES").map_or(10, |it| it.parse().expect("O42A_CHANGES is a number"))
@@ -57,26 +58,37 @@ fn damaged_rpl_is_compiled_or_refused() {
     damaged_source_is_compiled_or_refused("rpl");
 }
 
-#[test]
-fn bytecode_that_no_compiler_wrote_does_no_harm() {
-    let (mut random, mut runs) = (Rng::with_seed(changes() as u64), 0);
-    for (name, cases) in [("app.o42a", cases("o42a", 30)), ("app.rpl", cases("rpl", 8))] {
-        for file in cases
-            .iter()
-            .filter_map(|case| source::build(name, case, random.bool()))
-            .collect::<Vec<_>>()
-        {
-            let mut module = decode(&file).unwrap();
-            for _ in 0..changes() {
-                module = mutate(module, &mut random);
-                let mut file = encode(&module);
-                assert!(bytecode::exercise(&file));
-                *random.choice(&mut file).unwrap() = random.u8(..);
-                bytecode::reseal(&mut file);
-                bytecode::exercise(&file);
-                runs += 1;
-            }
+/// Changes the module of each case again and again, and tells how far each change has got.
+fn run_changed_modules(extension: &str, count: usize) -> Vec<Reach> {
+    let (mut random, mut reached) = (Rng::with_seed(changes() as u64), Vec::new());
+    for case in cases(extension, count) {
+        let Some(file) = source::build(&format!("app.{extension}"), &case, random.bool()) else {
+            continue;
+        };
+        let original = decode(&file).unwrap();
+        let mut module = original.clone();
+        for change in 0..changes() {
+            // After too many changes, little of a module runs.
+            module = mutate(if change % 5 == 0 { original.clone() } else { module }, &mut random);
+            let mut file = encode(&module);
+            reached.push(bytecode::exercise(&file));
+            *random.choice(&mut file).unwrap() = random.u8(..);
+            bytecode::reseal(&mut file);
+            bytecode::exercise(&file);
         }
     }
+    assert!(!reached.contains(&Reach::Refused));
+    reached
+}
+
+#[test]
+fn a_program_that_no_compiler_wrote_does_no_harm() {
+    let runs = run_changed_modules("o42a", 30).len();
     assert!(runs > 100, "only {runs} modules ran");
+}
+
+#[test]
+fn a_description_that_no_compiler_wrote_does_no_harm() {
+    let reached = run_changed_modules("rpl", 30);
+    assert!(reached.contains(&Reach::RoundTrip), "none was exported and imported");
 }

@@ -24,6 +24,12 @@ impl Program {
         o42a_bytecode::decode(bytes).map(|module| Program { module })
     }
 
+    /// For the project's own tools: the types of the module may change with any release.
+    #[doc(hidden)]
+    pub fn module(&self) -> &Module {
+        &self.module
+    }
+
     /// Lists the tables and the code, with names and source lines unless the file is stripped.
     pub fn disassemble(&self) -> String {
         o42a_bytecode::disassemble(&self.module)
