@@ -7,6 +7,7 @@ mod disassemble;
 mod error;
 mod file;
 mod instruction;
+pub mod layering;
 mod module;
 mod native;
 mod operand;

@@ -4,16 +4,20 @@
 //! which is one layer of an object, and paths of keys between objects. Failure is a branch.
 
 mod captures;
+mod expansion;
 mod primitive;
 mod state;
 
-use o42a_bytecode::{Kind, Outcomes};
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
 
+use o42a_bytecode::{Kind, Outcomes};
+use rustc_hash::FxHashSet;
+
+pub use expansion::{Expansion, Variant};
 pub use primitive::Primitive;
 
 use crate::source::{FileId, Span};
-use crate::table::{Interner, Table, ids};
+use crate::table::{IdMap, Interner, Table, ids};
 
 ids! {
     BodyId,
@@ -154,14 +158,6 @@ impl Action {
     }
 }
 
-/// One meaning of an expansion. The first variant whose conditions hold is the one that runs.
-#[derive(Clone, Debug)]
-pub struct Variant {
-    /// Each object must have the layer.
-    pub conditions: Vec<(ExprId, BodyId)>,
-    pub statement: Statement,
-}
-
 /// Something that code takes from its surroundings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Variable {
@@ -173,7 +169,7 @@ pub enum Variable {
 
 #[derive(Clone, Debug)]
 pub struct Body {
-    pub name: String,
+    pub name: Rc<str>,
     pub span: Span,
     /// The body that holds it as a field. Such a body captures its owner or nothing.
     pub owner: Option<BodyId>,
@@ -186,7 +182,7 @@ pub struct Body {
     pub entered: bool,
     /// A layer that every ancestor has.
     pub base: Option<BodyId>,
-    pub definition: Option<Statement>,
+    pub definition: Option<Rc<Statement>>,
     /// In rising order of keys.
     pub members: Vec<Member>,
     pub captures: Vec<Variable>,
@@ -206,7 +202,7 @@ pub struct Member {
 
 #[derive(Clone, Debug)]
 pub struct Key {
-    pub name: String,
+    pub name: Rc<str>,
     /// The canonical name, if a host may look the field up.
     pub exposed: Option<String>,
     /// Whether a field may hold state, so that its owner must keep it.
@@ -238,12 +234,12 @@ pub enum Entry {
 #[derive(Debug)]
 pub struct Program<'a> {
     pub exprs: Interner<ExprId, Expr<'a>>,
-    pub bodies: FxHashMap<BodyId, Body>,
-    pub keys: FxHashMap<KeyId, Key>,
-    pub globals: FxHashMap<KeyId, Global>,
+    pub bodies: IdMap<BodyId, Rc<Body>>,
+    pub keys: IdMap<KeyId, Box<Key>>,
+    pub globals: IdMap<KeyId, Global>,
     /// The body that declares each local.
     pub locals: Table<LocalId, BodyId>,
-    pub sites: FxHashMap<SiteId, Vec<Variant>>,
+    pub sites: IdMap<SiteId, Rc<Expansion>>,
     /// By kind, the layers of the built-in object of that kind.
     pub roots: [Vec<BodyId>; 8],
     /// The layer that makes an object eager. It has the highest number.
@@ -281,7 +277,7 @@ impl Expr<'_> {
 
 impl Body {
     /// A body with nothing in it.
-    pub fn new(name: String, span: Span, kind: Kind) -> Self {
+    pub fn new(name: Rc<str>, span: Span, kind: Kind) -> Self {
         Body {
             name,
             span,
@@ -312,11 +308,18 @@ impl Program<'_> {
         state::find(self);
     }
 
+    pub fn remembers_fields(&self, body: &Body) -> bool {
+        body.members.iter().any(|it| self.keys[it.key].remembered)
+    }
+
     /// Visits the actions of a statement and of all the variants of its expansions.
     pub fn each_action<'s>(&'s self, statement: &'s Statement, visit: &mut impl FnMut(&'s Action)) {
         statement.each_action(&mut |action| match action {
             Action::Expand(site) => {
-                self.sites[site].iter().for_each(|variant| variant.statement.each_action(visit));
+                self.sites[*site]
+                    .variants
+                    .iter()
+                    .for_each(|variant| variant.statement.each_action(visit));
             }
             _ => visit(action),
         });
@@ -327,7 +330,7 @@ impl Program<'_> {
         self.each_action(statement, &mut |action| action.each_expr(visit));
         statement.each_action(&mut |action| {
             if let Action::Expand(site) = action {
-                let conditions = self.sites[site].iter().flat_map(|it| &it.conditions);
+                let conditions = self.sites[*site].variants.iter().flat_map(|it| &it.conditions);
                 conditions.for_each(|(expr, _)| visit(*expr));
             }
         });

@@ -23,10 +23,12 @@ mod inline;
 mod input;
 pub mod job;
 mod known;
+mod made;
 mod primitive;
 mod statement;
 pub mod statics;
 pub mod unit;
+mod variant;
 mod writes;
 
 use crate::ir::Program;

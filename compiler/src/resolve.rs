@@ -94,8 +94,10 @@ pub fn resolve<'a>(
     if resolver.has_errors() {
         return None;
     }
-    let program = resolver.export(main, goal);
-    program.filter(|_| !resolver.has_errors())
+    let mut program = resolver.export(main, goal).filter(|_| !resolver.has_errors())?;
+    drop(resolver);
+    program.analyse();
+    Some(program)
 }
 
 struct Resolver<'a, 'p> {

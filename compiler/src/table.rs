@@ -1,10 +1,17 @@
-//! Lists addressed by typed indices.
+//! Lists and maps addressed by typed indices.
+//!
+//! A large program makes millions of entries, and uses those with near indices at about the same
+//! time. All of these keep such entries together in memory, or its caches would be of no use.
+
+mod id_map;
+mod near_map;
 
 use std::hash::Hash;
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
 
-use rustc_hash::FxHashMap;
+pub use id_map::{IdMap, IdSet};
+pub use near_map::NearMap;
 
 pub trait Id: Copy {
     fn new(index: usize) -> Self;
@@ -89,12 +96,12 @@ impl<I: Id, T> IndexMut<I> for Table<I, T> {
 #[derive(Clone, Debug)]
 pub struct Interner<I, T> {
     items: Table<I, T>,
-    ids: FxHashMap<T, I>,
+    ids: NearMap<T, I>,
 }
 
 impl<I, T> Default for Interner<I, T> {
     fn default() -> Self {
-        Interner { items: Table::default(), ids: FxHashMap::default() }
+        Interner { items: Table::default(), ids: NearMap::default() }
     }
 }
 

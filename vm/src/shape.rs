@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use o42a_bytecode::layering::{add_field_layers, add_layer, add_sample_layers};
 use o42a_bytecode::{ClassId, FunctionId, KeyId, Kind, LayerId, Module, SelectorId};
 use rustc_hash::FxHashMap;
 
@@ -260,33 +261,24 @@ impl<'m> Shapes<'m> {
     fn heir_layers(&self, ancestor: &Shape, change: Change) -> Vec<(LayerId, Origin)> {
         let mut layers: Vec<_> =
             ancestor.layers.iter().map(|it| (it.0, Origin::Ancestor(it.1))).collect();
-        let mut add = |layer: LayerId, stays: bool| match layers.iter().position(|it| it.0 == layer)
-        {
-            Some(at) if stays => layers[at].1 = Origin::Other(0),
-            present => {
-                present.map(|at| layers.remove(at));
-                layers.push((layer, Origin::Other(0)));
-            }
-        };
+        let id = |layer: &(LayerId, Origin)| layer.0.0;
         match change {
-            Change::Layer(layer) => add(layer, false),
+            Change::Layer(layer) => add_layer(&mut layers, (layer, Origin::Other(0)), id),
             Change::Field { owner, key } => {
                 // SAFETY: shapes live as long as `self`.
                 let owner = unsafe { &*owner };
                 let members: Vec<_> =
                     owner.layers.iter().filter_map(|it| member(self.module, it.0, key)).collect();
                 let last_builder = members.iter().rposition(|it| it.builder.is_some()).unwrap_or(0);
-                for (at, member) in members.iter().enumerate() {
-                    member.body.into_iter().for_each(|body| add(body, at < last_builder));
-                }
+                let bodies = members.iter().enumerate().filter_map(|(at, member)| {
+                    Some(((member.body?, Origin::Other(0)), at < last_builder))
+                });
+                add_field_layers(&mut layers, bodies, id);
             }
             Change::Sample(sample) => {
                 // SAFETY: as above.
-                let added = unsafe { &*sample }
-                    .layers
-                    .iter()
-                    .filter(|it| ancestor.first_capture(it.0).is_none());
-                layers.extend(added.map(|it| (it.0, Origin::Other(it.1))));
+                let sample = unsafe { &*sample }.layers.iter();
+                add_sample_layers(&mut layers, sample.map(|it| (it.0, Origin::Other(it.1))), id);
             }
         }
         layers

@@ -28,7 +28,7 @@ pub fn debug_info<'u>(
 ) -> DebugInfo {
     let (files, names, places, known) = Default::default();
     let mut places = Places { unit, project, files, names, places, known };
-    let name = |job: &Job| unit.body(unit.subject(job).0).name.clone();
+    let name = |job: &Job| unit.body(unit.subject(job).0).name.to_string();
     let functions = lowered.functions.iter().map(|(&job, finished)| FunctionInfo {
         name: name(&unit.jobs[job]),
         places: finished.places.iter().map(|&it| places.number(it)).collect(),
@@ -36,8 +36,8 @@ pub fn debug_info<'u>(
     DebugInfo {
         functions: functions.collect(),
         files: places.files.iter().map(|&it| project.portable_path(it)).collect(),
-        keys: lowered.keys.iter().map(|it| unit.program.keys[it].name.clone()).collect(),
-        layers: lowered.layers.iter().map(|&it| unit.body(it).name.clone()).collect(),
+        keys: lowered.keys.iter().map(|&it| unit.program.keys[it].name.to_string()).collect(),
+        layers: lowered.layers.iter().map(|&it| unit.body(it).name.to_string()).collect(),
         globals: lowered.statics.iter().map(|&it| name(&Job::Static(it))).collect(),
         names: places.names.iter().map(|&it| it.to_owned()).collect(),
         places: places.places.iter().copied().collect(),

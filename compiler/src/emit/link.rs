@@ -64,7 +64,7 @@ pub fn link(unit: &Unit<'_>, lowered: Lowered, project: Option<&Project<'_>>) ->
     let debug = project.map(|project| debug_info(unit, &lowered, project));
     let classes = linker.classes(&lowered);
     let layers = lowered.layers.iter().map(|&it| linker.layer(it, lowered.has_heirs)).collect();
-    let keys = lowered.keys.iter().map(|key| linker.key(&unit.program.keys[key])).collect();
+    let keys = lowered.keys.iter().map(|&key| linker.key(&unit.program.keys[key])).collect();
     let bare = |at: usize| bytecode::ClassId(linker.classes.of(lowered.bare[at].0));
     let bare = BareClasses { void: bare(0), integer: bare(1), float: bare(2), string: bare(3) };
     let functions =

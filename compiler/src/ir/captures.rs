@@ -3,100 +3,101 @@
 //! A constructor's body captures exactly the enclosing objects and locals that its code uses, so
 //! it keeps nothing else alive. A field's body captures its owner, and reaches the rest through it.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::hash_map::Entry;
+use std::rc::Rc;
 
 use super::{BodyId, Expr, ExprId, Program, Variable};
+use crate::table::{IdMap, NearMap};
 
 pub fn find(program: &mut Program<'_>) {
-    let mut needs = Needs::new(program);
-    for (&id, body) in &program.bodies {
+    let mut needs = Needs::default();
+    for (id, body) in program.bodies.iter() {
         if let Some(definition) = &body.definition {
-            program.each_expr(definition, &mut |expr| needs.exprs.push((id, expr)));
+            program.each_expr(definition, &mut |expr| needs.read(program, id, expr));
         }
-        needs.exprs.extend(body.members.iter().filter_map(|it| Some((id, it.ancestor?))));
+        body.members.iter().filter_map(|it| it.ancestor).for_each(|it| needs.read(program, id, it));
     }
     for global in program.globals.values() {
-        needs.exprs.extend(global.owner.map(|owner| (owner.declaration(), global.ancestor)));
+        if let Some(owner) = global.owner {
+            needs.read(program, owner.declaration(), global.ancestor);
+        }
     }
-    needs.settle();
-    for (id, variables) in needs.found {
-        let Some(body) = program.bodies.get_mut(&id) else { continue };
-        body.uses = variables.keys().copied().collect();
+    needs.pass_outward(program);
+    for (id, body) in program.bodies.iter_mut().filter(|it| !it.1.uses.is_empty()) {
+        let body = Rc::make_mut(body);
         body.uses.sort_unstable();
-        body.direct_uses = body.uses.iter().copied().filter(|it| variables[it]).collect();
-        body.captures = body.owner.map_or(body.uses.clone(), |owner| vec![Variable::This(owner)]);
+        let is_direct = |it: &Variable| needs.found.get(&(id, *it)) == Some(&true);
+        body.direct_uses = body.uses.iter().copied().filter(is_direct).collect();
+        body.captures = match body.owner {
+            Some(owner) => vec![Variable::This(owner)],
+            None => body.uses.clone(),
+        };
     }
 }
 
-struct Needs<'p, 'a> {
-    program: &'p Program<'a>,
-    /// Each variable with whether it is used directly, and not only by the body of a field.
-    found: FxHashMap<BodyId, FxHashMap<Variable, bool>>,
+#[derive(Default)]
+struct Needs {
+    /// Each use with whether it is direct, and not only by the body of a field.
+    found: NearMap<(BodyId, Variable), bool>,
     /// The bodies whose code constructs each body.
-    makers: FxHashMap<BodyId, Vec<BodyId>>,
-    seen: FxHashSet<(BodyId, ExprId)>,
+    makers: IdMap<BodyId, Vec<BodyId>>,
+    seen: NearMap<(BodyId, ExprId), ()>,
     exprs: Vec<(BodyId, ExprId)>,
     variables: Vec<(BodyId, Variable, bool)>,
 }
 
-impl<'p, 'a> Needs<'p, 'a> {
-    fn new(program: &'p Program<'a>) -> Self {
-        let owners = program.bodies.iter().filter_map(|(&id, body)| Some((id, vec![body.owner?])));
-        Needs {
-            program,
-            found: FxHashMap::default(),
-            makers: owners.collect(),
-            seen: FxHashSet::default(),
-            exprs: Vec::new(),
-            variables: Vec::new(),
+impl Needs {
+    /// Notes the variables that an expression names, and the bodies that it constructs.
+    fn read(&mut self, program: &Program<'_>, body: BodyId, expr: ExprId) {
+        self.exprs.push((body, expr));
+        while let Some((body, expr)) = self.exprs.pop() {
+            let Entry::Vacant(unseen) = self.seen.entry((body, expr)) else { continue };
+            unseen.insert(());
+            match program.exprs[expr] {
+                Expr::This(this) => self.variables.push((body, Variable::This(this), true)),
+                Expr::Local(local) => self.variables.push((body, Variable::Local(local), true)),
+                Expr::Member(inner, ..)
+                | Expr::Deref(inner, _)
+                | Expr::Eager(inner, _)
+                | Expr::Plain(inner, _) => self.exprs.push((body, inner)),
+                Expr::Derive(ancestor, made) => {
+                    self.exprs.push((body, ancestor));
+                    self.makers.or_default(made).push(body);
+                }
+                Expr::Mix(ancestor, sample) => {
+                    self.exprs.extend([(body, ancestor), (body, sample)])
+                }
+                Expr::Within(object, layer, inner) => {
+                    self.exprs.extend([(body, object), (layer, inner)])
+                }
+                Expr::Void
+                | Expr::Integer(_)
+                | Expr::Float(_)
+                | Expr::String(_)
+                | Expr::Global(_) => {}
+            }
         }
     }
 
-    fn settle(&mut self) {
-        while let Some((body, expr)) = self.exprs.pop() {
-            if self.seen.insert((body, expr)) {
-                self.read(body, expr);
-            }
-        }
-        while let Some((body, variable, direct)) = self.variables.pop() {
-            let own = match variable {
-                Variable::This(this) => this == body,
-                Variable::Local(local) => self.program.locals[local] == body,
+    /// Adds each variable to the uses of the bodies between its use and its declaration.
+    fn pass_outward(&mut self, program: &mut Program<'_>) {
+        while let Some((id, variable, direct)) = self.variables.pop() {
+            let is_own = match variable {
+                Variable::This(this) => this == id,
+                Variable::Local(local) => program.locals[local] == id,
                 Variable::Held => true,
             };
-            if own {
-                continue;
+            let Some(body) = program.bodies.get_mut(id).filter(|_| !is_own) else { continue };
+            match self.found.entry((id, variable)) {
+                Entry::Occupied(mut known) => *known.get_mut() |= direct,
+                Entry::Vacant(new) => {
+                    new.insert(direct);
+                    Rc::make_mut(body).uses.push(variable);
+                    let makers =
+                        self.makers.get(id).into_iter().flatten().copied().chain(body.owner);
+                    self.variables.extend(makers.map(|it| (it, variable, Some(it) != body.owner)));
+                }
             }
-            let found = self.found.entry(body).or_default();
-            let is_new = !found.contains_key(&variable);
-            *found.entry(variable).or_default() |= direct;
-            if is_new {
-                let owner = self.program.bodies.get(&body).and_then(|it| it.owner);
-                let makers = self.makers.get(&body).into_iter().flatten();
-                self.variables.extend(makers.map(|&maker| (maker, variable, Some(maker) != owner)));
-            }
-        }
-    }
-
-    fn read(&mut self, body: BodyId, expr: ExprId) {
-        match self.program.exprs[expr] {
-            Expr::This(this) => self.variables.push((body, Variable::This(this), true)),
-            Expr::Local(local) => self.variables.push((body, Variable::Local(local), true)),
-            Expr::Member(inner, ..)
-            | Expr::Deref(inner, _)
-            | Expr::Eager(inner, _)
-            | Expr::Plain(inner, _) => {
-                self.exprs.push((body, inner));
-            }
-            Expr::Derive(ancestor, made) => {
-                self.exprs.push((body, ancestor));
-                self.makers.entry(made).or_default().push(body);
-            }
-            Expr::Mix(ancestor, sample) => self.exprs.extend([(body, ancestor), (body, sample)]),
-            Expr::Within(object, layer, inner) => {
-                self.exprs.extend([(body, object), (layer, inner)])
-            }
-            Expr::Void | Expr::Integer(_) | Expr::Float(_) | Expr::String(_) | Expr::Global(_) => {}
         }
     }
 }

@@ -5,21 +5,38 @@
 //! more than a path, since evaluating that again might give another object or have an effect.
 
 use o42a_bytecode::Kind;
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{BodyId, Expr, ExprId, KeyId, Program};
 use crate::stack::deeper;
+use crate::table::{Id, IdSet};
 
 /// Something that may have state: any field with a key, or any object with a layer.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 enum Holder {
     Key(KeyId),
     Body(BodyId),
 }
 
+impl Id for Holder {
+    fn new(index: usize) -> Self {
+        if index.is_multiple_of(2) {
+            Self::Key(Id::new(index / 2))
+        } else {
+            Self::Body(Id::new(index / 2))
+        }
+    }
+
+    fn index(self) -> usize {
+        match self {
+            Self::Key(key) => 2 * key.index(),
+            Self::Body(body) => 2 * body.index() + 1,
+        }
+    }
+}
+
 pub fn find(program: &mut Program<'_>) {
-    let mut graph = Graph { program, spreads: FxHashMap::default(), pending: Vec::new() };
-    for (&id, body) in &program.bodies {
+    let mut graph = Graph { program, spreads: Vec::new(), pending: Vec::new() };
+    for (id, body) in program.bodies.iter() {
         if body.keeps || body.generator || matches!(body.kind, Kind::Variable | Kind::Array) {
             graph.pending.push(Holder::Body(id));
         }
@@ -28,32 +45,41 @@ pub fn find(program: &mut Program<'_>) {
             graph.field(member.key, member.ancestor, member.body);
         }
     }
-    for (&key, global) in &program.globals {
+    for (key, global) in program.globals.iter() {
         graph.field(key, Some(global.ancestor), global.body);
     }
-    let varying: FxHashSet<_> = graph.pending.iter().copied().collect();
-    let mut stateful = FxHashSet::default();
-    while let Some(holder) = graph.pending.pop() {
-        if stateful.insert(holder) {
-            graph.pending.extend(graph.spreads.get(&holder).into_iter().flatten());
+    let Graph { mut spreads, mut pending, .. } = graph;
+    spreads.sort_unstable_by_key(|it| it.0.index());
+    for &holder in &pending {
+        if let Holder::Key(key) = holder
+            && let Some(key) = program.keys.get_mut(key)
+        {
+            key.varies = true;
         }
     }
-    for (&id, key) in &mut program.keys {
-        key.varies = varying.contains(&Holder::Key(id));
-        key.remembered = key.exposed.is_some() || stateful.contains(&Holder::Key(id));
+    let mut stateful = IdSet::default();
+    while let Some(holder) = pending.pop() {
+        if stateful.insert(holder) {
+            let rest = &spreads[spreads.partition_point(|it| it.0.index() < holder.index())..];
+            pending
+                .extend(rest.iter().take_while(|it| it.0.index() == holder.index()).map(|it| it.1));
+        }
+    }
+    for (id, key) in program.keys.iter_mut() {
+        key.remembered = key.exposed.is_some() || stateful.contains(Holder::Key(id));
     }
 }
 
 struct Graph<'p, 'a> {
     program: &'p Program<'a>,
-    /// What has state if each holder has.
-    spreads: FxHashMap<Holder, Vec<Holder>>,
+    /// If the first has state, so has the second.
+    spreads: Vec<(Holder, Holder)>,
     pending: Vec<Holder>,
 }
 
 impl Graph<'_, '_> {
     fn spread(&mut self, from: Holder, to: Holder) {
-        self.spreads.entry(from).or_default().push(to);
+        self.spreads.push((from, to));
     }
 
     fn field(&mut self, key: KeyId, ancestor: Option<ExprId>, body: Option<BodyId>) {

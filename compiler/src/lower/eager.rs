@@ -4,14 +4,15 @@
 //! might matter, it is held virtually with an *opaque* layer in their place, in the hope that only
 //! its value will be asked for.
 
+use o42a_bytecode::layering::add_layer;
 use o42a_bytecode::{Instruction, Kind, Label, LayerId};
 
 use super::code::Reason;
 use super::expression::Base;
 use super::function::Lowering;
-use super::input::Made;
-use super::known::{Layer, Val, add_layer};
-use crate::ir::{Body, BodyId, ExprId, is_bare_kind};
+use super::known::{Layer, Val};
+use super::made::Made;
+use crate::ir::{BodyId, ExprId, is_bare_kind};
 
 impl Lowering<'_, '_> {
     /// `site` is the eager reference itself.
@@ -29,7 +30,7 @@ impl Lowering<'_, '_> {
                     return Some(Base::Existing(value));
                 }
                 let mut layers = self.object(id).layers.to_vec();
-                add_layer(&mut layers, held(self, value));
+                add_layer(&mut layers, held(self, value), Layer::id);
                 return Some(Base::Layers(layers));
             }
             if is_bare_kind(kind) && self.unit.is_always_hidden(kind)
@@ -59,26 +60,14 @@ impl Lowering<'_, '_> {
 
     fn opaque_layer(&mut self, site: ExprId, kind: Kind) -> Option<BodyId> {
         let unit = &mut *self.unit;
-        if !is_bare_kind(kind) || !unit.is_always_plain(kind) {
-            return None;
-        }
-        if let Some(&body) = unit.made.get(&Made::Opaque(site)) {
-            return Some(body);
-        }
-        let (id, body) = (
-            unit.new_body_id(),
-            Body::new("eager".into(), unit.places[self.code.place].span, kind),
-        );
-        unit.opaque.insert(id);
-        unit.add_body(id, Body { hidden: false, ..body });
-        unit.made.insert(Made::Opaque(site), id);
-        Some(id)
+        (is_bare_kind(kind) && unit.is_always_plain(kind))
+            .then(|| unit.make(Made::Opaque(site, kind), unit.places[self.code.place].body))
     }
 
     /// The object, for code that needs its true layers.
     pub fn transparent(&mut self, val: Val) -> Val {
         match val {
-            Val::Object(id) if self.unit.opaque.contains(&self.top(id)) => self.give_up(id),
+            Val::Object(id) if self.unit.made.is_opaque(self.top(id)) => self.give_up(id),
             _ => val,
         }
     }

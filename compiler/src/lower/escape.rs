@@ -6,6 +6,7 @@ use super::code::{NEXT, Note, Reason};
 use super::form::{Class, ClassId, Form};
 use super::function::Lowering;
 use super::known::{Backing, ObjectId, Val};
+use super::made::Input;
 use super::statics::Static;
 use crate::ir::BodyId;
 use crate::stack::deeper;
@@ -119,7 +120,7 @@ impl Lowering<'_, '_> {
 
     /// Notes that a layer which is right only during one call is about to outlive it.
     pub fn refuse_volatile(&mut self, layer: BodyId) {
-        if let Some(&(key, reads)) = self.unit.volatile.get(&layer) {
+        if let Some(Input { key, reads, .. }) = self.unit.made.volatile(layer) {
             self.effects.read(reads);
             self.code.note(Note::Outlives(key, reads));
         }

@@ -1,11 +1,12 @@
 //! Lowers expressions: finds or constructs objects, virtually where it can.
 
+use o42a_bytecode::layering::{add_layer, add_sample_layers};
 use o42a_bytecode::{Instruction, Kind, Label, LayerId, Ref, Scalar};
 use rustc_hash::FxHashMap;
 
 use super::code::{Note, Reason};
 use super::function::Lowering;
-use super::known::{Backing, Layer, Partial, Step, Val, add_layer};
+use super::known::{Backing, Layer, Partial, Step, Val};
 use super::statics::Static;
 use crate::ir::{BodyId, Expr, ExprId, LocalId, Variable};
 use crate::stack::deeper;
@@ -159,7 +160,7 @@ impl Lowering<'_, '_> {
     pub fn derive(&mut self, base: Base, layer: Layer) -> Base {
         match base {
             Base::Layers(mut layers) => {
-                add_layer(&mut layers, layer);
+                add_layer(&mut layers, layer, Layer::id);
                 Base::Layers(layers)
             }
             Base::Existing(base) => Base::Existing(self.partial(base, Step::Derive(layer))),
@@ -193,9 +194,8 @@ impl Lowering<'_, '_> {
 
     fn mix(&mut self, base: Base, sample: Base) -> Base {
         match (base, sample) {
-            (Base::Layers(mut layers), Base::Layers(mut added)) => {
-                added.retain(|layer| layers.iter().all(|it| it.body != layer.body));
-                layers.extend(added);
+            (Base::Layers(mut layers), Base::Layers(added)) => {
+                add_sample_layers(&mut layers, added, Layer::id);
                 Base::Layers(layers)
             }
             (base, sample) => {

@@ -3,15 +3,16 @@
 //! A field without state is built anew at each access, virtually. One with state exists once for
 //! each owner: a virtual owner builds it where it is constructed itself, and a real one remembers it.
 
+use o42a_bytecode::layering::add_field_layers;
 use o42a_bytecode::{self as bytecode, Instruction, Kind, Label, Ref};
 
 use super::code::{Reason, SpliceId};
 use super::expression::{Base, Env};
 use super::function::Lowering;
-use super::input::Made;
-use super::known::{Backing, Layer, ObjectId, Step, Val, add_layer};
+use super::known::{Backing, Layer, ObjectId, Step, Val};
+use super::made::Made;
 use super::statics::Static;
-use crate::ir::{Action, Body, BodyId, KeyId, Statement, Value, Variable};
+use crate::ir::{BodyId, KeyId};
 
 /// How many fields may be being built for the ancestors of one another.
 const MAX_NESTED_FIELDS: u32 = 40;
@@ -26,10 +27,10 @@ impl Lowering<'_, '_> {
         as_ancestor: bool,
         fail: Label,
     ) -> Option<Base> {
-        let declarer = self.unit.program.keys[&key].declarer;
+        let declarer = self.unit.program.keys[key].declarer;
         let is_built_in = self.unit.program.roots[kind as usize].contains(&declarer);
         let owner = if is_built_in { owner } else { self.transparent(owner) };
-        let facts = &self.unit.program.keys[&key];
+        let facts = &self.unit.program.keys[key];
         if !self.unit.optimize {
             return Some(Base::Existing(self.look_up(owner, key, fail)));
         }
@@ -60,7 +61,7 @@ impl Lowering<'_, '_> {
 
     pub fn look_up(&mut self, owner: Val, key: KeyId, fail: Label) -> Val {
         let (object, to) = (self.receiver(owner, Reason::Shared), self.code.reference());
-        self.effects.impure |= self.peeking.is_none() || self.unit.program.keys[&key].varies;
+        self.effects.impure |= self.peeking.is_none() || self.unit.program.keys[key].varies;
         self.code.emit(Instruction::Lookup { to, object, key: bytecode::KeyId(key.0), fail });
         Val::Word(Ref(to.0))
     }
@@ -115,24 +116,9 @@ impl Lowering<'_, '_> {
     }
 
     fn denoting_link(&mut self, key: KeyId) -> Option<BodyId> {
-        let unit = &mut *self.unit;
-        if let Some(&body) = unit.made.get(&Made::Denoted(key)) {
-            return Some(body);
-        }
-        let owner = unit.program.keys[&key].declarer;
-        let holder = unit.body(owner).clone();
-        let target = Value::Target(holder.member(key).filter(|it| it.body.is_none())?.ancestor?);
-        let body = Body {
-            owner: Some(owner),
-            keeps: true,
-            definition: Some(Statement::Act(Action::Return(target), holder.span)),
-            captures: vec![Variable::This(owner)],
-            ..Body::new(holder.name.clone(), holder.span, Kind::Link)
-        };
-        let id = unit.new_body_id();
-        unit.add_body(id, body);
-        unit.made.insert(Made::Denoted(key), id);
-        Some(id)
+        let owner = self.unit.program.keys[key].declarer;
+        let target = self.unit.body(owner).member(key).filter(|it| it.body.is_none())?.ancestor?;
+        Some(self.unit.make(Made::Denoted(owner, target), owner))
     }
 
     /// Builds a field anew from the layers that hold its key.
@@ -169,16 +155,12 @@ impl Lowering<'_, '_> {
             Base::Layers(layers) => layers,
             base => return Some(Base::Existing(self.field_really(base, owner, key))),
         };
-        for (at, body) in members.iter().enumerate().filter_map(|(at, it)| Some((at, it.1.body?))) {
-            let layer = Layer {
-                body,
-                captures: self.unit.body(body).captures.iter().map(|_| owner).collect(),
-            };
-            match layers.iter_mut().find(|it| it.body == body) {
-                Some(present) if at < last => *present = layer,
-                _ => add_layer(&mut layers, layer),
-            }
-        }
+        let bodies = members.iter().enumerate().filter_map(|(at, it)| {
+            let body = it.1.body?;
+            let captures = self.unit.body(body).captures.iter().map(|_| owner).collect();
+            Some((Layer { body, captures }, at < last))
+        });
+        add_field_layers(&mut layers, bodies, Layer::id);
         Some(Base::Layers(layers))
     }
 

@@ -10,6 +10,7 @@ use o42a_bytecode::{Kind, Ref, Scalar};
 use super::code::{Note, Reason};
 use super::function::{Lowering, Reads};
 use super::known::{Backing, Layer, ObjectId, Stored, Val};
+use super::made::Input;
 use super::statics::StaticId;
 use crate::ir::{BodyId, KeyId};
 use crate::stack::deeper;
@@ -160,7 +161,7 @@ impl Lowering<'_, '_> {
     }
 
     pub fn receive_layer(&mut self, layer: &LayerForm, next: &mut Parameters) -> Layer {
-        if let Some(&(key, Reads::Heap)) = self.unit.volatile.get(&layer.body) {
+        if let Some(Input { key, reads: Reads::Heap, .. }) = self.unit.made.volatile(layer.body) {
             self.code.note(Note::Trusts(key));
         }
         Layer {

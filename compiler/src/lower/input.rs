@@ -9,84 +9,19 @@
 //! so might outlive the call, the program is lowered again with that input left lazy. One
 //! that reads the heap is the same throughout a call that writes nothing there (see `writes`).
 
-use o42a_bytecode::{Kind, Outcomes, Scalar};
+use o42a_bytecode::layering::add_layer;
+use o42a_bytecode::{Kind, Scalar};
 
 use super::cell::Sort;
 use super::code::{Note, Reason};
 use super::function::{Attempt, Lowering, Reads};
-use super::known::{Backing, Layer, ObjectId, Val, add_layer};
-use super::unit::Unit;
-use crate::ir::{
-    Action, Body, BodyId, Expr, ExprId, KeyId, Member, Statement, Value, Variable, is_bare_kind,
-};
-
-/// A body that the compiler makes.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Made {
-    /// Overrides the field by the target or the value of what it captures.
-    Input { key: KeyId, kind: Kind, reads: Reads },
-    /// A number or string that captures its value, and if `fallible` also whether it is false.
-    Computed { key: KeyId, kind: Kind, reads: Reads, fallible: bool },
-    /// Stands for the unknown layers of what an eager reference gives.
-    Opaque(ExprId),
-    /// A kept link to what an alias or an eager field denotes.
-    Denoted(KeyId),
-}
+use super::known::{Backing, Layer, ObjectId, Val};
+use super::made::{Input, Made};
+use crate::ir::{BodyId, KeyId, Member, Variable, is_bare_kind};
 
 /// What has come from the caller's inputs is as short-lived as what has come from its variables.
 fn passed_as(reads: Reads) -> Reads {
     if reads == Reads::Inputs { Reads::Registers } else { reads }
-}
-
-impl Unit<'_> {
-    fn make(
-        &mut self,
-        made: Made,
-        (key, kind, reads): (KeyId, Kind, Reads),
-        like: &Body,
-    ) -> BodyId {
-        let volatile = reads != Reads::Nothing;
-        if let Some(&id) = self.made.get(&made) {
-            return id;
-        }
-        let id = self.new_body_id();
-        let [value, is_false] = self.given.map(|it| self.program.exprs.intern(Expr::Local(it)));
-        let act = |action| Statement::Act(action, like.span);
-
-        let returned = act(Action::Return(if is_bare_kind(kind) {
-            Value::Of(value)
-        } else {
-            Value::Target(value)
-        }));
-        let mut body = Body::new(like.name.clone(), like.span, kind);
-        body.captures = vec![Variable::Local(self.given[0])];
-        match made {
-            Made::Input { .. } => {
-                let field = self.new_body_id();
-                let captures = vec![Variable::This(id)];
-                self.add_body(
-                    field,
-                    Body { owner: Some(id), definition: Some(returned), captures, ..body.clone() },
-                );
-                self.volatile.extend(volatile.then_some((field, (key, reads))));
-                (body.kind, body.hidden) = (Kind::Void, false);
-                body.base = Some(self.program.keys[&key].declarer);
-                body.members = vec![Member { key, ancestor: None, body: Some(field) }];
-            }
-            Made::Computed { fallible: true, .. } => {
-                body.captures.push(Variable::Local(self.given[1]));
-                body.definition = Some(Statement::All(vec![
-                    act(Action::Sign(is_false, Outcomes::EQUAL)),
-                    returned,
-                ]));
-            }
-            _ => body.definition = Some(returned),
-        }
-        self.add_body(id, body);
-        self.volatile.extend(volatile.then_some((id, (key, reads))));
-        self.made.insert(made, id);
-        id
-    }
 }
 
 impl Lowering<'_, '_> {
@@ -123,7 +58,7 @@ impl Lowering<'_, '_> {
         for (at, layer) in layers.iter().enumerate() {
             let body = self.unit.body(layer.body).clone();
             if self.unit.is_made(layer.body) || body.owner.is_some() {
-                add_layer(&mut result, layer.clone());
+                add_layer(&mut result, layer.clone(), Layer::id);
                 continue;
             }
             let (mut evaluated, mut lazy) = (Vec::new(), Vec::new());
@@ -147,9 +82,9 @@ impl Lowering<'_, '_> {
                 let captures = captures
                     .map(|(variable, &val)| if is_used(variable) { val } else { Val::Void })
                     .collect();
-                add_layer(&mut result, Layer { body: layer.body, captures });
+                add_layer(&mut result, Layer { body: layer.body, captures }, Layer::id);
             }
-            evaluated.into_iter().for_each(|made| add_layer(&mut result, made));
+            evaluated.into_iter().for_each(|made| add_layer(&mut result, made, Layer::id));
         }
         result
     }
@@ -191,7 +126,7 @@ impl Lowering<'_, '_> {
             self.attempt(resolve, is_steady).and_then(|attempt| {
                 reads = passed_as(attempt.effects.reads);
                 let target = attempt.result?;
-                Some(self.computed_target(target, key, early, &field).unwrap_or(target))
+                Some(self.computed_target(target, key, early, id).unwrap_or(target))
             })
         } else {
             self.computed(
@@ -199,15 +134,15 @@ impl Lowering<'_, '_> {
                 key,
                 kind,
                 early,
-                &field,
+                id,
             )
         };
         if given.is_none() {
-            self.explain_lazy(key, &field);
+            self.explain_lazy(key, id);
         }
         let captures = [given?].into();
         Some(Layer {
-            body: self.unit.make(Made::Input { key, kind, reads }, (key, kind, reads), &field),
+            body: self.unit.make(Made::Override(Input { key, kind, reads }), id),
             captures,
         })
     }
@@ -224,15 +159,15 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn explain_lazy(&mut self, key: KeyId, field: &Body) {
+    fn explain_lazy(&mut self, key: KeyId, field: BodyId) {
         // The operands of an operator are lazy only because the object that it builds is.
-        let declarer = self.unit.body(self.unit.program.keys[&key].declarer);
+        let declarer = self.unit.body(self.unit.program.keys[key].declarer);
         if self.unit.program.library.contains(&declarer.span.file) {
             return;
         }
         let may_change = self.allowed_reads(key, true) < Reads::Heap;
         self.code.note(Note::Explains(
-            field.span,
+            self.unit.body(field).span,
             if may_change { Reason::InputMayChange } else { Reason::InputHasEffects },
         ));
     }
@@ -243,7 +178,7 @@ impl Lowering<'_, '_> {
         target: Val,
         key: KeyId,
         early: Reads,
-        field: &Body,
+        field: BodyId,
     ) -> Option<Val> {
         let Val::Object(id) = target else { return None };
         let (traits, backing) = (self.object(id).traits, self.object(id).backing);
@@ -270,7 +205,7 @@ impl Lowering<'_, '_> {
         key: KeyId,
         kind: Kind,
         early: Reads,
-        field: &Body,
+        field: BodyId,
     ) -> Option<Val> {
         let attempt =
             self.attempt(compute, |it| it.result.is_some() && it.effects.reads <= early)?;
@@ -292,8 +227,7 @@ impl Lowering<'_, '_> {
             }
         };
         let body = self.unit.make(
-            Made::Computed { key, kind, reads, fallible: attempt.fail.is_some() },
-            (key, kind, reads),
+            Made::Computed { input: Input { key, kind, reads }, fallible: attempt.fail.is_some() },
             field,
         );
         let layers = self.root_layers(kind).chain([Layer { body, captures }]).collect();

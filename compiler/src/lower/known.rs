@@ -115,10 +115,10 @@ pub struct State {
     pub running: bool,
 }
 
-/// Adds a layer, which moves to the end if the list has it.
-pub fn add_layer(layers: &mut Vec<Layer>, layer: Layer) {
-    layers.retain(|it| it.body != layer.body);
-    layers.push(layer);
+impl Layer {
+    pub fn id(&self) -> u32 {
+        self.body.0
+    }
 }
 
 impl super::unit::Unit<'_> {

@@ -1,6 +1,6 @@
 //! Lowers the statements of a definition. Failure is a jump.
 
-use o42a_bytecode::{Instruction, Kind, Label, LayerId, Outcomes, Ref, Scalar, ToRef, ToScalar};
+use o42a_bytecode::{Instruction, Kind, Label, Outcomes, Ref, Scalar, ToRef, ToScalar};
 
 use super::cell::Sort;
 use super::code::{Place, PlaceId, Reason, SpliceId};
@@ -8,7 +8,7 @@ use super::expression::Env;
 use super::function::{Lowering, Reads};
 use super::known::Val;
 use super::statics::Static;
-use crate::ir::{Action, BodyId, ExprId, LoopId, Statement, Value, Variant};
+use crate::ir::{Action, BodyId, Expansion, ExprId, LoopId, Statement, Value};
 use crate::source::Span;
 use crate::stack::deeper;
 
@@ -46,7 +46,7 @@ impl Lowering<'_, '_> {
             });
         }
         // A callee that is given what the heap held writes nothing there, nor do its own callees.
-        self.effects.read(if self.unit.volatile.contains_key(&layer) {
+        self.effects.read(if self.unit.made.volatile(layer).is_some() {
             Reads::Inputs
         } else {
             Reads::Nothing
@@ -215,7 +215,9 @@ impl Lowering<'_, '_> {
                 self.leave(value, run);
                 self.code.bind(point, true);
             }
-            Action::Expand(site) => self.expansion(&self.unit.sites[&site].clone(), run, fail),
+            Action::Expand(site) => {
+                self.expansion(&self.unit.program.sites[site].clone(), run, fail)
+            }
         }
         Some(())
     }
@@ -254,9 +256,9 @@ impl Lowering<'_, '_> {
         self.code.load(|to: ToRef| Instruction::NewItems { to, size, fill, fail })
     }
 
-    fn expansion(&mut self, variants: &[Variant], run: &mut Run, fail: Label) {
+    fn expansion(&mut self, expansion: &Expansion, run: &mut Run, fail: Label) {
         let end = self.code.label();
-        for variant in variants {
+        for variant in self.possible_variants(expansion, &run.env, fail) {
             let next = self.code.label();
             if self.code.live
                 && variant
@@ -270,24 +272,5 @@ impl Lowering<'_, '_> {
             self.code.bind(next, false);
         }
         self.code.bind(end, false);
-    }
-
-    fn require_layer(
-        &mut self,
-        (expr, layer): (ExprId, BodyId),
-        env: &Env,
-        fail: Label,
-    ) -> Option<()> {
-        let object = self.expr(expr, env, fail)?;
-        let object = self.transparent(object);
-        match self.layers(object) {
-            Some(layers) if layers.iter().any(|it| it.body == layer) => {}
-            Some(_) => return self.code.jump(fail),
-            None => {
-                let object = self.word(object, Reason::Shared);
-                self.code.emit(Instruction::CheckLayer { object, layer: LayerId(layer.0), fail });
-            }
-        }
-        Some(())
     }
 }

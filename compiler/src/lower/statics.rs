@@ -56,7 +56,7 @@ impl Lowering<'_, '_> {
     }
 
     pub fn known_value(&mut self, id: StaticId) -> Option<Val> {
-        if let Some(&known) = self.unit.static_values.get(&id) {
+        if let Some(&known) = self.unit.static_values.get(id) {
             return known;
         }
         self.unit.static_values.insert(id, None);
@@ -118,7 +118,7 @@ impl Lowering<'_, '_> {
     }
 
     fn build_global(&mut self, key: KeyId, fail: Label) -> Option<Base> {
-        let global = self.unit.program.globals[&key];
+        let global = self.unit.program.globals[key];
         let owner =
             global.owner.map_or(Some(Val::Void), |it| self.static_value(Static::Key(it), fail))?;
         let env = Env::new(owner, global.owner.unwrap_or(key).declaration());

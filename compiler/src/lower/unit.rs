@@ -8,13 +8,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::code::{Place, PlaceId};
 use super::form::{Class, ClassId, Selector, SelectorId};
 use super::function::Reads;
-use super::input::Made;
 use super::job::{Job, JobId};
 use super::known::{Object, ObjectId, Val};
+use super::made::MadeBodies;
 use super::statics::{Static, StaticId};
-use crate::ir::{Body, BodyId, Expr, ExprId, KeyId, LocalId, Program, SiteId, Variant};
+use crate::ir::{Body, BodyId, Expr, ExprId, KeyId, Program};
 use crate::stack::deeper;
-use crate::table::{Interner, Table, ids};
+use crate::table::{IdMap, IdSet, Interner, Table, ids};
 
 ids! { TextId, RowId }
 
@@ -22,13 +22,10 @@ ids! { TextId, RowId }
 const FUEL: (usize, usize) = (100_000, 12);
 
 pub struct Unit<'a> {
-    /// Its bodies and sites have moved to the fields below.
     pub program: Program<'a>,
     pub optimize: bool,
-    bodies: FxHashMap<BodyId, Rc<Body>>,
-    pub sites: FxHashMap<SiteId, Rc<[Variant]>>,
-    weights: FxHashMap<BodyId, u32>,
-    stateful: FxHashSet<BodyId>,
+    weights: IdMap<BodyId, u32>,
+    stateful: IdSet<BodyId>,
     /// Whether a layer of kind `Void` can come after one of another kind.
     kinds_mix: bool,
     /// By kind, whether every eager object is as good as its bare value.
@@ -45,20 +42,13 @@ pub struct Unit<'a> {
     pub statics: Interner<StaticId, Static>,
     pub jobs: Interner<JobId, Job>,
     /// What is known of each static object. `None` if only its global can tell.
-    pub static_values: FxHashMap<StaticId, Option<Val>>,
+    pub static_values: IdMap<StaticId, Option<Val>>,
     /// The static objects and what they capture, and then those of the present function.
     pub objects: Table<ObjectId, Object>,
     /// How many of them outlive the present function.
     pub lasting_objects: usize,
 
-    /// The bodies that stand for inputs evaluated in advance.
-    pub made: FxHashMap<Made, BodyId>,
-    /// Those of them that are right only during one call, with their input.
-    pub volatile: FxHashMap<BodyId, (KeyId, Reads)>,
-    /// Those that stand for the unknown layers of an eager object.
-    pub opaque: FxHashSet<BodyId>,
-    /// What the made bodies capture: a value, and whether it is false.
-    pub given: [LocalId; 2],
+    pub made: MadeBodies,
     /// The inputs that cannot be evaluated before a call if they read so much.
     pub lazy_inputs: FxHashSet<(KeyId, Reads)>,
     pub reads_early: bool,
@@ -67,18 +57,14 @@ pub struct Unit<'a> {
     /// How many functions have been made of each definition.
     pub versions: FxHashMap<BodyId, usize>,
     pub fuel: usize,
-    next_body: u32,
 }
 
 impl<'a> Unit<'a> {
     pub fn new(mut program: Program<'a>, optimize: bool) -> Self {
-        let bodies: FxHashMap<_, _> =
-            program.bodies.drain().map(|(id, body)| (id, Rc::new(body))).collect();
-        let has_state =
-            |body: &Body| body.members.iter().any(|it| program.keys[&it.key].remembered);
+        let bodies = &program.bodies;
         let changes_kind = |body: &Rc<Body>| {
             body.members.iter().any(|it| {
-                let kind = |body: BodyId| bodies.get(&body).map(|it| it.kind);
+                let kind = |body: BodyId| bodies.get(body).map(|it| it.kind);
                 let is_upgraded = |body| {
                     kind(it.key.declaration()) == Some(Kind::Void) && kind(body) != Some(Kind::Void)
                 };
@@ -95,14 +81,17 @@ impl<'a> Unit<'a> {
             all_hidden = [false; 8];
         }
         let all_plain = program.roots.each_ref().map(|roots| {
-            let mut members = roots.iter().flat_map(|it| &bodies[it].members);
-            members.all(|it| program.keys[&it.key].holders.iter().all(|it| roots.contains(it)))
+            let mut members = roots.iter().flat_map(|&it| &bodies[it].members);
+            members.all(|it| program.keys[it.key].holders.iter().all(|it| roots.contains(it)))
         });
+        let mut stateful = IdSet::default();
+        for (id, _) in bodies.iter().filter(|it| program.remembers_fields(it.1)) {
+            stateful.insert(id);
+        }
         let mut unit = Unit {
             optimize,
-            sites: program.sites.iter().map(|(&id, variants)| (id, variants[..].into())).collect(),
-            weights: FxHashMap::default(),
-            stateful: bodies.iter().filter(|it| has_state(it.1)).map(|it| *it.0).collect(),
+            weights: IdMap::default(),
+            stateful,
             kinds_mix,
             all_hidden,
             all_plain,
@@ -113,20 +102,15 @@ impl<'a> Unit<'a> {
             selectors: Interner::default(),
             statics: Interner::default(),
             jobs: Interner::default(),
-            static_values: FxHashMap::default(),
+            static_values: IdMap::default(),
             objects: Table::default(),
             lasting_objects: 0,
-            made: FxHashMap::default(),
-            volatile: FxHashMap::default(),
-            opaque: FxHashSet::default(),
-            given: [(); 2].map(|()| program.locals.push(program.held)),
+            made: MadeBodies::new(&mut program),
             lazy_inputs: FxHashSet::default(),
             reads_early: true,
             recursive: FxHashSet::default(),
             versions: FxHashMap::default(),
             fuel: 0,
-            next_body: program.held.0 + 1,
-            bodies,
             program,
         };
         unit.restart(true);
@@ -135,44 +119,32 @@ impl<'a> Unit<'a> {
 
     pub fn restart(&mut self, reads_early: bool) {
         self.reads_early = reads_early;
-        self.fuel = FUEL.0 + FUEL.1 * self.bodies.len();
+        self.fuel = FUEL.0 + FUEL.1 * self.program.bodies.len();
         self.versions.clear();
     }
 
     pub fn body(&self, id: BodyId) -> &Rc<Body> {
-        &self.bodies[&id]
-    }
-
-    /// Whether a body is the compiler's own: the layer of eager objects, or that of an input.
-    pub fn is_made(&self, id: BodyId) -> bool {
-        id >= self.program.held
+        &self.program.bodies[id]
     }
 
     pub fn has_body(&self, id: BodyId) -> bool {
-        self.bodies.contains_key(&id)
+        self.program.bodies.contains(id)
     }
 
     pub fn body_count(&self) -> usize {
-        self.bodies.len()
-    }
-
-    pub fn new_body_id(&mut self) -> BodyId {
-        self.next_body += 1;
-        BodyId(self.next_body - 1)
+        self.program.bodies.len()
     }
 
     pub fn add_body(&mut self, id: BodyId, body: Body) {
-        if self.opaque.contains(&id)
-            || body.members.iter().any(|it| self.program.keys[&it.key].remembered)
-        {
+        if self.made.is_opaque(id) || self.program.remembers_fields(&body) {
             self.stateful.insert(id);
         }
-        self.bodies.insert(id, Rc::new(body));
+        self.program.bodies.insert(id, Rc::new(body));
     }
 
     /// Whether a layer has a field that its owner must remember.
     pub fn has_stateful_field(&self, body: BodyId) -> bool {
-        self.stateful.contains(&body)
+        self.stateful.contains(body)
     }
 
     pub fn is_always_hidden(&self, kind: Kind) -> bool {
@@ -186,15 +158,19 @@ impl<'a> Unit<'a> {
     /// The layers that hold a key in every object of the kind, if they are the same in all.
     pub fn certain_holders(&self, key: KeyId, kind: Kind) -> Option<Vec<BodyId>> {
         let (holders, roots) =
-            (&self.program.keys[&key].holders, &self.program.roots[kind as usize]);
+            (&self.program.keys[key].holders, &self.program.roots[kind as usize]);
         if let [only] = holders[..] {
             return Some(vec![only]);
         }
-        let is_possible = |it: &BodyId| {
-            self.bodies[it].kind == kind || self.kinds_mix && self.bodies[it].kind == Kind::Void
+        let is_possible = |&it: &BodyId| {
+            self.program.bodies[it].kind == kind
+                || self.kinds_mix && self.program.bodies[it].kind == Kind::Void
         };
-        let certain: Vec<_> =
-            roots.iter().copied().filter(|&it| self.bodies[&it].member(key).is_some()).collect();
+        let certain: Vec<_> = roots
+            .iter()
+            .copied()
+            .filter(|&it| self.program.bodies[it].member(key).is_some())
+            .collect();
         let is_certain = kind != Kind::Void
             && !certain.is_empty()
             && !holders.iter().any(|it| !roots.contains(it) && is_possible(it));
@@ -203,12 +179,12 @@ impl<'a> Unit<'a> {
 
     /// The size of a definition, with the objects that it constructs.
     pub fn weight(&mut self, id: BodyId) -> u32 {
-        if let Some(&weight) = self.weights.get(&id) {
+        if let Some(&weight) = self.weights.get(id) {
             return weight;
         }
         self.weights.insert(id, 1);
         let mut exprs = Vec::new();
-        if let Some(definition) = &self.bodies[&id].definition {
+        if let Some(definition) = &self.program.bodies[id].definition {
             self.program.each_expr(definition, &mut |expr| exprs.push(expr));
         }
         let weight =
@@ -221,7 +197,7 @@ impl<'a> Unit<'a> {
         deeper(|| match self.program.exprs[expr] {
             Expr::Derive(ancestor, body) => {
                 let fields: Vec<_> =
-                    self.bodies[&body].members.iter().filter_map(|it| it.body).collect();
+                    self.program.bodies[body].members.iter().filter_map(|it| it.body).collect();
                 let own = self.expr_weight(ancestor);
                 fields
                     .into_iter()

@@ -3,20 +3,23 @@
 //! A body is live if live code constructs it, and a field of it only if live code looks its key
 //! up. The library is resolved no further than that.
 
+use std::rc::Rc;
+
 use o42a_bytecode::Kind;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::fault::{Fault, Res};
 use super::member::Access;
 use super::reference::Reference;
 use super::{Goal, Resolver};
 use crate::ir::{
-    self, Action, BodyId, Entry, Expr, ExprId, KINDS, KeyId, Program, SiteId, Statement, Variable,
-    Variant,
+    self, Action, BodyId, Entry, Expansion, Expr, ExprId, KINDS, KeyId, Program, SiteId, Statement,
+    Variable,
 };
 use crate::source::FileId;
+use crate::table::{IdMap, IdSet};
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 enum Item {
     Expr(ExprId),
     Body(BodyId),
@@ -25,20 +28,31 @@ enum Item {
     Member(BodyId),
 }
 
+/// The items that can run, by their sort.
+#[derive(Default)]
+struct Live {
+    exprs: IdSet<ExprId>,
+    bodies: IdSet<BodyId>,
+    keys: IdSet<KeyId>,
+    members: IdSet<BodyId>,
+}
+
 struct Exporter<'r, 'a, 'p> {
     resolver: &'r mut Resolver<'a, 'p>,
-    live: FxHashSet<Item>,
+    live: Live,
     pending: Vec<Item>,
     /// The members of live bodies whose key is not live yet.
     waiting: FxHashMap<KeyId, Vec<BodyId>>,
-    bodies: FxHashMap<BodyId, ir::Body>,
-    keys: FxHashMap<KeyId, ir::Key>,
-    globals: FxHashMap<KeyId, ir::Global>,
-    sites: FxHashMap<SiteId, Vec<Variant>>,
+    bodies: IdMap<BodyId, Rc<ir::Body>>,
+    keys: IdMap<KeyId, Box<ir::Key>>,
+    globals: IdMap<KeyId, ir::Global>,
+    sites: IdMap<SiteId, Rc<Expansion>>,
+    /// The names that have been given out, by the body that declares them.
+    names: IdMap<BodyId, Rc<str>>,
     /// The keys that code may look up in an eager object.
-    reachable_keys: FxHashSet<KeyId>,
+    reachable_keys: IdSet<KeyId>,
     /// The layers that code may enter or test from outside.
-    entered: FxHashSet<BodyId>,
+    entered: IdSet<BodyId>,
     /// The file whose fields a host may look up.
     exposed: Option<FileId>,
 }
@@ -48,15 +62,16 @@ impl<'a> Resolver<'a, '_> {
         let scope = self.bodies[main].scope;
         let exporter = Exporter {
             resolver: self,
-            live: FxHashSet::default(),
+            live: Live::default(),
             pending: Vec::new(),
             waiting: FxHashMap::default(),
-            bodies: FxHashMap::default(),
-            keys: FxHashMap::default(),
-            globals: FxHashMap::default(),
-            sites: FxHashMap::default(),
-            reachable_keys: FxHashSet::default(),
-            entered: FxHashSet::default(),
+            bodies: IdMap::default(),
+            keys: IdMap::default(),
+            globals: IdMap::default(),
+            sites: IdMap::default(),
+            names: IdMap::default(),
+            reachable_keys: IdSet::default(),
+            entered: IdSet::default(),
             exposed: None,
         };
         let program = exporter.program(main, goal);
@@ -140,9 +155,9 @@ impl<'a> Exporter<'_, 'a, '_> {
                 Item::Member(member) => self.member(member)?,
             }
         }
-        self.hide(&roots);
+        self.complete_bodies(&roots);
         let held = self.held_layer(main);
-        let mut program = Program {
+        Ok(Program {
             exprs: std::mem::take(&mut self.resolver.exprs),
             locals: self.resolver.locals.iter().map(|it| it.body).collect(),
             library: self
@@ -160,14 +175,17 @@ impl<'a> Exporter<'_, 'a, '_> {
             entry,
             main,
             exports,
-        };
-        program.bodies.values_mut().for_each(|body| body.members.sort_unstable_by_key(|it| it.key));
-        program.analyse();
-        Ok(program)
+        })
     }
 
     fn mark(&mut self, item: Item) {
-        if self.live.insert(item) {
+        let is_new = match item {
+            Item::Expr(expr) => self.live.exprs.insert(expr),
+            Item::Body(body) => self.live.bodies.insert(body),
+            Item::Key(key) => self.live.keys.insert(key),
+            Item::Member(member) => self.live.members.insert(member),
+        };
+        if is_new {
             self.pending.push(item);
         }
     }
@@ -216,22 +234,24 @@ impl<'a> Exporter<'_, 'a, '_> {
         Ok(())
     }
 
-    fn name_key(&mut self, key: KeyId) {
-        let name = self.resolver.spelling(key.declaration()).unwrap_or_default();
-        self.keys.entry(key).or_insert(ir::Key {
-            name,
-            exposed: None,
-            remembered: false,
-            varies: false,
-            declarer: self.resolver.parent(key.declaration()).unwrap_or(key.declaration()),
-            holders: Vec::new(),
-        });
+    fn name_key(&mut self, key: KeyId) -> &mut ir::Key {
+        if !self.keys.contains(key) {
+            let named = ir::Key {
+                name: self.resolver.spelling(key.declaration()).unwrap_or_default().into(),
+                exposed: None,
+                remembered: false,
+                varies: false,
+                declarer: self.resolver.parent(key.declaration()).unwrap_or(key.declaration()),
+                holders: Vec::new(),
+            };
+            self.keys.insert(key, Box::new(named));
+        }
+        &mut self.keys[key]
     }
 
     fn expose(&mut self, key: KeyId) {
-        self.name_key(key);
         let name = self.resolver.name_of(key.declaration()).map(|it| it.canonical.to_owned());
-        self.keys.entry(key).and_modify(|it| it.exposed = name);
+        self.name_key(key).exposed = name;
         self.reachable_keys.insert(key);
         self.mark(Item::Key(key));
     }
@@ -249,9 +269,8 @@ impl<'a> Exporter<'_, 'a, '_> {
             ancestor: head.ancestor.map(|it| it.expr),
             body: (!head.transparent).then_some(declared),
         };
-        self.name_key(key);
-        self.keys.entry(key).and_modify(|it| it.holders.push(owner));
-        self.bodies.entry(owner).and_modify(|it| it.members.push(member));
+        self.name_key(key).holders.push(owner);
+        Rc::make_mut(&mut self.bodies[owner]).members.push(member);
         member
             .ancestor
             .map(Item::Expr)
@@ -263,7 +282,7 @@ impl<'a> Exporter<'_, 'a, '_> {
 
     fn body(&mut self, body: BodyId) -> Res<()> {
         let (head, object) = (self.resolver.head(body)?, self.resolver.home_object(body)?);
-        let definition = self.resolver.definition(body)?.map(|it| Statement::clone(&it));
+        let definition = self.resolver.definition(body)?;
         let generator = definition.as_ref().is_some_and(|it| self.statement(it));
         for &declared in &self.resolver.plan(body)?.declarations {
             if !self.resolver.is_static(declared) && !self.resolver.is_parameter(declared) {
@@ -271,7 +290,7 @@ impl<'a> Exporter<'_, 'a, '_> {
                 if self.exposed == Some(self.resolver.bodies[declared].span.file) {
                     self.expose(key);
                 }
-                match self.live.contains(&Item::Key(key)) {
+                match self.live.keys.contains(key) {
                     true => self.mark(Item::Member(declared)),
                     false => self.waiting.entry(key).or_default().push(declared),
                 }
@@ -285,7 +304,9 @@ impl<'a> Exporter<'_, 'a, '_> {
                     Expr::Global(_) | Expr::Member(..) | Expr::Derive(..)
                 )
         }) {
-            self.entered.extend(self.resolver.layers(ancestor.object)?.iter().map(|it| it.body));
+            for layer in self.resolver.layers(ancestor.object)? {
+                self.entered.insert(layer.body);
+            }
         }
         let ancestor = self.resolver.shape(object)?.ancestor;
         let inherited = ancestor.map_or(Ok(&[][..]), |it| self.resolver.layers(it))?;
@@ -302,18 +323,27 @@ impl<'a> Exporter<'_, 'a, '_> {
             definition,
             ..ir::Body::new(self.body_name(body), span, self.resolver.kind(object)?)
         };
-        self.bodies.insert(body, exported);
+        self.bodies.insert(body, Rc::new(exported));
         Ok(())
     }
 
     /// The name of the nearest field that the source declares by name.
-    fn body_name(&self, body: BodyId) -> String {
-        let mut outward = std::iter::successors(Some(body), |&it| self.resolver.parent(it));
-        let written =
-            |it: BodyId| self.resolver.scopes[self.resolver.bodies[it].scope].instance.is_none();
-        outward
-            .find_map(|it| self.resolver.spelling(it).filter(|_| written(it)))
-            .unwrap_or_else(|| "module".into())
+    fn body_name(&mut self, body: BodyId) -> Rc<str> {
+        let resolver = &*self.resolver;
+        let is_written =
+            |it: &BodyId| resolver.scopes[resolver.bodies[*it].scope].instance.is_none();
+        for outer in std::iter::successors(Some(body), |&it| resolver.parent(it)).filter(is_written)
+        {
+            if !self.names.contains(outer)
+                && let Some(name) = resolver.spelling(outer)
+            {
+                self.names.insert(outer, name.into());
+            }
+            if let Some(name) = self.names.get(outer) {
+                return Rc::clone(name);
+            }
+        }
+        "module".into()
     }
 
     /// Marks what a statement uses, and tells whether it yields.
@@ -333,19 +363,22 @@ impl<'a> Exporter<'_, 'a, '_> {
                             .for_each(|it| self.mark(it));
                     }
                 }
-                self.sites.insert(site, variants);
+                self.sites.insert(site, Rc::new(Expansion::new(variants)));
             }
         });
         yields
     }
 
-    fn hide(&mut self, roots: &[Vec<BodyId>]) {
-        let is_root = |body: &BodyId| roots.iter().any(|it| it.contains(body));
-        for (id, body) in &mut self.bodies {
+    /// Adds to each body what depends on all the others.
+    fn complete_bodies(&mut self, roots: &[Vec<BodyId>]) {
+        let is_root = |body: BodyId| roots.iter().any(|it| it.contains(&body));
+        for (id, body) in self.bodies.iter_mut() {
+            let body = Rc::make_mut(body);
+            body.members.sort_unstable_by_key(|it| it.key);
             let is_reachable = |member: &ir::Member| {
                 let holder = self.resolver.parent(member.key.declaration());
-                self.reachable_keys.contains(&member.key)
-                    || holder.is_some_and(|it| is_root(&it) || self.entered.contains(&it))
+                self.reachable_keys.contains(member.key)
+                    || holder.is_some_and(|it| is_root(it) || self.entered.contains(it))
             };
             body.entered = self.entered.contains(id);
             body.hidden =
@@ -357,7 +390,7 @@ impl<'a> Exporter<'_, 'a, '_> {
         let (scope, span) = (self.resolver.bodies[main].scope, self.resolver.bodies[main].span);
         let id = self.resolver.add_body(scope, span);
         let body = ir::Body::new("eager".into(), span, Kind::Void);
-        self.bodies.insert(id, ir::Body { captures: vec![Variable::Held], ..body });
+        self.bodies.insert(id, Rc::new(ir::Body { captures: vec![Variable::Held], ..body }));
         id
     }
 }

@@ -4,13 +4,13 @@
 //! an inherited expression in an heir is that expression evaluated again in the heir's context.
 
 use o42a_bytecode::Kind;
-use rustc_hash::FxHashMap;
+use o42a_bytecode::layering::{add_field_layers, add_layer, add_sample_layers};
 
 use super::Resolver;
 use super::fault::{Fault, Memo, Res, fail, remembered};
 use crate::ir::{BodyId, Expr, ExprId, KeyId};
 use crate::stack::deeper;
-use crate::table::{Interner, Table, ids};
+use crate::table::{IdMap, Interner, NearMap, Table, ids};
 
 ids! { ObjectId, ContextId }
 
@@ -58,6 +58,12 @@ pub struct Layer {
     pub outer: Option<ContextId>,
 }
 
+impl Layer {
+    fn id(&self) -> u32 {
+        self.body.0
+    }
+}
+
 /// The type of an object's value.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ValueType {
@@ -93,11 +99,11 @@ pub struct Objects<'a> {
     pub origins: Interner<ObjectId, Origin>,
     pub contexts: Interner<ContextId, Context>,
     shapes: Table<ObjectId, Memo<Shape<'a>>>,
-    evaluated: FxHashMap<(ExprId, ContextId), ObjectId>,
+    evaluated: NearMap<(ExprId, ContextId), ObjectId>,
     /// How many times each body is being worked out.
-    reentries: FxHashMap<BodyId, u32>,
-    pub derivations: FxHashMap<(ObjectId, ObjectId), bool>,
-    pub parameters: FxHashMap<(ObjectId, KeyId), ObjectId>,
+    reentries: IdMap<BodyId, u32>,
+    pub derivations: NearMap<(ObjectId, ObjectId), bool>,
+    pub parameters: NearMap<(ObjectId, KeyId), ObjectId>,
 }
 
 impl Default for Objects<'_> {
@@ -106,10 +112,10 @@ impl Default for Objects<'_> {
             origins: Interner::default(),
             contexts: Interner::default(),
             shapes: Table::default(),
-            evaluated: FxHashMap::default(),
-            reentries: FxHashMap::default(),
-            derivations: FxHashMap::default(),
-            parameters: FxHashMap::default(),
+            evaluated: NearMap::default(),
+            reentries: IdMap::default(),
+            derivations: NearMap::default(),
+            parameters: NearMap::default(),
         };
         objects.intern(Origin::Void);
         objects
@@ -238,13 +244,13 @@ impl<'a> Resolver<'a, '_> {
         body: BodyId,
         step: impl FnOnce(&mut Self) -> Res<T>,
     ) -> Res<T> {
-        let count = self.objects.reentries.entry(body).or_default();
+        let count = self.objects.reentries.or_default(body);
         if *count >= MAX_REENTRIES {
             return Err(self.ancestor_cycle(body));
         }
         *count += 1;
         let outcome = deeper(|| step(self));
-        self.objects.reentries.entry(body).and_modify(|count| *count -= 1);
+        self.objects.reentries[body] -= 1;
         outcome
     }
 
@@ -281,15 +287,12 @@ impl<'a> Resolver<'a, '_> {
             }
             Origin::Derived { ancestor, body, outer } => {
                 draft = Draft::of(ancestor, self.shape(ancestor)?);
-                draft.add(Layer { body, outer: Some(outer) });
+                add_layer(&mut draft.layers, Layer { body, outer: Some(outer) }, Layer::id);
             }
             Origin::Mixed { ancestor, sample } => {
                 draft = Draft { mixed: true, ..Draft::of(ancestor, self.shape(ancestor)?) };
-                for &layer in self.layers(sample)? {
-                    if !draft.layers.iter().any(|it| it.body == layer.body) {
-                        draft.layers.push(layer);
-                    }
-                }
+                let added = self.layers(sample)?.iter().copied();
+                add_sample_layers(&mut draft.layers, added, Layer::id);
             }
             Origin::Field { owner, key, before } => {
                 draft = self.guarded(body, |this| this.field_layers(owner, key, before))?;
@@ -340,13 +343,10 @@ impl<'a> Resolver<'a, '_> {
         let ancestor = self.evaluate(ancestor, context)?;
         let mut draft = Draft::of(ancestor, self.shape(ancestor)?);
         draft.mixed |= self.shape(owner)?.mixed;
-        for (at, &(body, context)) in bodies.iter().enumerate() {
-            let layer = Layer { body, outer: Some(context) };
-            match draft.layers.iter_mut().find(|it| it.body == body) {
-                Some(present) if at < upgraded => *present = layer,
-                _ => draft.add(layer),
-            }
-        }
+        let bodies = bodies.iter().enumerate();
+        let bodies =
+            bodies.map(|(at, &(body, outer))| (Layer { body, outer: Some(outer) }, at < upgraded));
+        add_field_layers(&mut draft.layers, bodies, Layer::id);
         Ok(draft)
     }
 }
@@ -361,10 +361,5 @@ struct Draft {
 impl Draft {
     fn of(ancestor: ObjectId, shape: Shape<'_>) -> Self {
         Draft { layers: shape.layers.to_vec(), ancestor: Some(ancestor), mixed: shape.mixed }
-    }
-
-    fn add(&mut self, layer: Layer) {
-        self.layers.retain(|it| it.body != layer.body);
-        self.layers.push(layer);
     }
 }

@@ -98,7 +98,7 @@ impl<'u, 'a> Schedule<'u, 'a> {
     fn serve_host(&mut self) {
         self.requested = [true; 8];
         let exposed = self.unit.program.keys.iter().filter(|it| it.1.exposed.is_some());
-        let keys: BTreeSet<_> = exposed.map(|it| *it.0).collect();
+        let keys: BTreeSet<_> = exposed.map(|it| it.0).collect();
         keys.into_iter().for_each(|key| self.use_key(key));
     }
 
@@ -240,7 +240,7 @@ impl<'u, 'a> Schedule<'u, 'a> {
             return;
         }
         let layer = match self.unit.selectors[selector].steps.first() {
-            Some(StepForm::Member(key, _)) => Some(self.unit.program.keys[key].declarer),
+            Some(StepForm::Member(key, _)) => Some(self.unit.program.keys[*key].declarer),
             Some(StepForm::Derive(layer)) => self.certain_base(layer.body),
             None => None,
         };
@@ -256,12 +256,12 @@ impl<'u, 'a> Schedule<'u, 'a> {
         if !self.lowered.keys.insert(key) {
             return;
         }
-        let waiting = self.waiting.entry(Some(self.unit.program.keys[&key].declarer)).or_default();
+        let waiting = self.waiting.entry(Some(self.unit.program.keys[key].declarer)).or_default();
         waiting.keys.push(key);
         waiting.classes.clone().into_iter().for_each(|class| self.build_for_class(class, key));
-        let made = self.unit.made.values().copied();
+        let made = self.unit.made.overrides(key).iter().copied();
         let mut holders: Vec<_> =
-            self.unit.program.keys[&key].holders.iter().copied().chain(made).collect();
+            self.unit.program.keys[key].holders.iter().copied().chain(made).collect();
         holders.retain(|it| self.lowered.layers.contains(it));
         holders.sort_unstable();
         holders.into_iter().for_each(|layer| self.use_member(layer, key));
