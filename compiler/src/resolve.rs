@@ -4,16 +4,18 @@
 //! rules that build real ones. Every fact about the program is a query that runs when first asked
 //! and is remembered, since objects nest without end; a query that needs itself is an error.
 //!
-//! - `body`, `scope` and `value` hold the source as the queries see it.
-//! - `object`, `derivation`, `parameter` and `member` are the abstract objects.
+//! - `body`, `roster`, `scope` and `value` hold the source as the queries see it.
+//! - `object`, `derivation`, `parameter`, `member` and `adapter` are the abstract objects.
 //! - `name`, `reference`, `expression`, `field` and `sample` resolve expressions and declarations.
 //! - `clause`, `phrase` and `rewrite` turn phrases into bodies.
 //! - `plan`, `definition`, `assignment`, `conversion`, `macros` and `variant` resolve statements.
 //! - `form` and `check` find the errors that nothing else runs into.
 //! - `message` explains errors, and warns of traps.
 //! - `runner` makes the program that runs a module's tests.
-//! - `module` and `import` join files, and `export` gives the part of the program that can run.
+//! - `module`, `import` and `namespace` join files.
+//! - `export` gives the part of the program that can run.
 
+mod adapter;
 mod assignment;
 mod body;
 mod check;
@@ -33,17 +35,21 @@ mod member;
 mod message;
 mod module;
 mod name;
+mod namespace;
 mod object;
 mod parameter;
 mod phrase;
 mod plan;
 mod reference;
 mod rewrite;
+mod roster;
 mod runner;
 mod sample;
 mod scope;
 mod value;
 mod variant;
+
+use std::rc::Rc;
 
 use bumpalo::Bump;
 
@@ -82,6 +88,8 @@ pub fn resolve<'a>(
         values: Default::default(),
         types: Default::default(),
         objects: Default::default(),
+        adapters: Default::default(),
+        empty_roster: Rc::default(),
         clauses: Default::default(),
         nodes: Default::default(),
         sites: Default::default(),
@@ -113,6 +121,9 @@ struct Resolver<'a, 'p> {
     values: Table<value::ValueId, value::Value<'a>>,
     types: Table<parameter::TypeId, parameter::LazyType<'a>>,
     objects: object::Objects<'a>,
+    adapters: adapter::Adapters,
+    /// Shared by the many bodies that have no members.
+    empty_roster: Rc<roster::Roster<'a>>,
     clauses: Table<clause::ClauseId, clause::Clause<'a>>,
     nodes: Table<phrase::NodeId, phrase::Node<'a>>,
     sites: Table<SiteId, macros::Site>,

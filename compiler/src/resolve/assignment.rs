@@ -56,7 +56,8 @@ impl<'a> Resolver<'a, '_> {
             let local = self.add_local(None, value, scope);
             steps.push(self.bind(local, span)?);
             let old = self.local(local, span)?;
-            scope = self.vary(scope, |it| it.replaced = Some((destination.expr, old)));
+            let replaced = &*self.arena.alloc((destination.expr, old));
+            scope = self.vary(scope, |it| it.replaced = Some(replaced));
         }
         let mut value = self.written(syntax.value, scope);
         if let AssignmentOperator::Combined(operator) = syntax.operator {
@@ -141,7 +142,7 @@ impl<'a> Resolver<'a, '_> {
         };
         let builds_setter = |clause: &&Clause<'a>| matches!(clause.kind, ClauseKind::Expression(ast::Expr { kind: ExprKind::Name(it), .. }) if it.name.canonical == name.canonical);
         let plan = self.plan(link)?;
-        let clauses = plan.clauses.iter().map(|&it| &self.clauses[it]).filter(builds_setter);
+        let clauses = plan.roster.clauses.iter().map(|&it| &self.clauses[it]).filter(builds_setter);
         let input =
             clauses.flat_map(|it| &it.children).find_map(|&child| match self.clauses[child] {
                 Clause { syntax, kind: ClauseKind::Overrider(declaration, _), .. }

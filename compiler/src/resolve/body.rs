@@ -25,7 +25,8 @@ pub struct Body<'a> {
     /// The body as a layer of the object that it makes where it is written.
     pub home: Memo<ContextId>,
     pub plan: Memo<Rc<Plan<'a>>>,
-    pub overrides: Memo<Rc<rustc_hash::FxHashMap<KeyId, BodyId>>>,
+    /// The overrides by a name alone, in rising order of keys.
+    pub overrides: Memo<&'a [(KeyId, BodyId)]>,
     pub definition: Memo<Option<Rc<Statement>>>,
 }
 

@@ -82,8 +82,8 @@ impl<'a> Resolver<'a, '_> {
     fn check_content(&mut self, body: BodyId) -> Res<()> {
         let (object, plan) = (self.home_object(body)?, self.plan(body)?);
         self.layers(object)?;
-        self.check_clauses(&plan.clauses);
-        for &clause in &plan.clauses {
+        self.check_clauses(&plan.roster.clauses);
+        for &clause in &plan.roster.clauses {
             let outcome = self.make_template(clause);
             self.settle(plan.scope, outcome);
         }
@@ -164,14 +164,9 @@ impl<'a> Resolver<'a, '_> {
         let mut first = self.member(parent, key)?.unwrap_or(body);
         if let (Subject::Adapter(_), true) = (syntax.subject, key.declaration() == body) {
             let interface = self.adapter_interface(body)?.object;
-            for &other in self.plan(parent)?.adapters.iter().take_while(|&&it| it != body) {
-                let declared = self.adapter_interface(other)?.object;
-                if self.key(other)?.declaration() == other
-                    && self.same_interface(declared, interface)?
-                {
-                    first = other;
-                }
-            }
+            let is_new =
+                |this: &mut Self, it| this.key(it).is_ok_and(|key| key.declaration() == it);
+            first = self.adapter_in(parent, interface, is_new)?.unwrap_or(body);
         }
         if first == body || self.is_template(self.bodies[body].scope) {
             return Ok(());
@@ -345,7 +340,7 @@ impl<'a> Resolver<'a, '_> {
         let layers = self.layers(object)?;
         let mut open = Vec::new();
         for (at, layer) in layers.iter().enumerate() {
-            for &declared in &self.plan(layer.body)?.abstract_fields {
+            for &declared in &self.roster(layer.body)?.abstract_fields {
                 let key = self.key(declared)?;
                 let mut overridden = !self.is_abstract(declared);
                 for later in &layers[at + 1..] {

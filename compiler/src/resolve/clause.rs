@@ -214,7 +214,11 @@ impl<'a> Resolver<'a, '_> {
         let Some(clause) = current else {
             let mut clauses = Vec::new();
             for layer in self.layers(quest.prefix)?.iter().rev() {
-                clauses.extend(&self.plan(layer.body)?.clauses);
+                let roster = self.roster(layer.body)?;
+                if let Some(&found) = quest.key.and_then(|key| roster.keyed_clauses.get(&key)) {
+                    return Ok(Some(vec![found]));
+                }
+                clauses.extend(&roster.clauses);
             }
             return self.search_among(&clauses, quest);
         };
@@ -315,7 +319,7 @@ impl<'a> Resolver<'a, '_> {
             let Clause { parent, owner, .. } = self.clauses[clause];
             let siblings = match parent {
                 Some(parent) => self.clauses[parent].children.clone(),
-                None => self.plan(owner)?.clauses.clone(),
+                None => self.roster(owner)?.clauses.clone(),
             };
             let has_name = |it: &ClauseId| {
                 self.clauses[*it].syntax.label.is_some_and(|it| it.canonical == name)

@@ -65,7 +65,7 @@ impl Resolver<'_, '_> {
         let this = self.refer(this, scope, span)?;
         let mut tests = Vec::new();
         for layer in self.layers(this.object)? {
-            for &declared in &self.plan(layer.body)?.declarations {
+            for &declared in &self.roster(layer.body)?.declarations {
                 let key = KeyId(declared.0);
                 let is_field = self.name_of(declared).is_some() && !self.is_parameter(declared);
                 if !is_field

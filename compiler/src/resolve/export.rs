@@ -94,7 +94,7 @@ impl<'a> Resolver<'a, '_> {
         main: BodyId,
     ) -> Res<Vec<(String, ExprId, Kind)>> {
         let mut fields = Vec::new();
-        for &declared in &self.plan(main)?.declarations {
+        for &declared in &self.roster(main)?.declarations {
             let Some(name) = self.name_of(declared).filter(|_| !self.is_parameter(declared)) else {
                 continue;
             };
@@ -284,7 +284,7 @@ impl<'a> Exporter<'_, 'a, '_> {
         let (head, object) = (self.resolver.head(body)?, self.resolver.home_object(body)?);
         let definition = self.resolver.definition(body)?;
         let generator = definition.as_ref().is_some_and(|it| self.statement(it));
-        for &declared in &self.resolver.plan(body)?.declarations {
+        for &declared in &self.resolver.roster(body)?.declarations {
             if !self.resolver.is_static(declared) && !self.resolver.is_parameter(declared) {
                 let key = self.resolver.key(declared)?;
                 if self.exposed == Some(self.resolver.bodies[declared].span.file) {

@@ -38,6 +38,10 @@ pub enum Memo<T> {
 }
 
 impl<T> Memo<T> {
+    pub fn done(&self) -> Option<&T> {
+        if let Memo::Done(done) = self { Some(done) } else { None }
+    }
+
     pub fn is_running(&self) -> bool {
         matches!(self, Memo::Running)
     }

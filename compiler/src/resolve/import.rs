@@ -1,8 +1,4 @@
-//! The imports of a file.
-
-use std::rc::Rc;
-
-use rustc_hash::FxHashSet;
+//! Reads the imports of a file, and finds the object of each.
 
 use super::Resolver;
 use super::body::DeclaredBy;
@@ -10,7 +6,8 @@ use super::directive::{ImportKind, import_kind};
 use super::fault::{Fault, Memo, Res, fail, remembered};
 use super::form;
 use super::member::Access;
-use super::name::{Additions, Search, Wanted};
+use super::name::Search;
+use super::namespace::{Section, SectionId};
 use super::object::ObjectId;
 use super::plan::Leaf;
 use super::reference::Reference;
@@ -26,14 +23,14 @@ use crate::table::ids;
 ids! { ImportId }
 
 pub struct Import<'a> {
-    kind: ImportKind,
+    pub kind: ImportKind,
     /// The name of an imported object.
     pub name: Option<ast::Name<'a>>,
-    module: Option<ast::Name<'a>>,
-    path: Option<&'a ast::Expr<'a>>,
-    scope: ScopeId,
-    span: Span,
-    found: Memo<Reference>,
+    pub module: Option<ast::Name<'a>>,
+    pub path: Option<&'a ast::Expr<'a>>,
+    pub scope: ScopeId,
+    pub span: Span,
+    pub found: Memo<Reference>,
 }
 
 impl Import<'_> {
@@ -63,159 +60,50 @@ fn written_imports<'a>(block: ast::Block<'a>, found: &mut Vec<&'a ast::Expr<'a>>
     }
 }
 
-/// The names of the path that an expression starts with, last first.
-fn leading_names<'a>(mut expr: &ast::Expr<'a>) -> Vec<&'a str> {
-    let mut names = Vec::new();
-    loop {
-        expr = match expr.kind {
-            ExprKind::Member(owner, member) => {
-                names.push(member.name.canonical);
-                owner
-            }
-            ExprKind::Group(start)
-            | ExprKind::Phrase(start, _)
-            | ExprKind::Samples(start, _)
-            | ExprKind::Unary(_, start)
-            | ExprKind::Dereference(start) => start,
-            ExprKind::Name(member) => {
-                names.push(member.name.canonical);
-                return names;
-            }
-            _ => return names,
-        }
-    }
-}
-
 impl<'a> Resolver<'a, '_> {
-    /// What a file imports under a name. Its title is not `inside`, and sees only the header.
-    pub(super) fn imported(
-        &mut self,
-        top: BodyId,
-        wanted: Wanted<'a>,
-        inside: bool,
-        additions: Additions,
-    ) -> Res<Option<Reference>> {
-        let imports = self.imports(top, inside);
-        let mut broken = false;
-        for kind in [ImportKind::Object, ImportKind::Namespace] {
-            let mut first: Option<(Reference, Span)> = None;
-            for &id in &imports {
-                let Import { name, span, .. } = self.modules.imports[id];
-                let is_named = wanted.qualifier.is_none()
-                    && name.is_some_and(|it| it.canonical == wanted.name.canonical);
-                let import = &self.modules.imports[id];
-                if import.kind != kind
-                    || import.found.is_running()
-                    || kind == ImportKind::Object && !is_named
-                {
-                    continue;
-                }
-                let scope = import.scope;
-                if kind == ImportKind::Namespace && self.awaits_ancestor(top, id) {
-                    continue;
-                }
-                let found = match self.import(id) {
-                    Ok(object) if kind == ImportKind::Object => Some(object),
-                    Ok(namespace) => self
-                        .member_by_name(namespace, wanted, Access::From(scope))?
-                        .filter(|it| additions == Additions::Seen || !self.is_addition(*it)),
-                    Err(_) => {
-                        broken = true;
-                        None
-                    }
-                };
-                match (found, first) {
-                    (Some(found), Some((other, other_span))) if found.object != other.object => {
-                        let message =
-                            format!("two imports give the name `{}`", wanted.name.spelling);
-                        let error = Diagnostic::error(wanted.name.span, message)
-                            .label(other_span, "this one")
-                            .label(span, "and this one");
-                        return Err(error.hint("import the one that you mean by `Use object`, with `as` if need be").into());
-                    }
-                    (Some(found), None) => first = Some((found, span)),
-                    _ => {}
-                }
-            }
-            if let Some((found, _)) = first {
-                return Ok(Some(found));
-            }
-        }
-        if broken {
-            self.modules.broken_imports.insert(self.bodies[top].span.file);
-        }
-        Ok(None)
+    /// The sections of a file whose imports can be seen `inside` its object, or else by its title.
+    pub(super) fn sections(&mut self, top: BodyId, inside: bool) -> Vec<SectionId> {
+        let sections = [false, true].into_iter().filter(|&in_body| inside || !in_body);
+        sections.filter_map(|in_body| self.section(top, in_body).ok()?).collect()
     }
 
-    /// The additions are the files that the library's modules include.
-    fn is_addition(&self, member: Reference) -> bool {
-        let Expr::Global(key) = self.exprs[member.expr] else { return false };
-        matches!(self.declared_by(key.declaration()), Some(DeclaredBy::File(tree)) if tree.library)
+    pub(super) fn imports(&mut self, top: BodyId) -> Vec<ImportId> {
+        let sections = self.sections(top, true).into_iter();
+        sections.flat_map(|it| self.modules.sections[it].imports.clone()).collect()
     }
 
-    /// Whether an import leads through a field of the file whose ancestor is being looked up. Its
-    /// members are not known yet, and cannot be what that ancestor's name means.
-    fn awaits_ancestor(&mut self, top: BodyId, id: ImportId) -> bool {
-        let Import { module: None, path: Some(path), .. } = self.modules.imports[id] else {
-            return false;
-        };
-        let (mut pending, mut seen) = (vec![path], FxHashSet::default());
-        while let Some(path) = pending.pop() {
-            let mut names = leading_names(path);
-            let mut body = Some(top);
-            while let Some(field) = body {
-                if self.bodies[field].head.is_running() {
-                    return true;
-                }
-                if field != top && seen.insert(field) {
-                    pending.extend(self.syntax(field).map(|it| it.value));
-                }
-                body = names.pop().and_then(|name| self.plan(field).ok()?.names.get(name).copied());
-            }
-        }
-        false
-    }
-
-    pub(super) fn imports(&mut self, top: BodyId, inside: bool) -> Vec<ImportId> {
-        let sections: &[bool] = if inside { &[false, true] } else { &[false] };
-        sections
-            .iter()
-            .flat_map(|&in_body| self.section_imports(top, in_body).unwrap_or_default().to_vec())
-            .collect()
-    }
-
-    fn section_imports(&mut self, top: BodyId, in_body: bool) -> Res<Rc<[ImportId]>> {
-        let Some(DeclaredBy::File(tree)) = self.declared_by(top) else { return Ok(Rc::default()) };
+    fn section(&mut self, top: BodyId, in_body: bool) -> Res<Option<SectionId>> {
+        let Some(DeclaredBy::File(tree)) = self.declared_by(top) else { return Ok(None) };
         let scope = self.bodies[top].scope;
         remembered!(
             self,
-            *self.modules.sections.entry((top, in_body)).or_default(),
+            *self.modules.section_ids.entry((top, in_body)).or_default(),
             scope,
-            Ok(Rc::default()),
+            Ok(None),
             {
-                let mut written = Vec::new();
-                written_imports(
-                    if in_body { tree.syntax.body } else { tree.syntax.header },
-                    &mut written,
-                );
-                let scope = match in_body {
-                    true => self.enter(
-                        scope,
-                        ScopeKind::Object { declared: top, is_clause: false },
-                        top,
-                    ),
-                    false => scope,
-                };
-                let imports = written.into_iter().filter_map(|expr| {
-                    let import = self.read_import(expr, scope);
-                    if import.is_err() {
-                        self.modules.broken_imports.insert(tree.file);
+                let (block, scope) = match in_body {
+                    true => {
+                        let inside = ScopeKind::Object { declared: top, is_clause: false };
+                        (tree.syntax.body, self.enter(scope, inside, top))
                     }
-                    self.settle(scope, import).map(|it| self.modules.imports.push(it))
-                });
-                Ok::<Rc<[_]>, Fault>(imports.collect())
+                    false => (tree.syntax.header, scope),
+                };
+                Ok(Some(self.read_section(block, scope)))
             }
         )
+    }
+
+    fn read_section(&mut self, block: ast::Block<'a>, scope: ScopeId) -> SectionId {
+        let (mut written, mut section) = (Vec::new(), Section::default());
+        written_imports(block, &mut written);
+        for expr in written {
+            let import = self.read_import(expr, scope);
+            match self.settle(scope, import) {
+                Some(import) => section.add(import.name, self.modules.imports.push(import)),
+                None => drop(self.modules.broken_imports.insert(self.scopes[scope].file)),
+            }
+        }
+        self.modules.sections.push(section)
     }
 
     fn read_import(&mut self, expr: &'a ast::Expr<'a>, scope: ScopeId) -> Res<Import<'a>> {
@@ -401,7 +289,7 @@ impl<'a> Resolver<'a, '_> {
                 self.report(self.bodies[top].scope, error.hint("move this below the line of `=`"));
             }
         }
-        for import in self.imports(top, true) {
+        for import in self.imports(top) {
             let _reported = self.import(import);
         }
     }

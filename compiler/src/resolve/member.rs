@@ -1,14 +1,9 @@
 //! The members of static objects: which key a declaration has, and which key a name finds.
 
-use std::rc::Rc;
-
-use rustc_hash::FxHashMap;
-
 use super::Resolver;
 use super::body::Declaration;
-use super::fault::{Fault, Res, fail, remembered};
-use super::name::Search;
-use super::object::{ObjectId, Origin};
+use super::fault::{Res, fail, remembered};
+use super::object::ObjectId;
 use super::reference::Reference;
 use super::scope::ScopeId;
 use super::value::ungrouped;
@@ -30,7 +25,7 @@ pub enum Access {
 }
 
 impl<'a> Resolver<'a, '_> {
-    fn declaration(&mut self, body: BodyId) -> &mut Declaration<'a> {
+    pub(super) fn declaration(&mut self, body: BodyId) -> &mut Declaration<'a> {
         self.bodies[body].declaration.as_mut().expect("only a declaration has a key")
     }
 
@@ -174,45 +169,40 @@ impl<'a> Resolver<'a, '_> {
         if self.parent(declaration) == Some(body) {
             return Ok(Some(declaration));
         }
-        let plan = self.plan(body)?;
-        if plan.declarations.is_empty() {
+        let roster = self.roster(body)?;
+        if roster.declarations.is_empty() {
             return Ok(None);
         }
-        let name = self.name_of(declaration).map(|name| name.canonical);
-        if name.is_some()
-            && let Some(&found) = self.overrides(body)?.get(&key)
-        {
+        let Some(name) = self.name_of(declaration) else {
+            return Ok(roster
+                .overrides_adapter
+                .then(|| self.overriding_adapter(body, key))
+                .flatten());
+        };
+        if let Some(found) = self.plain_override(body, key)? {
             return Ok(Some(found));
         }
         // These have expressions to resolve, which may need other members of the same body.
-        for &candidate in if name.is_some() { &plan.qualified } else { &plan.adapters } {
-            let same_name = self.name_of(candidate).map(|name| name.canonical) == name;
-            if same_name
-                && !self.is_pending(candidate)
-                && self.key(candidate).is_ok_and(|it| it == key)
-            {
-                return Ok(Some(candidate));
-            }
-        }
-        Ok(None)
+        let mut qualified = roster.qualified.get(name.canonical).into_iter().flatten().copied();
+        Ok(qualified.find(|&it| !self.is_pending(it) && self.key(it).is_ok_and(|it| it == key)))
     }
 
-    fn is_pending(&mut self, body: BodyId) -> bool {
-        let declaration = self.declaration(body);
-        declaration.key.is_running() || declaration.interface.is_running()
+    pub(super) fn is_pending(&self, body: BodyId) -> bool {
+        let declaration = self.bodies[body].declaration.as_ref();
+        declaration.is_some_and(|it| it.key.is_running() || it.interface.is_running())
     }
 
-    fn overrides(&mut self, body: BodyId) -> Res<Rc<FxHashMap<KeyId, BodyId>>> {
+    fn plain_override(&mut self, body: BodyId, key: KeyId) -> Res<Option<BodyId>> {
         let scope = self.bodies[body].scope;
-        remembered!(self, self.bodies[body].overrides, scope, Ok(Rc::default()), {
-            let mut overrides = FxHashMap::default();
-            for &declared in &self.plan(body)?.overrides {
-                if let Ok(key) = self.key(declared) {
-                    overrides.entry(key).or_insert(declared);
-                }
-            }
-            Ok::<_, Fault>(Rc::new(overrides))
-        })
+        let overrides = remembered!(self, self.bodies[body].overrides, scope, Ok(&[][..]), {
+            let roster = self.roster(body)?;
+            let keyed = roster.overrides.iter().filter_map(|&it| Some((self.key(it).ok()?, it)));
+            let mut keyed: Vec<_> = keyed.collect();
+            keyed.sort_unstable();
+            Ok::<_, Fault>(&*self.arena.alloc_slice_copy(&keyed))
+        })?;
+        let first = overrides.get(overrides.partition_point(|it| it.0 < key));
+        Ok(first.filter(|it| it.0 == key).map(|it| it.1))
     }
 
     /// The visible member of that name in the latest layer. `accept` sees its key and that layer.
@@ -224,7 +214,7 @@ impl<'a> Resolver<'a, '_> {
         accept: impl Fn((KeyId, Option<BodyId>)) -> bool,
     ) -> Res<Option<KeyId>> {
         for layer in self.layers(object)?.iter().rev() {
-            if let Some(&declared) = self.plan(layer.body)?.names.get(name) {
+            if let Some(&declared) = self.roster(layer.body)?.names.get(name) {
                 let key = KeyId(declared.0);
                 if accept((key, Some(layer.body))) && self.is_visible(object, key, access)? {
                     return Ok(Some(key));
@@ -265,58 +255,5 @@ impl<'a> Resolver<'a, '_> {
             }
         }
         Ok(false)
-    }
-
-    pub(super) fn adapter_interface(&mut self, body: BodyId) -> Res<Reference> {
-        let scope = self.bodies[body].scope;
-        let Subject::Adapter(expr) = self.declaration(body).syntax.subject else {
-            return Err(Fault::Reported);
-        };
-        let cycle = "the interface of this adapter depends on itself";
-        remembered!(self, self.declaration(body).interface, scope, fail(expr.span, cycle), {
-            self.find(expr, scope, Search::default())
-        })
-    }
-
-    pub(super) fn find_adapter(
-        &mut self,
-        object: ObjectId,
-        interface: ObjectId,
-    ) -> Res<Option<KeyId>> {
-        self.find_adapter_outside(object, interface, None)
-    }
-
-    fn find_adapter_outside(
-        &mut self,
-        object: ObjectId,
-        interface: ObjectId,
-        skipped: Option<BodyId>,
-    ) -> Res<Option<KeyId>> {
-        for layer in self.layers(object)?.iter().rev().filter(|it| Some(it.body) != skipped) {
-            for &adapter in &self.plan(layer.body)?.adapters {
-                if !self.is_pending(adapter) {
-                    let declared = self.adapter_interface(adapter)?.object;
-                    if self.same_interface(declared, interface)? {
-                        return self.key(adapter).map(Some);
-                    }
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    pub(super) fn same_interface(&mut self, one: ObjectId, other: ObjectId) -> Res<bool> {
-        let (one, other) = (self.without_arguments(one)?, self.without_arguments(other)?);
-        Ok(match (self.objects.origins[one], self.objects.origins[other]) {
-            (Origin::Field { key, .. }, Origin::Field { key: other, .. }) => key == other,
-            _ => one == other,
-        })
-    }
-
-    /// Whether an adapter is a link whose target serves as the adapter.
-    pub(super) fn is_adapter_link(&mut self, key: KeyId) -> Res<bool> {
-        let interface = self.adapter_interface(key.declaration())?.object;
-        let adapter = self.global(key)?;
-        Ok(self.link_depth(adapter)? == self.link_depth(interface)? + 1)
     }
 }

@@ -1,7 +1,5 @@
 //! The root, modules, and the files that they include.
 
-use std::rc::Rc;
-
 use o42a_bytecode::Kind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -9,6 +7,7 @@ use super::Resolver;
 use super::body::{DeclaredBy, Head, Piece};
 use super::fault::{Fault, Memo, Res, fail};
 use super::import::{Import, ImportId};
+use super::namespace::{Section, SectionId};
 use super::object::{ObjectId, Origin, VOID, ValueType};
 use super::reference::Reference;
 use super::scope::{Scope, ScopeId, ScopeKind};
@@ -46,8 +45,9 @@ pub struct Modules<'a> {
     /// The built-in objects that introduce a type of value.
     value_types: Vec<(BodyId, ValueType)>,
     pub imports: Table<ImportId, Import<'a>>,
-    /// The imports in the header of a file, and those in its body.
-    pub sections: FxHashMap<(BodyId, bool), Memo<Rc<[ImportId]>>>,
+    pub sections: Table<SectionId, Section<'a>>,
+    /// By the top object of a file, and whether the section is its body.
+    pub section_ids: FxHashMap<(BodyId, bool), Memo<Option<SectionId>>>,
     /// The files in which an unknown name may be due to a mistake in an import.
     pub broken_imports: FxHashSet<FileId>,
     /// The library's included files that nothing has referred to, so that they need no check.
@@ -68,7 +68,8 @@ impl Default for Modules<'_> {
             library_files: FxHashSet::default(),
             value_types: Vec::new(),
             imports: Table::default(),
-            sections: FxHashMap::default(),
+            sections: Table::default(),
+            section_ids: FxHashMap::default(),
             broken_imports: FxHashSet::default(),
             unused_additions: Vec::new(),
             source_size: 0,
@@ -165,12 +166,12 @@ impl<'a> Resolver<'a, '_> {
     /// A field of a built-in module, if anything has imported that.
     pub(super) fn loaded_member(&mut self, module: &str, name: &str) -> Res<Option<ObjectId>> {
         let Some(&module) = self.modules.built_in.get(module) else { return Ok(None) };
-        let field = self.plan(module)?.names.get(name).copied();
+        let field = self.roster(module)?.names.get(name).copied();
         field.map(|it| self.global(KeyId(it.0))).transpose()
     }
 
     pub(super) fn root_key(&mut self, name: &str) -> Res<KeyId> {
-        self.plan(self.modules.root)?.names.get(name).map(|it| KeyId(it.0)).ok_or(Fault::Reported)
+        self.roster(self.modules.root)?.names.get(name).map(|it| KeyId(it.0)).ok_or(Fault::Reported)
     }
 
     pub(super) fn named_root(&mut self, name: &str, span: Span) -> Res<Reference> {

@@ -92,7 +92,9 @@ impl<'a> Resolver<'a, '_> {
             return Ok(false);
         }
         Ok(match self.layers(found.object)? {
-            [only] => self.modules.is_module(only.body) && self.plan(only.body)?.clauses.is_empty(),
+            [only] => {
+                self.modules.is_module(only.body) && self.roster(only.body)?.clauses.is_empty()
+            }
             _ => false,
         })
     }

@@ -122,7 +122,11 @@ impl Default for Objects<'_> {
     }
 }
 
-impl Objects<'_> {
+impl<'a> Objects<'a> {
+    pub fn known_shape(&self, object: ObjectId) -> Option<Shape<'a>> {
+        self.shapes[object].done().copied()
+    }
+
     pub fn intern(&mut self, origin: Origin) -> ObjectId {
         let object = self.origins.intern(origin);
         if self.shapes.len() < self.origins.len() {
@@ -263,7 +267,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn shape(&mut self, object: ObjectId) -> Res<Shape<'a>> {
-        if let Memo::Done(shape) = self.objects.shapes[object] {
+        if let Some(shape) = self.objects.known_shape(object) {
             return Ok(shape);
         }
         let body = match self.objects.origins[object] {

@@ -128,7 +128,7 @@ impl<'a> Resolver<'a, '_> {
             ancestor = base;
         }
         let mut arguments = self.head(body)?.arguments.to_vec();
-        for &declared in &self.plan(body)?.parameters {
+        for &declared in &self.roster(body)?.parameters {
             if self.key(declared)?.declaration() != declared {
                 arguments.extend(self.head(declared)?.arguments);
             }
@@ -215,7 +215,7 @@ impl<'a> Resolver<'a, '_> {
     pub(super) fn parameters(&mut self, object: ObjectId) -> Res<Vec<KeyId>> {
         let mut keys = Vec::new();
         for layer in self.layers(object)?.iter().rev() {
-            for &declared in &self.plan(layer.body)?.parameters {
+            for &declared in &self.roster(layer.body)?.parameters {
                 let key = self.key(declared)?;
                 if !keys.contains(&key) {
                     keys.push(key);
@@ -268,7 +268,7 @@ impl<'a> Resolver<'a, '_> {
             Kind::Variable => "variable",
             _ => "indexed",
         })?;
-        Ok(KeyId(self.plan(owner.declaration())?.parameters[0].0))
+        Ok(KeyId(self.roster(owner.declaration())?.parameters[0].0))
     }
 
     /// The interface of a link or variable.

@@ -5,22 +5,20 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
 use super::Resolver;
 use super::body::{DeclaredBy, Piece};
-use super::clause::{ClauseId, ClauseKind};
+use super::clause::ClauseKind;
 use super::directive;
 use super::fault::{Res, remembered};
 use super::form;
 use super::phrase::{Made, NodeId, Supply};
+use super::roster::Roster;
 use super::scope::{Instance, ScopeId, ScopeKind};
 use super::value::{Source, ValueId};
-use crate::diagnostic::Diagnostic;
 use crate::ir::{BodyId, Expr, LocalId, LoopId, Statement};
 use crate::source::Span;
 use crate::stack::deeper;
-use crate::syntax::ast::{self, AssignmentOperator, ExprKind, Mark, Sign, StatementKind, Subject};
+use crate::syntax::ast::{self, AssignmentOperator, ExprKind, Mark, StatementKind};
 
 /// A statement that is still to be resolved.
 #[derive(Clone, Copy)]
@@ -51,24 +49,15 @@ pub struct Plan<'a> {
     /// The inside of the body.
     pub scope: ScopeId,
     pub steps: Step<'a>,
-    /// Every declaration and override, in order.
-    pub declarations: Vec<BodyId>,
-    /// The new fields, by canonical name.
-    pub names: FxHashMap<&'a str, BodyId>,
-    /// The overrides by a name alone.
-    pub overrides: Vec<BodyId>,
-    /// The overrides by a qualified name.
-    pub qualified: Vec<BodyId>,
-    pub adapters: Vec<BodyId>,
-    pub parameters: Vec<BodyId>,
-    pub abstract_fields: Vec<BodyId>,
-    pub clauses: Vec<ClauseId>,
+    pub roster: Rc<Roster<'a>>,
 }
 
 struct Planner<'r, 'a, 'p> {
     resolver: &'r mut Resolver<'a, 'p>,
     body: BodyId,
-    plan: Plan<'a>,
+    /// The inside of the body.
+    scope: ScopeId,
+    roster: Roster<'a>,
     /// The braces around the present statement, with their names.
     loops: Vec<(Option<&'a str>, LoopId)>,
     loop_count: u32,
@@ -89,30 +78,29 @@ impl<'a> Resolver<'a, '_> {
     fn make_plan(&mut self, body: BodyId) -> Res<Rc<Plan<'a>>> {
         let pieces = self.head(body)?.pieces;
         let scope = self.inside(self.bodies[body].scope, body, body, false);
-        let plan = Plan {
+        let mut planner = Planner {
+            resolver: self,
+            body,
             scope,
-            steps: Step::NOTHING,
-            declarations: Vec::new(),
-            names: FxHashMap::default(),
-            overrides: Vec::new(),
-            qualified: Vec::new(),
-            adapters: Vec::new(),
-            parameters: Vec::new(),
-            abstract_fields: Vec::new(),
-            clauses: Vec::new(),
+            roster: Roster::default(),
+            loops: Vec::new(),
+            loop_count: 0,
         };
-        let mut planner = Planner { resolver: self, body, plan, loops: Vec::new(), loop_count: 0 };
         let steps = pieces.iter().map(|&piece| planner.piece(piece)).collect::<Res<Vec<_>>>()?;
         if let Some(DeclaredBy::File(tree)) = planner.resolver.declared_by(body) {
             for child in tree.children {
                 let declared = planner.resolver.declare_file(child, scope, false);
-                declared.into_iter().for_each(|it| planner.list(it));
+                declared.into_iter().for_each(|it| planner.resolver.enrol(&mut planner.roster, it));
             }
         }
-        if let Some(input) = planner.resolver.implied_input(body, &planner.plan.names)? {
+        if let Some(input) = planner.resolver.implied_input(body, &planner.roster.names)? {
             planner.declare(input, DeclaredBy::Setter, scope);
         }
-        Ok(Rc::new(Plan { steps: Step::all(steps), ..planner.plan }))
+        let roster = match planner.roster {
+            roster if roster.is_empty() => Rc::clone(&self.empty_roster),
+            roster => Rc::new(roster),
+        };
+        Ok(Rc::new(Plan { scope, steps: Step::all(steps), roster }))
     }
 
     /// The scope inside a body. In a clause's content, the blocks of the phrase get one too.
@@ -138,7 +126,7 @@ impl<'a> Resolver<'a, '_> {
 
 impl<'a> Planner<'_, 'a, '_> {
     fn piece(&mut self, piece: Piece<'a>) -> Res<Step<'a>> {
-        let scope = self.plan.scope;
+        let scope = self.scope;
         Ok(match piece {
             Piece::Leaf(leaf, span) => Step::Act(leaf, span),
             Piece::Written(block) => self.written(block, scope, false),
@@ -168,7 +156,7 @@ impl<'a> Planner<'_, 'a, '_> {
     /// The uses of top-level clauses in the order of their declarations, then the phrase's blocks.
     fn root(&mut self, root: NodeId) -> Res<Step<'a>> {
         let resolver = &mut *self.resolver;
-        let (scope, span) = (self.plan.scope, resolver.nodes[root].phrase.span);
+        let (scope, span) = (self.scope, resolver.nodes[root].phrase.span);
         let this = resolver.exprs.intern(Expr::This(self.body));
         let this = resolver.refer(this, scope, span)?;
         let mut uses: Vec<_> = resolver.nodes[root]
@@ -269,38 +257,8 @@ impl<'a> Planner<'_, 'a, '_> {
             scope = self.resolver.vary(scope, |it| it.locals = None);
         }
         let body = self.resolver.declare(syntax, source, scope);
-        self.list(body);
+        self.resolver.enrol(&mut self.roster, body);
         body
-    }
-
-    fn list(&mut self, body: BodyId) {
-        let Some(syntax) = self.resolver.syntax(body) else { return };
-        match (syntax.subject, syntax.sign) {
-            (Subject::Adapter(_), _) => self.plan.adapters.push(body),
-            (Subject::Field(name), Sign::New { .. } | Sign::Alias) => {
-                if let Some(&first) = self.plan.names.get(name.canonical) {
-                    let error = Diagnostic::error(
-                        name.span,
-                        format!("`{}` is declared twice", name.spelling),
-                    );
-                    let error =
-                        error.label(self.resolver.bodies[first].span, "first declared here");
-                    return self.resolver.report(self.resolver.bodies[body].scope, error);
-                }
-                self.plan.names.insert(name.canonical, body);
-            }
-            _ if syntax.qualifier.is_some() => self.plan.qualified.push(body),
-            _ => self.plan.overrides.push(body),
-        }
-        self.plan.declarations.push(body);
-        if let Sign::New { is_abstract: true, .. } | Sign::Override { is_abstract: true, .. } =
-            syntax.sign
-        {
-            self.plan.abstract_fields.push(body);
-        }
-        if self.resolver.is_parameter(body) {
-            self.plan.parameters.push(body);
-        }
     }
 
     /// A whole block of the source, whose form is checked where it is written.
@@ -436,7 +394,7 @@ impl<'a> Planner<'_, 'a, '_> {
         let resolver = &mut *self.resolver;
         let Some(instance) = resolver.scopes[scope].instance else {
             let scope = resolver.vary(scope, |it| it.locals = None);
-            self.plan.clauses.push(resolver.declare_clause(syntax, scope, None));
+            self.roster.add_clause(resolver.declare_clause(syntax, scope, None), syntax.id);
             return None;
         };
         let mut uses = resolver.nodes[instance.node].children.clone();

@@ -34,7 +34,7 @@ impl<'a> Resolver<'a, '_> {
         let phrase = self.nodes[root].phrase;
         let (declared, site) = (&self.scopes[scope], &self.scopes[landing]);
         self.scopes.push(Scope {
-            kind: ScopeKind::Moved { owner, object },
+            kind: ScopeKind::Moved { owner, object: self.arena.alloc(object) },
             parent: declared.parent,
             locals: None,
             file: declared.file,
@@ -136,7 +136,12 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn at_node(&mut self, scope: ScopeId, node: NodeId) -> ScopeId {
-        self.vary(scope, |it| it.instance = it.instance.map(|it| Instance { node, ..it }))
+        match self.scopes[scope].instance {
+            Some(instance) if instance.node != node => {
+                self.vary(scope, |it| it.instance = Some(Instance { node, ..instance }))
+            }
+            _ => scope,
+        }
     }
 
     /// The body whose names the content of a use sees, if the use is no template itself.

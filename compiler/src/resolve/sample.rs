@@ -200,7 +200,7 @@ impl<'a> Resolver<'a, '_> {
         }
         let mut overridden = Vec::new();
         for layer in self.layers(object)? {
-            for &declared in &self.plan(layer.body)?.declarations {
+            for &declared in &self.roster(layer.body)?.declarations {
                 let key = self.key(declared)?;
                 if key.declaration() != declared && !self.is_parameter(declared) {
                     overridden.push(key);

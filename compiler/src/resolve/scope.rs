@@ -3,6 +3,8 @@
 //! The content of a clause is resolved again for each phrase. Its scope has the names of the place
 //! where the clause is declared, and denotes the objects of the place where it lands.
 
+use std::rc::Rc;
+
 use rpds::HashTrieMap;
 
 use super::Resolver;
@@ -20,10 +22,10 @@ ids! { ScopeId }
 
 #[derive(Clone)]
 pub struct Scope<'a> {
-    pub kind: ScopeKind,
+    pub kind: ScopeKind<'a>,
     pub parent: Option<ScopeId>,
     /// By canonical name. That of an anonymous local is empty.
-    pub locals: Option<HashTrieMap<&'a str, LocalId>>,
+    pub locals: Option<Rc<HashTrieMap<&'a str, LocalId>>>,
     /// The body that the code is part of.
     pub body: BodyId,
     /// The heir that the code is resolved for, if not the body's own object.
@@ -38,17 +40,17 @@ pub struct Scope<'a> {
     pub blame: Option<Span>,
     pub instance: Option<Instance>,
     /// An operand equal to the first stands for the second.
-    pub replaced: Option<(ExprId, Reference)>,
+    pub replaced: Option<&'a (ExprId, Reference)>,
 }
 
 #[derive(Clone, Copy)]
-pub enum ScopeKind {
+pub enum ScopeKind<'a> {
     /// Inside an object, whose names are those that `declared` sees.
     Object { declared: BodyId, is_clause: bool },
     /// Inside the type definition of an object.
     TypeDefinition { declared: BodyId },
     /// Inside the owner of a clause, for which another object stands.
-    Moved { owner: BodyId, object: Reference },
+    Moved { owner: BodyId, object: &'a Reference },
     /// Around the top object of a file.
     File { top: BodyId },
 }
@@ -85,7 +87,7 @@ pub struct Level {
 
 impl<'a> Resolver<'a, '_> {
     /// A scope just inside another.
-    pub(super) fn enter(&mut self, outer: ScopeId, kind: ScopeKind, body: BodyId) -> ScopeId {
+    pub(super) fn enter(&mut self, outer: ScopeId, kind: ScopeKind<'a>, body: BodyId) -> ScopeId {
         let base = &self.scopes[outer];
         let view = base.view.filter(|_| base.body == body);
         let scope =
@@ -112,7 +114,9 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn with_local(&mut self, scope: ScopeId, local: LocalId) -> ScopeId {
         let name = self.locals[local].name.map_or("", |name| name.canonical);
-        self.vary(scope, |it| it.locals.get_or_insert_default().insert_mut(name, local))
+        self.vary(scope, |it| {
+            Rc::make_mut(it.locals.get_or_insert_default()).insert_mut(name, local)
+        })
     }
 
     /// The local of that name among those of the scope's own object.
@@ -174,7 +178,7 @@ impl<'a> Resolver<'a, '_> {
                     enclosing: false,
                     eager: false,
                     span,
-                    ..object
+                    ..*object
                 });
             }
             _ if level.fixed && self.is_static(level.declared) => {

@@ -89,7 +89,7 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn operand(&self, reference: Reference, scope: ScopeId) -> Reference {
         match self.scopes[scope].replaced {
-            Some((expr, old)) if expr == reference.expr => {
+            Some(&(expr, old)) if expr == reference.expr => {
                 Reference { span: reference.span, ..old }
             }
             _ => reference,

@@ -14,8 +14,8 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::{BodyId, Expr, SiteId, Statement, Variant};
 use crate::stack::deeper;
 
-/// The objects searched for each body of the source.
-const MAX_VISITS: usize = 10_000;
+/// The objects that may be searched in all: a fixed number, and more for each body.
+const VISITS: (usize, usize) = (200_000, 32);
 
 /// Where expansions can turn up.
 #[derive(Default)]
@@ -29,6 +29,7 @@ struct Map {
 struct Trail {
     /// The last layer of each object, with its number of layers.
     steps: Vec<(BodyId, usize)>,
+    /// How many more objects may be searched.
     visits: usize,
 }
 
@@ -39,14 +40,16 @@ impl Resolver<'_, '_> {
         }
         self.check_macro_cycles();
         let (map, starts) = self.map_expansions();
+        let mut trail =
+            Trail { steps: Vec::new(), visits: VISITS.0 + VISITS.1 * self.bodies.len() };
         for body in starts {
             let deferred = self.is_inside_open(body);
-            let mut trail = Trail { steps: Vec::new(), visits: 0 };
+            trail.steps.clear();
             let outcome = self
                 .home_object(body)
                 .and_then(|object| self.visit(&map, object, body, &mut trail, deferred));
             self.settle(self.bodies[body].scope, outcome);
-            if trail.visits > MAX_VISITS {
+            if trail.visits == 0 {
                 break;
             }
         }
@@ -94,9 +97,9 @@ impl Resolver<'_, '_> {
         deferred: bool,
     ) -> Res<()> {
         let layers = self.layers(object)?;
-        trail.visits += 1;
+        trail.visits -= 1;
         trail.steps.push((body, layers.len()));
-        if trail.visits > MAX_VISITS {
+        if trail.visits == 0 {
             let message = "the macros of this object are nested too deep to expand";
             return Err(Diagnostic::error(self.bodies[trail.steps[0].0].span, message).into());
         }

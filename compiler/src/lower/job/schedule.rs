@@ -13,8 +13,9 @@ use crate::lower::form::{Class, ClassId, Form, LayerForm, SelectorId, StepForm};
 use crate::lower::statics::{Static, StaticId};
 use crate::lower::unit::Unit;
 
-/// The methods that may be made: a fixed number, and one more for each body.
-const SPARE_METHODS: usize = 2_000;
+/// The methods and builders that may be made for classes: a fixed number, and more for each body.
+/// Without a limit, there could be one for each pair of a class and a field.
+const CLASS_FUNCTIONS: (usize, usize) = (4_000, 2);
 
 /// The functions of a program, with the parts of the unit's tables that they use.
 #[derive(Default)]
@@ -49,12 +50,14 @@ pub struct Schedule<'u, 'a> {
     waiting: FxHashMap<Option<BodyId>, Waiting>,
     exposed: BTreeSet<ClassId>,
     requested: [bool; 8],
-    methods: usize,
+    /// How many more methods and builders may be made.
+    class_functions: usize,
 }
 
 impl<'u, 'a> Schedule<'u, 'a> {
     pub fn run(unit: &'u mut Unit<'a>) -> Lowered {
         let (lowered, seen, pending, waiting, exposed) = Default::default();
+        let class_functions = CLASS_FUNCTIONS.0 + CLASS_FUNCTIONS.1 * unit.body_count();
         let mut schedule = Schedule {
             unit,
             lowered,
@@ -63,7 +66,7 @@ impl<'u, 'a> Schedule<'u, 'a> {
             waiting,
             exposed,
             requested: [false; 8],
-            methods: 0,
+            class_functions,
         };
         schedule.add(Job::Entry);
         if let Entry::Description(_) = schedule.unit.program.entry {
@@ -165,15 +168,29 @@ impl<'u, 'a> Schedule<'u, 'a> {
         }
         for layer in self.layers_of(class) {
             self.use_layer(layer);
-            let waiting = self.waiting.entry(Some(layer)).or_default();
-            waiting.classes.push(class);
-            waiting.keys.clone().into_iter().for_each(|key| self.build_for_class(class, key));
+            self.waiting.entry(Some(layer)).or_default().classes.push(class);
+            if self.unit.optimize {
+                self.add_for_classes(Some(layer), |it| {
+                    it.keys.iter().map(|&key| Job::ClassBuilder(class, key)).collect()
+                });
+            }
+        }
+        if self.class_functions == 0 {
+            self.expose(class);
         }
     }
 
-    fn build_for_class(&mut self, class: ClassId, key: KeyId) {
-        if self.unit.optimize {
-            self.add(Job::ClassBuilder(class, key));
+    /// Once there is no room for more, the code of single layers serves every class.
+    fn add_for_classes(&mut self, layer: Option<BodyId>, jobs: impl FnOnce(&Waiting) -> Vec<Job>) {
+        if self.class_functions == 0 {
+            return;
+        }
+        let jobs = jobs(&self.waiting[&layer]);
+        self.class_functions = self.class_functions.saturating_sub(jobs.len());
+        jobs.into_iter().for_each(|job| self.add(job));
+        if self.class_functions == 0 {
+            self.allow_heirs();
+            self.lowered.classes.clone().into_iter().for_each(|class| self.expose(class));
         }
     }
 
@@ -191,13 +208,10 @@ impl<'u, 'a> Schedule<'u, 'a> {
             }
         }
         for layer in self.layers_of(class).into_iter().map(Some).chain([None]) {
-            let waiting = self.waiting.entry(layer).or_default();
-            waiting.exposed.push(class);
-            waiting
-                .selectors
-                .clone()
-                .into_iter()
-                .for_each(|selector| self.add_method(selector, class));
+            self.waiting.entry(layer).or_default().exposed.push(class);
+            self.add_for_classes(layer, |it| {
+                it.selectors.iter().map(|&selector| Job::Method(selector, Some(class))).collect()
+            });
         }
     }
 
@@ -212,14 +226,6 @@ impl<'u, 'a> Schedule<'u, 'a> {
         {
             self.add(Job::ClassDefinition(class));
         }
-    }
-
-    fn add_method(&mut self, selector: SelectorId, class: ClassId) {
-        self.methods += 1;
-        if self.methods > SPARE_METHODS + self.unit.body_count() {
-            return self.allow_heirs();
-        }
-        self.add(Job::Method(selector, Some(class)));
     }
 
     /// A layer that every ancestor of a body still has at run time. Others may be gone, because the
@@ -244,9 +250,10 @@ impl<'u, 'a> Schedule<'u, 'a> {
             Some(StepForm::Derive(layer)) => self.certain_base(layer.body),
             None => None,
         };
-        let waiting = self.waiting.entry(layer).or_default();
-        waiting.selectors.push(selector);
-        waiting.exposed.clone().into_iter().for_each(|class| self.add_method(selector, class));
+        self.waiting.entry(layer).or_default().selectors.push(selector);
+        self.add_for_classes(layer, |it| {
+            it.exposed.iter().map(|&class| Job::Method(selector, Some(class))).collect()
+        });
         if self.lowered.has_heirs {
             self.add(Job::Method(selector, None));
         }
@@ -256,9 +263,13 @@ impl<'u, 'a> Schedule<'u, 'a> {
         if !self.lowered.keys.insert(key) {
             return;
         }
-        let waiting = self.waiting.entry(Some(self.unit.program.keys[key].declarer)).or_default();
-        waiting.keys.push(key);
-        waiting.classes.clone().into_iter().for_each(|class| self.build_for_class(class, key));
+        let declarer = Some(self.unit.program.keys[key].declarer);
+        self.waiting.entry(declarer).or_default().keys.push(key);
+        if self.unit.optimize {
+            self.add_for_classes(declarer, |it| {
+                it.classes.iter().map(|&class| Job::ClassBuilder(class, key)).collect()
+            });
+        }
         let made = self.unit.made.overrides(key).iter().copied();
         let mut holders: Vec<_> =
             self.unit.program.keys[key].holders.iter().copied().chain(made).collect();

@@ -76,7 +76,7 @@ impl<'a> Resolver<'a, '_> {
         let own = self.scopes[scope].body;
         let mut inherited = self.member_names(object, Access::Inside(own));
         if let Ok(plan) = self.plan(own) {
-            inherited.retain(|it| !plan.names.contains_key(it.canonical));
+            inherited.retain(|it| !plan.roster.names.contains_key(it.canonical));
         }
         if let Some(near) = spelling::nearest(name.canonical, &inherited) {
             return self.show_similar(error, near);
@@ -97,7 +97,7 @@ impl<'a> Resolver<'a, '_> {
         };
         let existing = self.levels(scope).map(|it| it.declared).collect::<Vec<_>>().into_iter();
         let existing = existing
-            .filter_map(|it| self.plan(it).ok()?.names.get(name.canonical).copied())
+            .filter_map(|it| self.roster(it).ok()?.names.get(name.canonical).copied())
             .next()
             .filter(|&it| !self.is_built_in(it));
         let Some(field) = existing else {
@@ -138,7 +138,7 @@ impl<'a> Resolver<'a, '_> {
             return Fault::Reported;
         };
         // A refused override was most likely meant for one of these fields.
-        if plan.declarations.iter().any(|&it| self.key(it).is_err()) {
+        if plan.roster.declarations.iter().any(|&it| self.key(it).is_err()) {
             return Fault::Reported;
         }
         let names: Vec<_> = open.iter().map(|&it| self.title(it)).collect();
@@ -151,7 +151,7 @@ impl<'a> Resolver<'a, '_> {
             error = error.label(self.place(field), "declared abstract here");
         }
         let redeclared = open.iter().find_map(|&it| {
-            plan.names.get(self.name_of(it)?.canonical).copied().filter(|&own| own != it)
+            plan.roster.names.get(self.name_of(it)?.canonical).copied().filter(|&own| own != it)
         });
         if let Some(own) = redeclared {
             let name = self.spelling(own).unwrap_or_default();

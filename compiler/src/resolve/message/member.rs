@@ -102,9 +102,9 @@ impl<'a> Resolver<'a, '_> {
         let mut names = Vec::new();
         for layer in self.layers(object).unwrap_or_default().iter().rev() {
             let Ok(plan) = self.plan(layer.body) else { continue };
-            for &declared in &plan.declarations {
+            for &declared in &plan.roster.declarations {
                 if let Some(name) = self.name_of(declared)
-                    && plan.names.get(name.canonical) == Some(&declared)
+                    && plan.roster.names.get(name.canonical) == Some(&declared)
                     && self.is_visible(object, KeyId(declared.0), access).unwrap_or(false)
                     && seen.insert(name.canonical)
                 {
@@ -141,7 +141,7 @@ impl<'a> Resolver<'a, '_> {
             return false;
         }
         let Ok(plan) = self.plan(body) else { return false };
-        plan.overrides.iter().any(|&it| {
+        plan.roster.overrides.iter().any(|&it| {
             self.name_of(it).is_some_and(|it| it.canonical == name) && self.key(it).is_err()
         })
     }

@@ -136,7 +136,7 @@ impl<'a> Resolver<'a, '_> {
         for level in self.levels(scope).collect::<Vec<_>>() {
             if !self.is_object(level) {
                 let is_own = self.scopes[level.scope].file == self.scopes[scope].file;
-                for import in self.imports(level.declared, true).into_iter().filter(|_| is_own) {
+                for import in self.imports(level.declared).into_iter().filter(|_| is_own) {
                     let import = &self.modules.imports[import];
                     names.extend(import.name);
                     if let Some(namespace) = import.namespace() {
@@ -222,7 +222,7 @@ impl<'a> Resolver<'a, '_> {
         let holds_use = |it: &BodyId| {
             (self.bodies[*it].span.start..self.bodies[*it].span.end).contains(&error.span.start)
         };
-        let in_field = plan.is_ok_and(|it| it.declarations.iter().any(holds_use));
+        let in_field = plan.is_ok_and(|it| it.roster.declarations.iter().any(holds_use));
         let value = self.values[self.locals[local].value].span;
         let hint = if !around.any(|it| it == owner) {
             "a local is visible only in the body that declares it; make it a field with `:=`"

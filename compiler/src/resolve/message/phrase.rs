@@ -244,7 +244,7 @@ impl<'a> Resolver<'a, '_> {
     /// The first abstract field of an object.
     fn input_name(&mut self, object: ObjectId) -> Option<&'a str> {
         self.layers(object).ok()?.iter().find_map(|layer| {
-            let field = *self.plan(layer.body).ok()?.abstract_fields.first()?;
+            let field = *self.roster(layer.body).ok()?.abstract_fields.first()?;
             Some(self.name_of(field)?.spelling)
         })
     }
