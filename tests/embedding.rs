@@ -14,6 +14,8 @@ Label := string (= "run " + run count)
 Broken := integer (= 1 / 0)
 Endless := integer (= endless + 1)
 :Secret := 7
+Runcount := 1
+ΟΡΟΣ := 2
 @Main (``0 $ i { Run count +<< 1. I +<< 1. I < 1000?.. }. Print [label] nl)"#;
 
 fn load(source: &str) -> Program {
@@ -30,6 +32,9 @@ fn fields_are_read_by_name_and_follow_the_state() {
     assert!(vm.run().unwrap() && vm.run().unwrap());
     for (name, value) in [
         ("run  COUNT", Some(Value::Integer(2000))),
+        ("RunCount", Some(Value::Integer(1))),
+        ("ΟΡΟΣ", Some(Value::Integer(2))),
+        ("la bel", Some(Value::String("run 2000".into()))),
         ("half", Some(Value::Float(1000.0))),
         ("label", Some(Value::String("run 2000".into()))),
         ("broken", Some(Value::False)),

@@ -9,8 +9,13 @@ use std::fmt;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LoadError {
-    /// The file ends early. `expected` is missing if it ends within the header.
-    Cut { length: u64, expected: Option<u64> },
+    /// The file ends early.
+    Cut {
+        /// The bytes that it has.
+        length: u64,
+        /// The bytes that it should have. Missing if it ends within the header.
+        expected: Option<u64>,
+    },
     /// The file has changed since it was written.
     Damaged(String),
     /// The file is of some other format.

@@ -27,7 +27,8 @@ use crate::verify::verify;
 /// The version of the format that `encode` writes, and the latest that `decode` reads.
 pub const FORMAT_VERSION: u32 = 1;
 
-const MAGIC: [u8; 8] = *b"\x89o42b\r\n\x1a";
+/// How every file starts.
+pub const MAGIC: [u8; 8] = *b"\x89o42b\r\n\x1a";
 const HEADER_SIZE: usize = 24;
 const ENCODING: Configuration = config::standard();
 

@@ -1,7 +1,8 @@
 //! The o42a instruction set, file format, verifier and disassembler.
 //!
 //! This crate is the contract between the compiler and the VM. The stable interface is the file
-//! format; the Rust types here may change with any release.
+//! format; the Rust types here may change with any release, apart from [`LoadError`], which is a
+//! part of the API of `o42a-vm`.
 
 mod disassemble;
 mod error;
@@ -17,7 +18,7 @@ mod verify;
 
 pub use disassemble::disassemble;
 pub use error::LoadError;
-pub use file::{FORMAT_VERSION, decode, encode};
+pub use file::{FORMAT_VERSION, MAGIC, decode, encode};
 pub use instruction::*;
 pub use module::*;
 pub use native::*;

@@ -12,7 +12,8 @@ mod words;
 pub use keys::{Encoding, Key, Kind, Scalar, field_word};
 pub use outline::{Outline, Role, Special, StructId};
 pub use words::{
-    Hex, Range, element_index, from_hex, is_name, is_numeral, parse_number, parse_size, push_hex,
+    Hex, Range, element_index, from_hex, is_name, is_numeral, leading_name, parse_number,
+    parse_size, push_hex,
 };
 
 /// How deep structs, lists and references may nest in source, and instances in a file.

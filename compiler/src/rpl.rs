@@ -17,7 +17,9 @@ use bumpalo::Bump;
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 use crate::syntax::ast;
+use lower::Builder;
 use resolve::Resolution;
+use tree::Tree;
 
 /// What an RPL file is compiled for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,23 +38,37 @@ pub fn translate<'a>(
     text: &str,
     purpose: Purpose,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Result<ast::File<'a>, ast::File<'a>> {
+) -> ast::File<'a> {
     let mut found = Vec::new();
     let tree = parser::parse(file, text, &mut found);
     check::check(&tree, &mut found);
-    let (is_sound, builder) =
-        (found.is_empty(), lower::Builder::new(arena, Span { file, start: 0, end: 0 }));
-    let resolution = is_sound.then(|| Resolution::new(&tree, purpose, &mut found));
-    let body = match (&resolution, purpose) {
-        (Some(resolution), Purpose::Description) => lower::description(&tree, resolution, builder),
-        (Some(resolution), Purpose::Module) => {
-            lower::module(&tree, resolution, builder, &mut found)
-        }
-        (None, _) => lower::names_only(&tree, builder),
-    };
+    let builder = Builder::new(arena, Span { file, start: 0, end: 0 }, text.len());
+    let lowered = found.is_empty().then(|| lower_sound(&tree, purpose, builder, &mut found));
+    let body = lowered.and_then(|body| body.map_err(|error| found.push(error)).ok());
+    let body = body.unwrap_or_else(|| lower::names_only(&tree, builder));
     found.sort_by_key(|diagnostic| diagnostic.span.start);
     diagnostics.extend(found);
     let header = ast::Block { sentences: &[], ..body };
-    let module = ast::File { header, title: None, type_definition: None, body };
-    if is_sound { Ok(module) } else { Err(module) }
+    ast::File { header, title: None, type_definition: None, body }
+}
+
+/// Lowers a tree that has passed its checks. That fails only if it stands for too much.
+fn lower_sound<'a>(
+    tree: &Tree,
+    purpose: Purpose,
+    builder: Builder<'a>,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<ast::Block<'a>, Diagnostic> {
+    let resolution = Resolution::new(tree, purpose, warnings);
+    let body = match purpose {
+        Purpose::Description => {
+            lower::description(tree, &resolution, clones::followers(tree)?, builder)
+        }
+        Purpose::Module => lower::module(tree, &resolution, builder, warnings),
+    };
+    if builder.is_spent() {
+        let message = "this file is too large once its ranges and references are written out";
+        return Err(Diagnostic::error(body.span, message));
+    }
+    Ok(body)
 }

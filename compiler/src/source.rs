@@ -7,9 +7,8 @@ mod encoding;
 
 use std::ops::Range;
 
-pub use encoding::{DecodeError, decode};
-
 use crate::diagnostic::Diagnostic;
+use encoding::decode;
 
 /// Identifies a file in [`Sources`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -63,7 +62,7 @@ fn characters(bytes: &[u8]) -> u32 {
 }
 
 impl Sources {
-    /// Adds text whose lines end in LF, as [`decode`] gives it.
+    /// Adds text whose lines end in LF, as `load` makes it.
     pub fn add(&mut self, path: String, text: String) -> FileId {
         let breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();

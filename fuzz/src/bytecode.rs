@@ -46,7 +46,7 @@ pub fn exercise(file: &[u8]) -> Reach {
             Reach::Ran
         }
         Entry::Description(_) => {
-            // Few of them loop, and it takes all this time to get through the commands.
+            // Few descriptions loop, so this is rarely spent. It must cover all the commands.
             options.time_limit = Some(Duration::from_millis(250));
             options.gc_stress = random.u8(..32) == 0;
             description::try_commands(&program, &options, &mut random)

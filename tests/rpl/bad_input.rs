@@ -40,7 +40,7 @@ fn a_built_file_has_a_largest_size() {
 
     let limited = |base| {
         let json = json!({"N": base, "B": "00"}).to_string();
-        Run::new(&["--max-size", "1K", "import", "in", "out"], json).on(at)
+        Run::new(&["--max-size=1k", "import", "in", "out"], json).on(at)
     };
     assert_eq!(limited(1023).built().len(), 1024);
     limited(1024).refused(1, &["1025 bytes"]);

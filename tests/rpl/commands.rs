@@ -26,7 +26,7 @@ fn a_wrong_call_has_status_2() {
         (&["import", "in", "./in"], "over its input"),
         (&["-D"], "needs a value"),
         (&["-D", "width"], "name=value"),
-        (&["--max-size", "lots"], "such as 64M"),
+        (&["--max-size", "lots"], "such as 4096"),
         (&["--stats"], "no option `--stats`"),
     ];
     for (arguments, said) in calls {

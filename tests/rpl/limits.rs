@@ -33,6 +33,23 @@ fn input_json_instances_and_the_built_file_count_against_the_heap() {
 }
 
 #[test]
+fn the_copies_of_what_many_references_share_count_against_the_heap() {
+    let mut options = Options::default();
+    options.max_heap = Some(1 << 20);
+    let many = |each: &str| (0..40).map(|n| each.replace('N', &n.to_string())).collect::<String>();
+    for source in [
+        format!("static S {{ a: {}\n{} }}", "a".repeat(50_000), many("kN: @S.a\n")),
+        format!(
+            "static S {{ a: 7*30000 }} {}",
+            many("bin BN { data: @S.a } static { k: @BN.data }")
+        ),
+    ] {
+        let ran = Run { options: options.clone(), ..Run::new(&[], []) }.on(&source);
+        assert!(ran.status == 3 && ran.errors.contains("heap limit"), "{}", ran.errors);
+    }
+}
+
+#[test]
 fn a_command_stops_when_its_time_has_passed() {
     let mut options = Options::default();
     options.time_limit = Some(Duration::from_millis(50));

@@ -2,6 +2,21 @@
 //!
 //! A [`Program`] is loaded and verified once, and can be shared between threads. Each run has its
 //! own [`Options`], reaches the world only through a [`Host`], and may end early with a [`Stop`].
+//!
+//! ```no_run
+//! use o42a_vm::{MemoryHost, Options, Program, Vm};
+//!
+//! let program = Program::load(&std::fs::read("app.o42b")?)?;
+//! let mut host = MemoryHost::default();
+//! let is_true = Vm::new(&program, &Options::default(), &mut host).run()?;
+//! print!("{}", host.output);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! What is documented here keeps working in later releases. Hidden items serve the project's own
+//! commands and tests, and may change with any release.
+
+#![warn(missing_docs)]
 
 #[doc(hidden)]
 pub mod command;
@@ -16,6 +31,7 @@ mod program;
 mod report;
 mod rpl;
 mod shape;
+mod size;
 mod stack;
 mod stop;
 mod vm;
@@ -26,6 +42,7 @@ pub use o42a_bytecode::LoadError;
 pub use options::Options;
 pub use program::Program;
 pub use report::{Profile, Statistics};
+#[doc(hidden)]
 pub use rpl::Terminals;
 pub use stop::{Limit, Stop, Trace};
 pub use vm::{Value, Vm};

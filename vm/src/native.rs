@@ -37,61 +37,61 @@ pub struct State {
     reason: Option<String>,
 }
 
-/// One that this VM lacks has been refused by the verifier.
+const WRITTEN: &[(&str, Native)] = &[
+    ("print", console::print),
+    ("print_error", console::print_error),
+    ("report_failure", console::report_failure),
+    ("integer_to_string", string::integer_to_string),
+    ("float_to_string", string::float_to_string),
+    ("parse_integer", string::parse_integer),
+    ("parse_float", string::parse_float),
+    ("character", string::character),
+    ("concat", string::concat),
+    ("compare_strings", string::compare),
+    ("substring", string::substring),
+    ("clone_items", items::clone),
+    ("copy_items", items::copy),
+    ("count_failures", console::count_failures),
+    ("power", math::power),
+    ("exponential", math::exponential),
+    ("logarithm", math::logarithm),
+    ("sine", math::sine),
+    ("cosine", math::cosine),
+    ("tangent", math::tangent),
+    ("arc_tangent", math::arc_tangent),
+    ("float_remainder", math::remainder),
+    ("string_to_integer", string::to_integer),
+    ("string_to_float", string::to_float),
+    ("float_to_fixed", string::float_to_fixed),
+    ("find", search::find),
+    ("lower_case", unicode::lower_case),
+    ("upper_case", unicode::upper_case),
+    ("character_class", unicode::character_class),
+    ("skip_classes", unicode::skip_classes),
+    ("hash_integer", hash::integer),
+    ("hash_string", hash::string),
+    ("argument", system::argument),
+    ("environment", system::environment),
+    ("clock", system::clock),
+    ("exit", system::exit),
+    ("read_line", input::read_line),
+    ("read_input", input::read_rest),
+    ("read_file", system::read_file),
+    ("write_file", system::write_file),
+    ("append_file", system::append_file),
+    ("failure_reason", system::failure_reason),
+];
+
 pub fn find(name: &str) -> Native {
-    match name {
-        "print" => console::print,
-        "print_error" => console::print_error,
-        "report_failure" => console::report_failure,
-        "integer_to_string" => string::integer_to_string,
-        "float_to_string" => string::float_to_string,
-        "parse_integer" => string::parse_integer,
-        "parse_float" => string::parse_float,
-        "character" => string::character,
-        "concat" => string::concat,
-        "compare_strings" => string::compare,
-        "substring" => string::substring,
-        "clone_items" => items::clone,
-        "copy_items" => items::copy,
-        "count_failures" => console::count_failures,
-        "power" => math::power,
-        "exponential" => math::exponential,
-        "logarithm" => math::logarithm,
-        "sine" => math::sine,
-        "cosine" => math::cosine,
-        "tangent" => math::tangent,
-        "arc_tangent" => math::arc_tangent,
-        "float_remainder" => math::remainder,
-        "string_to_integer" => string::to_integer,
-        "string_to_float" => string::to_float,
-        "float_to_fixed" => string::float_to_fixed,
-        "find" => search::find,
-        "lower_case" => unicode::lower_case,
-        "upper_case" => unicode::upper_case,
-        "character_class" => unicode::character_class,
-        "skip_classes" => unicode::skip_classes,
-        "hash_integer" => hash::integer,
-        "hash_string" => hash::string,
-        "argument" => system::argument,
-        "environment" => system::environment,
-        "clock" => system::clock,
-        "exit" => system::exit,
-        "read_line" => input::read_line,
-        "read_input" => input::read_rest,
-        "read_file" => system::read_file,
-        "write_file" => system::write_file,
-        "append_file" => system::append_file,
-        "failure_reason" => system::failure_reason,
-        _ => unreachable!("the native {name} is declared but not written"),
-    }
+    let found = WRITTEN.iter().find(|it| it.0 == name);
+    found.expect("the verifier refuses a native that is not declared").1
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
-    fn every_declared_native_is_written() {
-        let natives: Vec<_> =
-            o42a_bytecode::NATIVES.iter().map(|it| super::find(it.name) as usize).collect();
-        assert!(natives.iter().all(|&it| it != 0));
+    fn the_natives_written_are_those_declared() {
+        let declared: Vec<_> = o42a_bytecode::NATIVES.iter().map(|it| it.name).collect();
+        assert_eq!(Vec::from_iter(super::WRITTEN.iter().map(|it| it.0)), declared);
     }
 }

@@ -3,14 +3,17 @@
 use std::time::Duration;
 
 /// How to run a program. Start from [`Options::default`] and set the fields that differ.
+///
+/// The tuning of the collector is a wish: a value that is too small or too large is adjusted.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
     /// The most calls in progress at once. Without it, only the size of the VM's stack limits them.
     pub max_depth: Option<usize>,
     /// The most bytes of live objects, with the files and data that an RPL command holds.
+    /// Without it, the limit is 8 GiB.
     pub max_heap: Option<usize>,
-    /// The longest that a run may take.
+    /// How long the VM may work, counted from [`Vm::new`](crate::Vm::new).
     pub time_limit: Option<Duration>,
     /// The bytes allocated between two minor collections. The default is 1 MiB.
     pub nursery: usize,

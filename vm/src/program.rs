@@ -31,6 +31,7 @@ impl Program {
     }
 
     /// Lists the tables and the code, with names and source lines unless the file is stripped.
+    /// The layout may change.
     pub fn disassemble(&self) -> String {
         o42a_bytecode::disassemble(&self.module)
     }

@@ -9,15 +9,14 @@ pub use profile::Profile;
 pub use statistics::Statistics;
 
 use crate::program::Frame;
-use crate::stop::clip;
+use crate::stop::{clip, printable};
 
 /// A frame as `name (file:line)`, on one line.
 fn label((name, place): Frame<'_>) -> String {
-    let text = match place {
+    printable(&match place {
         Some((file, line)) => format!("{} ({}:{line})", clip(&name), clip(file)),
         None => clip(&name).to_owned(),
-    };
-    text.replace(char::is_control, "\u{fffd}")
+    })
 }
 
 /// Function 0 has its three instructions in `Main`, the last two inlined from the library.

@@ -51,8 +51,8 @@ const UNUSABLE: u8 = 2;
 pub fn run(machine: &mut Machine, entry: FunctionId, terminals: Terminals) -> Result<bool, Stop> {
     let mut objects = Objects::new(machine);
     let description = load::load(&mut objects, entry);
-    objects.finish()?;
-    let budget = Budget::new(machine);
+    let copied = objects.finish()?;
+    let budget = Budget::new(machine, copied);
     let mut console = Console::new(machine.host, terminals, budget);
     let done = description.ok_or_else(Error::damaged).and_then(|it| carry_out(it, &mut console));
     let (outcome, message) = match done {

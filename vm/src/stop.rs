@@ -1,5 +1,7 @@
 //! The ways in which a run ends without a value. A false value is not one of them.
 
+#[cfg(test)]
+mod tests;
 mod trace;
 
 use std::error::Error;
@@ -7,13 +9,14 @@ use std::time::Duration;
 use std::{fmt, io};
 
 pub use trace::Trace;
-pub(crate) use trace::clip;
+pub(crate) use trace::{clip, printable};
 
 /// Why a run ended early.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Stop {
     /// The program reached a limit.
+    #[non_exhaustive]
     Limit {
         /// Which one.
         limit: Limit,

@@ -43,11 +43,12 @@ impl<'a> Vm<'a> {
 
     /// Says which of the host's streams a person is watching, so that long work on an RPL
     /// description can show its progress. By default, none.
+    #[doc(hidden)]
     pub fn set_terminals(&mut self, terminals: Terminals) {
         self.terminals = terminals;
     }
 
-    pub(crate) fn machine(&mut self) -> Result<&mut Machine<'a>, Stop> {
+    fn machine(&mut self) -> Result<&mut Machine<'a>, Stop> {
         self.machine
             .as_deref_mut()
             .ok_or_else(|| Stop::Limit { limit: Limit::Heap(0), trace: Trace::default() })
@@ -74,17 +75,16 @@ impl<'a> Vm<'a> {
     }
 
     /// Evaluates a public field of the main module that is a number or a string, or a link or
-    /// variable with such an interface. Gives `None` if there is no such field. As in o42a, the
-    /// case of the name and its spacing do not matter.
+    /// variable with such an interface. Gives `None` if there is no such field. The case of the name
+    /// and its spacing do not matter, except to tell `ab` from `a b` where the module has both.
     pub fn field(&mut self, name: &str) -> Result<Option<Value>, Stop> {
-        let squeezed = |name: &str| name.split_whitespace().collect::<String>().to_lowercase();
-        let (exports, wanted) = (&self.machine()?.module.exports, name.to_lowercase());
-        let exact = exports.iter().find(|it| it.name == wanted);
-        let Some(export) =
-            exact.or_else(|| exports.iter().find(|it| squeezed(&it.name) == squeezed(name)))
-        else {
-            return Ok(None);
-        };
+        // The compiler lowers each letter on its own, which differs from `str` for a final sigma.
+        let name: String = name.chars().flat_map(char::to_lowercase).collect();
+        let (exports, words) = (&self.machine()?.module.exports, name.split_whitespace());
+        let squeezed: String = words.clone().collect();
+        let exact = exports.iter().find(|it| it.name.split(' ').eq(words.clone()));
+        let loose = || exports.iter().find(|it| it.name.replace(' ', "") == squeezed);
+        let Some(export) = exact.or_else(loose) else { return Ok(None) };
         let function = export.function;
         // SAFETY: nothing is allocated between the return and the reading.
         Ok(Some(self.call(function)?.map_or(Value::False, |word| unsafe { bare_value(word) })))
@@ -101,7 +101,10 @@ impl<'a> Vm<'a> {
     }
 }
 
-/// What is no bare number or string is `False`. The word must be valid.
+/// What is no bare number or string is `False`.
+///
+/// # Safety
+/// The word is valid: nothing has been allocated since it was read.
 pub(crate) unsafe fn bare_value(word: Word) -> Value {
     // SAFETY: a boxed number has its bits in the second word.
     unsafe {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::rc::Rc;
 
-use super::words::{from_hex, parse_size, push_hex};
+use super::words::{Hex, from_hex, parse_size, push_hex};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -184,6 +184,7 @@ impl Key {
             (Key::Align, Number(size)) => same(*size > 0),
             (Key::Count, _) => same(value.is_expand()),
             (Key::Data, Number(_)) => same(kind == Kind::Number),
+            (Key::Data, Text(text)) if kind == Kind::Bin && is_normal_hex(text) => same(true),
             (Key::Data, Text(text)) if kind == Kind::Bin => Some(Scalar::hex(&from_hex(text)?)),
             (Key::Data, Text(_)) => same(kind == Kind::String),
             (Key::Name, _) => same(true),
@@ -198,6 +199,11 @@ impl Key {
         };
         normal.ok_or_else(|| self.refuse(kind, value))
     }
+}
+
+/// Such text is shared and not copied, however many bins it is the data of.
+fn is_normal_hex(text: &str) -> bool {
+    Hex::new(text).is_some() && !text.bytes().any(|digit| digit.is_ascii_uppercase())
 }
 
 /// The key that a word sets in `[kind, size, word...]`.

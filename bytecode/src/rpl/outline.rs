@@ -4,10 +4,12 @@
 //! Structs are added in source order, and each is indexed then under the structs that can find
 //! it, so that no search walks the tree.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::keys::Kind;
+use super::words::brief;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct StructId(u32);
@@ -195,22 +197,25 @@ impl Outline {
 
     /// The struct as a reference: `@Top{Mid}{#1}`, or `@` for the root.
     pub fn path(&self, id: StructId) -> String {
-        let label = self.label(id);
-        match self.parent(id) {
-            None | Some(StructId::ROOT) => format!("@{label}"),
-            Some(parent) if self.role(id) == Role::Keystruct => {
-                format!("{}.{label}", self.path(parent))
-            }
-            Some(parent) => format!("{}{{{label}}}", self.path(parent)),
-        }
+        format!("@{}", self.steps(id, |label| label.into()))
     }
 
     /// The struct as messages name it.
     pub fn describe(&self, id: StructId) -> String {
         match id {
             StructId::ROOT => "the root".to_owned(),
-            _ => format!("`{}`", &self.path(id)[1..]),
+            _ => format!("`{}`", self.steps(id, brief)),
         }
+    }
+
+    fn steps(&self, id: StructId, spell: fn(&str) -> Cow<'_, str>) -> String {
+        let step = |id| match (self.parent(id), spell(self.label(id))) {
+            (None | Some(StructId::ROOT), label) => label.into_owned(),
+            (_, label) if self.role(id) == Role::Keystruct => format!(".{label}"),
+            (_, label) => format!("{{{label}}}"),
+        };
+        let steps: Vec<_> = self.lineage(id).map(step).collect();
+        steps.into_iter().rev().collect()
     }
 
     fn direct(&self, owner: StructId, name: &str) -> Option<StructId> {

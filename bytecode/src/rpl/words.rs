@@ -1,9 +1,24 @@
 //! The small spellings of RPL: names, numbers, ranges, size text and hex.
 
+use std::borrow::Cow;
+
+/// As much of a name or a word as a message shows. Many messages may repeat one.
+pub(super) fn brief(text: &str) -> Cow<'_, str> {
+    text.char_indices()
+        .nth(60)
+        .map_or(text.into(), |(cut, _)| format!("{}...", &text[..cut]).into())
+}
+
+/// The name that the text starts with, if it does.
+pub fn leading_name(text: &str) -> Option<&str> {
+    let rest = text.strip_prefix(char::is_alphabetic)?;
+    let rest =
+        rest.trim_start_matches(|c: char| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
+    Some(&text[..text.len() - rest.len()])
+}
+
 pub fn is_name(text: &str) -> bool {
-    let mut chars = text.chars();
-    chars.next().is_some_and(char::is_alphabetic)
-        && chars.all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')
+    leading_name(text) == Some(text)
 }
 
 /// Whether the text is spelled as a Number, however large.
@@ -61,6 +76,7 @@ pub fn parse_size(text: &str) -> Result<i64, String> {
         "double" => return Ok(8),
         _ => text.split_once(char::is_whitespace).unwrap_or((text, "B")),
     };
+    let text = brief(text);
     if !is_numeral(amount) {
         return Err(format!(
             "`{text}` is not a size: write a number, a number and a unit as in `2 KiB`, \
@@ -83,6 +99,7 @@ pub fn parse_size(text: &str) -> Result<i64, String> {
         "MiB" => 1 << 20,
         "GiB" => 1 << 30,
         unit => {
+            let unit = brief(unit);
             return Err(format!(
                 "`{unit}` is not a unit of size: use bytes, B, bits, kB, MB, GB, KiB, MiB or GiB"
             ));

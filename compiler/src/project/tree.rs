@@ -93,8 +93,7 @@ impl<'p, 'a> TreeReader<'p, 'a> {
         portable_paths.insert(file, portable);
         let purpose = if is_description { Purpose::Description } else { Purpose::Module };
         let syntax = match is_rpl {
-            true => rpl::translate(arena, file, text, purpose, diagnostics)
-                .unwrap_or_else(|names_only| names_only),
+            true => rpl::translate(arena, file, text, purpose, diagnostics),
             false => syntax::parse(arena, file, text, diagnostics),
         };
         let span = Span { file, start: 0, end: 0 };

@@ -3,13 +3,21 @@
 //! This depends on the leading parts of references as they are written, which the compiled
 //! links no longer show. So it is worked out here, and the VM is told the outcome.
 
+use std::collections::BTreeSet;
+
 use o42a_bytecode::rpl::StructId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tree::{Tree, ValueId};
+use crate::diagnostic::Diagnostic;
 
-/// Maps each follower to the types that it follows, directly or through other followers.
-pub fn followers(tree: &Tree) -> FxHashMap<StructId, Vec<StructId>> {
+/// Each follower, with the types that it follows, directly or through other followers.
+pub type Followers = FxHashMap<StructId, Vec<StructId>>;
+
+/// The most pairs of a follower and a type. A chain of followers makes a square number of them.
+const MAX_PAIRS: usize = 1 << 16;
+
+pub fn followers(tree: &Tree) -> Result<Followers, Diagnostic> {
     let outline = &tree.outline;
     let end = |id: ValueId| Some(tree.lead(tree.value(id).this, tree.reference(id)?).ok()?.0);
     let type_references: FxHashSet<ValueId> = (outline.ids())
@@ -20,18 +28,18 @@ pub fn followers(tree: &Tree) -> FxHashMap<StructId, Vec<StructId>> {
     let types: FxHashSet<StructId> = type_references.iter().filter_map(|&id| end(id)).collect();
     let units = outline.units(|id| types.contains(&id));
 
-    let mut readers: FxHashMap<StructId, Vec<StructId>> = FxHashMap::default();
+    let mut readers: FxHashMap<StructId, BTreeSet<StructId>> = FxHashMap::default();
     for id in tree.value_ids().filter(|id| !type_references.contains(id)) {
         let reader = units[tree.value(id).this.index()];
         if outline.kind(reader).is_serial()
             && !types.contains(&reader)
             && let Some(end) = end(id)
         {
-            readers.entry(units[end.index()]).or_default().push(reader);
+            readers.entry(units[end.index()]).or_default().insert(reader);
         }
     }
 
-    let mut followers: FxHashMap<StructId, Vec<StructId>> = FxHashMap::default();
+    let (mut followers, mut pairs) = (Followers::default(), 0);
     for followed in outline.ids().filter(|id| types.contains(id)) {
         let mut cloned = vec![followed];
         while let Some(unit) = cloned.pop() {
@@ -40,9 +48,18 @@ pub fn followers(tree: &Tree) -> FxHashMap<StructId, Vec<StructId>> {
                 if follows.last() != Some(&followed) {
                     follows.push(followed);
                     cloned.push(reader);
+                    pairs += 1;
                 }
             }
         }
+        if pairs > MAX_PAIRS {
+            let message = format!(
+                "with this type, there are over {MAX_PAIRS} pairs of a type and its follower"
+            );
+            let hint =
+                "a struct follows every type that it refers into, through other followers too";
+            return Err(Diagnostic::error(tree.get(followed).span, message).hint(hint));
+        }
     }
-    followers
+    Ok(followers)
 }

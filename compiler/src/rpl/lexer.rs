@@ -4,14 +4,14 @@
 //! and asks for a token or for bare text, as the grammar needs. Copying the cursor looks ahead.
 
 use logos::Logos;
+use o42a_bytecode::rpl::leading_name;
 
 use crate::source::{FileId, Span};
 
+/// Names, blanks and comments are not left to logos. Unoptimised, it would recurse once for each
+/// character of a run that may go beyond ASCII.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-#[logos(skip r"[\t\x0B\x0C\p{Zs}]+")]
-#[logos(skip r"#[^\r\n]*")]
 pub enum Token {
-    #[regex(r"\p{Alphabetic}[\p{Alphabetic}0-9_]*")]
     Name,
     #[regex(r"-?[0-9]+|\$[0-9a-fA-F]+")]
     Number,
@@ -42,6 +42,11 @@ pub enum Token {
     /// A character that starts no token.
     Other,
     End,
+}
+
+/// White space, but for what ends a line here or elsewhere.
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() && !matches!(c, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
 }
 
 #[derive(Clone, Copy)]
@@ -103,15 +108,21 @@ impl<'s> Cursor<'s> {
     }
 
     pub fn peek(&self) -> Lexeme<'s> {
-        let mut lexer = Token::lexer(self.rest());
-        let token = lexer.next();
-        let start = self.offset + lexer.span().start;
-        let (token, start, end) = match token {
-            Some(Ok(token)) => (token, start, self.offset + lexer.span().end),
-            Some(Err(())) => (Token::Other, start, self.text.ceil_char_boundary(start + 1)),
-            None => (Token::End, self.text.len(), self.text.len()),
+        let mut rest = self.rest().trim_start_matches(is_blank);
+        if rest.starts_with('#') {
+            rest = rest.trim_start_matches(|c| c != '\r' && c != '\n');
+        }
+        let mut lexer = Token::lexer(rest);
+        let (token, length) = match leading_name(rest) {
+            Some(name) => (Token::Name, name.len()),
+            None => match lexer.next() {
+                Some(Ok(token)) => (token, lexer.span().end),
+                Some(Err(())) => (Token::Other, rest.ceil_char_boundary(1)),
+                None => (Token::End, 0),
+            },
         };
-        Lexeme { token, text: &self.text[start..end], span: self.span(start, end) }
+        let start = self.text.len() - rest.len();
+        Lexeme { token, text: &rest[..length], span: self.span(start, start + length) }
     }
 
     pub fn advance(&mut self) -> Lexeme<'s> {

@@ -12,6 +12,7 @@ use super::lexer::{Cursor, Lexeme, Token};
 use super::tree::{Entry, Form, Struct, Tree, Value, ValueId, Word};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
+use crate::stack::deeper;
 
 pub fn parse<'s>(file: FileId, text: &'s str, diagnostics: &mut Vec<Diagnostic>) -> Tree<'s> {
     let cursor = Cursor::new(file, text);
@@ -67,7 +68,7 @@ impl<'s> Parser<'s, '_> {
             return None;
         }
         self.depth += 1;
-        let parsed = stacker::maybe_grow(64 << 10, 1 << 20, || parse(self));
+        let parsed = deeper(|| parse(self));
         self.depth -= 1;
         Some(parsed)
     }
@@ -267,8 +268,8 @@ impl<'s> Parser<'s, '_> {
     /// Whether `Name :` in a list is a bad element, and not the key after a missing `]`.
     fn list_closes(&self) -> bool {
         let mut open = 0;
-        let nearby = self.cursor.rest().bytes().take(400).take_while(|&byte| byte != b'}');
-        nearby.into_iter().any(|byte| {
+        let mut nearby = self.cursor.rest().bytes().take(400).take_while(|&byte| byte != b'}');
+        nearby.any(|byte| {
             open += i32::from(byte == b'[') - i32::from(byte == b']');
             open < 0
         })

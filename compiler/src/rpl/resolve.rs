@@ -7,10 +7,12 @@
 use std::rc::Rc;
 
 use o42a_bytecode::rpl::{DEFS, Key, Scalar, StructId, element_index};
+use rustc_hash::FxHashMap;
 
 use super::Purpose;
 use super::tree::{Form, Reference, Step, Tree, ValueId};
 use crate::diagnostic::Diagnostic;
+use crate::stack::deeper;
 
 #[derive(Clone, Debug)]
 pub enum Target {
@@ -62,7 +64,8 @@ impl Resolution {
     pub fn new(tree: &Tree, purpose: Purpose, diagnostics: &mut Vec<Diagnostic>) -> Self {
         let states = vec![State::Fresh; tree.values.len()];
         let defs = tree.outline.named(DEFS).first().copied();
-        let mut resolver = Resolver { tree, purpose, defs, states, diagnostics };
+        let normal = FxHashMap::default();
+        let mut resolver = Resolver { tree, purpose, defs, states, normal, diagnostics };
         Resolution(tree.value_ids().map(|id| resolver.outcome(id)).collect())
     }
 
@@ -93,6 +96,8 @@ struct Resolver<'t, 's> {
     purpose: Purpose,
     defs: Option<StructId>,
     states: Vec<State>,
+    /// The normal form of each serial key that has been read. All its readers share the text.
+    normal: FxHashMap<ValueId, Result<Scalar, String>>,
     diagnostics: &'t mut Vec<Diagnostic>,
 }
 
@@ -109,7 +114,7 @@ impl Resolver<'_, '_> {
             State::Active => self.fail(id, "it needs its own value, which is a cycle".to_owned()),
             State::Fresh => {
                 self.states[slot] = State::Active;
-                stacker::maybe_grow(64 << 10, 1 << 20, || self.follow(id, reference))
+                deeper(|| self.follow(id, reference))
             }
         };
         self.states[slot] = State::Done(outcome.clone());
@@ -198,7 +203,8 @@ impl Resolver<'_, '_> {
         let kind = self.tree.outline.kind(owner);
         let target = self.target(id)?;
         let scalar = target.scalar(self.tree).ok_or(Stop::NeedsFile)?;
-        key.normalise(kind, scalar).map_err(Stop::Fails)
+        let normal = self.normal.entry(id).or_insert_with(|| key.normalise(kind, scalar));
+        normal.clone().map_err(Stop::Fails)
     }
 
     fn element(&mut self, from: &Target, index: ValueId) -> Result<Target, Stop> {

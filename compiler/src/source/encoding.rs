@@ -8,17 +8,18 @@ const MAX_BYTES: usize = 1 << 30;
 /// Why some bytes are not source text.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DecodeError {
-    pub(super) fault: Fault,
+    pub fault: Fault,
     /// The text before the fault.
-    pub(super) readable: String,
+    pub readable: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fault {
+pub enum Fault {
     Utf8(u8),
     Utf16,
     UnmarkedUtf16,
     Utf32,
+    Bytecode,
     TooLarge,
 }
 
@@ -27,9 +28,10 @@ impl Fault {
         DecodeError { fault: self, readable: normalise(readable) }
     }
 
-    pub(super) fn remedy(self) -> &'static str {
+    pub fn remedy(self) -> &'static str {
         match self {
             Fault::TooLarge => "split it into several files",
+            Fault::Bytecode => "run it with `o42a-vm`",
             _ => "save the file as UTF-8",
         }
     }
@@ -44,18 +46,18 @@ impl fmt::Display for DecodeError {
                 f.write_str("the file is not UTF-8: it looks like UTF-16 without a byte order mark")
             }
             Fault::Utf32 => f.write_str("the file is not UTF-8: it is marked as UTF-32"),
+            Fault::Bytecode => f.write_str("the file is compiled bytecode, not source"),
             Fault::TooLarge => f.write_str("the file is larger than 1 GiB"),
         }
     }
 }
-
-impl std::error::Error for DecodeError {}
 
 /// Decodes UTF-8, or UTF-16 with a byte order mark. Every line end becomes LF, and a `#!` first
 /// line becomes an empty one.
 pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     match bytes {
         _ if bytes.len() > MAX_BYTES => Err(Fault::TooLarge.after("")),
+        _ if bytes.starts_with(&o42a_bytecode::MAGIC) => Err(Fault::Bytecode.after("")),
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => Err(Fault::Utf32.after("")),
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),

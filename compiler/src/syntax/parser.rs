@@ -26,11 +26,9 @@ use super::token::{Gap, Kind, Token, is_line_break};
 use super::{brackets, lexer};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::source::{FileId, Span};
+use crate::stack::deeper;
 
 const MAX_DEPTH: usize = 256;
-/// One level of nesting needs far less stack than this, even unoptimised.
-const STACK_RED_ZONE: usize = 64 * 1024;
-const STACK_SEGMENT: usize = 1024 * 1024;
 
 /// A failure that has been reported.
 struct Reported;
@@ -223,7 +221,7 @@ impl<'a> Parser<'a> {
             return Err(self.too_deep());
         }
         self.depth += 1;
-        let result = stacker::maybe_grow(STACK_RED_ZONE, STACK_SEGMENT, || read(self));
+        let result = deeper(|| read(self));
         self.depth -= 1;
         result
     }

@@ -1,18 +1,19 @@
 //! Tests of the way from an RPL file to the syntax tree of a module, or to its diagnostics.
 
 mod diagnostics;
+mod growth;
 mod module;
 mod mutation;
 #[path = "../syntax/outline.rs"]
 mod outline;
 
 use bumpalo::Bump;
-use o42a_compiler::diagnostic::{Diagnostic, render};
+use o42a_compiler::diagnostic::{Diagnostic, Severity, render};
 use o42a_compiler::rpl::{self, Purpose};
 use o42a_compiler::source::Sources;
 
 struct Translated {
-    /// The lowered module, if there is one.
+    /// The lowered module, unless there is an error.
     outline: Option<String>,
     diagnostics: Vec<Diagnostic>,
     /// The diagnostics as the user sees them.
@@ -23,9 +24,8 @@ fn translate(bytes: impl AsRef<[u8]>, purpose: Purpose) -> Translated {
     let (arena, mut sources, mut diagnostics) = (Bump::new(), Sources::default(), Vec::new());
     let outline = sources
         .load("format.rpl".to_owned(), bytes.as_ref(), &mut diagnostics)
-        .and_then(|file| {
-            rpl::translate(&arena, file, sources.text(file), purpose, &mut diagnostics).ok()
-        })
+        .map(|file| rpl::translate(&arena, file, sources.text(file), purpose, &mut diagnostics))
+        .filter(|_| diagnostics.iter().all(|each| each.severity != Severity::Error))
         .map(|file| outline::file(&file));
     let report = diagnostics.iter().map(|each| render(each, &sources, false) + "\n").collect();
     Translated { outline, diagnostics, report }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use argh::{ArgsInfo, FromArgs};
 
 use crate::Options;
+use crate::size::size;
 
 /// What the command line asks of the VM.
 #[derive(ArgsInfo, FromArgs)]
@@ -66,24 +67,6 @@ fn depth(text: &str) -> Result<usize, String> {
     depth.ok_or_else(|| "expected a whole number above 0".to_owned())
 }
 
-/// Bytes, or binary multiples of them: `4096`, `512k`, `1.5G`, `64MB`, `64MiB`.
-fn size(text: &str) -> Result<usize, String> {
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let unit = match &*text[number.len()..].to_ascii_lowercase() {
-        "" | "b" => Some(0),
-        "k" | "kb" | "kib" => Some(10),
-        "m" | "mb" | "mib" => Some(20),
-        "g" | "gb" | "gib" => Some(30),
-        _ => None,
-    };
-    let bytes = number.parse::<f64>().ok().zip(unit).map(|(count, unit)| count * 2f64.powi(unit));
-    match bytes {
-        Some(bytes) if bytes >= isize::MAX as f64 => Err("the size is too large".to_owned()),
-        Some(bytes) if bytes >= 1.0 => Ok(bytes as usize),
-        _ => Err("expected a size above 0, such as 4096, 512K, 64M or 2G".to_owned()),
-    }
-}
-
 fn seconds(text: &str) -> Result<Duration, String> {
     match text.parse::<f64>() {
         Ok(seconds) if seconds > f64::from(u32::MAX) => Err("the time is too long".to_owned()),
@@ -100,12 +83,6 @@ fn factor(text: &str) -> Result<f64, String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn sizes_are_binary_multiples() {
-        let texts = ["4096", "512k", "64M", "64MiB", "1.5GB"];
-        assert_eq!(texts.map(size), [4096, 512 << 10, 64 << 20, 64 << 20, 3 << 29].map(Ok));
-    }
 
     #[test]
     fn no_value_may_be_empty_negative_or_endless() {

@@ -62,7 +62,9 @@ impl Given {
     }
 }
 
-/// `k` is the native, and its arguments are in the registers from `a` on.
+/// # Safety
+/// The machine is at an instruction whose `k` is a native, with its arguments in the registers from
+/// `a` on, and room in the frame for one more reference.
 pub unsafe fn call(machine: &mut Machine<'_>, at: At) -> At {
     // SAFETY: `prepare` put a native there, and each gives the sort of result that it is declared to.
     unsafe {
@@ -76,8 +78,9 @@ pub unsafe fn call(machine: &mut Machine<'_>, at: At) -> At {
     }
 }
 
-// SAFETY, for each block below: the frame has room for the arguments and one more reference, and
-// words are read from it after the last allocation.
+// SAFETY, for each block below: only `call` makes a `Call`, so the machine is at the instruction and
+// its frame has the registers. Words are read from it after the last allocation. A block that needs
+// more than that says so.
 impl Call<'_, '_> {
     pub fn host(&mut self) -> &mut dyn Host {
         self.machine.host
@@ -128,6 +131,7 @@ impl Call<'_, '_> {
         }
         let (length, is_wide) = (text.chars().count(), text.chars().any(|it| it > '\u{ff}'));
         let string = unsafe { self.machine.allocate_string(self.at, length, is_wide)? };
+        // SAFETY: the string has room for each character, and is wide if any of them is.
         for char in text.chars() {
             match u8::try_from(char) {
                 Ok(byte) => unsafe { Text::Narrow(&[byte]).append_to(string) },
@@ -178,6 +182,7 @@ impl Call<'_, '_> {
             return self.small_character(byte);
         }
         let string = unsafe { self.machine.allocate_string(self.at, text.len(), text.is_wide())? };
+        // SAFETY: the string has the length and the width of the text, which no collection moves.
         unsafe { text.append_to(string) };
         Ok(Given(string.0))
     }
@@ -201,6 +206,7 @@ impl Call<'_, '_> {
         }
         let is_wide = part.is_wide();
         let string = unsafe { self.machine.allocate_string(self.at, range.len(), is_wide)? };
+        // SAFETY: the string has the length and the width of the part, which is found anew.
         self.text(position)
             .part(range)
             .into_iter()
@@ -226,9 +232,11 @@ impl Call<'_, '_> {
             return None;
         };
         let length = Some(first.len() + second.len()).filter(|&it| it < GROWING)?;
-        // A string fills whole words, and the last one copied may reach seven bytes too far.
         let capacity = length + 7;
         let string = self.machine.heap.bump(&shape::NARROW, string_words(capacity, false))?;
+        // SAFETY: bumping moves nothing. A string fills whole words, so each one read lies within it,
+        // though its end may be uninitialised. The last one written reaches at most seven bytes past
+        // the length, which the capacity allows for.
         unsafe {
             string.slot(1).write(Word((capacity as u64) << 32 | length as u64));
             for (bytes, start) in [(first, 0), (second, first.len())] {
@@ -250,6 +258,9 @@ impl Call<'_, '_> {
         let (first, second) = (self.text(0), self.text(1));
         let (length, is_wide) = (first.len() + second.len(), first.is_wide() || second.is_wide());
         let grows = length >= GROWING && first.len() >= second.len();
+        // SAFETY: `whole` has the width and the capacity for both texts, whether it is found or made.
+        // It waits in the spare register while the prefix is allocated. A prefix reads only its own
+        // length of the string, so adding to that changes no other.
         unsafe {
             let whole = match Some(self.word(0))
                 .filter(|it| it.has_shape(&shape::PREFIX))
@@ -289,6 +300,7 @@ impl Call<'_, '_> {
     /// The number of slots of an argument. Anything but items has none.
     pub fn count(&self, position: u32) -> usize {
         let items = self.word(position);
+        // SAFETY: the second word of items is their count.
         unsafe { if items.has_shape(&shape::ITEMS) { items.slot(1).read().0 as usize } else { 0 } }
     }
 
@@ -296,6 +308,7 @@ impl Call<'_, '_> {
     pub fn cloned_items(&mut self, position: u32) -> Outcome {
         let count = self.count(position);
         let items = unsafe { self.machine.allocate_items(self.at, count)? };
+        // SAFETY: both have `count` slots, and new items need no barrier.
         (0..count).for_each(|at| unsafe {
             items.slot(2 + at).write(self.word(position).slot(2 + at).read())
         });
@@ -318,6 +331,7 @@ impl Call<'_, '_> {
         }
         let (from, to) =
             (self.word(source).slot(2 + range.start), self.word(target).slot(2 + start));
+        // SAFETY: both ranges lie within their items. What is not items has an empty one.
         let copy = |at| unsafe { self.machine.heap.store(to.add(at), from.add(at).read()) };
         if to > from {
             (0..range.len()).rev().for_each(copy)

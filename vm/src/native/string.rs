@@ -21,16 +21,21 @@ pub fn float_to_string(call: &mut Call<'_, '_>) -> Outcome {
     call.string(&text)
 }
 
+/// Reads the string argument as a number. That takes two copies of it outside the heap.
+fn read<T>(
+    call: &mut Call<'_, '_>,
+    parse: fn(&str) -> Result<T, String>,
+) -> Result<Result<T, String>, End> {
+    call.reserve_copies(0, 2)?;
+    Ok(parse(&call.text(0).to_str()))
+}
+
 pub fn parse_integer(call: &mut Call<'_, '_>) -> Outcome {
-    number::parse_integer(&call.text(0).to_str())
-        .map(Given::integer)
-        .map_err(|reason| complain(call, &reason))
+    read(call, number::parse_integer)?.map(Given::integer).map_err(|why| complain(call, &why))
 }
 
 pub fn parse_float(call: &mut Call<'_, '_>) -> Outcome {
-    number::parse_float(&call.text(0).to_str())
-        .map(Given::float)
-        .map_err(|reason| complain(call, &reason))
+    read(call, number::parse_float)?.map(Given::float).map_err(|why| complain(call, &why))
 }
 
 pub fn float_to_fixed(call: &mut Call<'_, '_>) -> Outcome {
@@ -39,13 +44,11 @@ pub fn float_to_fixed(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 pub fn to_integer(call: &mut Call<'_, '_>) -> Outcome {
-    call.reserve_copies(0, 2)?;
-    number::parse_integer(&call.text(0).to_str()).map(Given::integer).map_err(|_| End::False)
+    read(call, number::parse_integer)?.map(Given::integer).map_err(|_| End::False)
 }
 
 pub fn to_float(call: &mut Call<'_, '_>) -> Outcome {
-    call.reserve_copies(0, 2)?;
-    number::parse_float(&call.text(0).to_str()).map(Given::float).map_err(|_| End::False)
+    read(call, number::parse_float)?.map(Given::float).map_err(|_| End::False)
 }
 
 pub fn character(call: &mut Call<'_, '_>) -> Outcome {

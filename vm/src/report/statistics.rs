@@ -50,7 +50,7 @@ impl Statistics {
         Statistics { sites, minor: Pauses::default(), major: Pauses::default() }
     }
 
-    /// Tables for people to read. `program` is the one that ran.
+    /// Tables for people to read, whose layout may change. `program` is the one that ran.
     pub fn report(&self, program: &Program) -> String {
         let (mut total, mut opcodes, mut lines) = (Counts::default(), Sums::new(), Sums::new());
         for ((counts, code), function) in self.sites.iter().zip(&program.module.functions).zip(0..)

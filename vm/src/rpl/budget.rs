@@ -18,14 +18,15 @@ pub struct Budget {
 }
 
 impl Budget {
-    pub fn new(machine: &Machine) -> Self {
+    /// `taken` is what the description holds outside the heap.
+    pub fn new(machine: &Machine, taken: usize) -> Self {
         let heap_limit = machine.heap.limit;
         Budget {
             started: machine.watch.started,
             time_limit: machine.watch.time_limit,
             is_late: false,
             heap_limit,
-            room: heap_limit.saturating_sub(machine.heap.size()),
+            room: heap_limit.saturating_sub(machine.heap.size() + taken),
         }
     }
 

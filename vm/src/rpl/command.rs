@@ -3,10 +3,11 @@
 use std::fmt::Write;
 use std::path::{Component, Path};
 
-use o42a_bytecode::rpl::{Scalar, is_name, parse_number, parse_size};
+use o42a_bytecode::rpl::{Scalar, is_name, parse_number};
 
 use super::description::{Description, Entry, Value};
 use super::error::Error;
+use crate::size::size;
 
 const DEFAULT_MAX_SIZE: u64 = 1 << 30;
 
@@ -60,7 +61,10 @@ impl Command {
             match argument {
                 "--help" | "-h" => return Ok(command),
                 "--" => words.extend(&mut arguments),
-                "--max-size" => command.max_size = size(value()?)?,
+                "--max-size" => command.max_size = max_size(value()?)?,
+                _ if let Some(text) = argument.strip_prefix("--max-size=") => {
+                    command.max_size = max_size(text)?
+                }
                 "-D" => command.definitions.push(definition(value()?)?),
                 _ if argument.starts_with("-D") => {
                     command.definitions.push(definition(&argument[2..])?)
@@ -112,14 +116,8 @@ fn definition(text: &str) -> Result<(String, Scalar), String> {
     Ok((name.to_owned(), value))
 }
 
-/// Size text, or the short form that the VM's own options take.
-fn size(text: &str) -> Result<u64, String> {
-    let spelled = match text.strip_suffix(['K', 'M', 'G']) {
-        Some(amount) => format!("{amount} {}iB", &text[amount.len()..]),
-        None => text.to_owned(),
-    };
-    let size = parse_size(&spelled).map(i64::unsigned_abs);
-    size.map_err(|_| format!("`--max-size` takes a size such as 64M or 2G, not `{text}`"))
+fn max_size(text: &str) -> Result<u64, String> {
+    size(text).map(|bytes| bytes as u64).map_err(|fault| format!("`--max-size {text}`: {fault}"))
 }
 
 /// The commands, and the keys of this description that `-D` can replace.

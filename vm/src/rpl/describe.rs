@@ -136,6 +136,7 @@ impl<'a, 'c, 'h> Describer<'a, 'c, 'h> {
     }
 
     fn outcome(&mut self, outcome: Outcome<Found>, subject: Subject) -> Result<(), Error> {
+        self.printer.console.budget.check(self.evaluator.answer_bytes)?;
         match outcome {
             Ok(Found::Scalar(scalar)) => self.printer.value(&Datum::from(scalar))?,
             Ok(Found::Range(range)) => {
@@ -163,19 +164,22 @@ impl<'a, 'c, 'h> Describer<'a, 'c, 'h> {
                     let path = self.evaluator.description.outline.path(id);
                     self.printer.value(&Datum::Text(path.into()))?;
                 }
-                None => self.null(subject, &"it leads to a list around it, which is a cycle"),
+                None => self.null(subject, &"it leads to a list around it, which is a cycle")?,
             },
-            Err(failure) => self.null(subject, &failure),
+            Err(failure) => self.null(subject, &failure)?,
         }
         Ok(())
     }
 
-    fn null(&mut self, subject: Subject, reason: &dyn std::fmt::Display) {
+    fn null(&mut self, subject: Subject, reason: &dyn std::fmt::Display) -> Result<(), Error> {
         self.printer.null();
         if self.warnings.len() < Self::MAX_WARNINGS {
-            self.warnings.push(format!("{} prints as null: {reason}", subject()));
+            let warning = format!("{} prints as null: {reason}", subject());
+            self.printer.console.budget.take(warning.len())?;
+            self.warnings.push(warning);
         } else {
             self.unlisted_warnings += 1;
         }
+        Ok(())
     }
 }

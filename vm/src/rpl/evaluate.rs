@@ -12,7 +12,6 @@ use o42a_bytecode::rpl::{Key, Kind, Range, Scalar, element_index};
 use super::deeper;
 use super::description::{Description, Open, Step, Value, ValueId};
 use super::error::{Failure, Outcome};
-
 use super::instances::{InstanceId, Instances};
 use super::layout::{Home, Layout, PatternId, Written};
 
@@ -43,13 +42,14 @@ pub struct Evaluator<'a> {
     pub description: &'a Description,
     pub layout: &'a Layout,
     pub instances: Instances<'a>,
-
     /// The clones of each type that has followers, in layout order.
     pub clones: Vec<Vec<InstanceId>>,
     has_file: bool,
     /// `None` while the answer is being sought.
     answers: HashMap<Question, Option<Outcome<Found>>>,
     asking: bool,
+    /// The bytes of text that have been made for answers.
+    pub answer_bytes: usize,
 }
 
 impl<'a> Evaluator<'a> {
@@ -63,11 +63,11 @@ impl<'a> Evaluator<'a> {
             description,
             layout,
             instances: Instances::new(layout, input_length.unwrap_or(0)),
-
             clones: vec![Vec::new(); layout.len()],
             has_file: input_length.is_some(),
             answers: HashMap::new(),
             asking: false,
+            answer_bytes: 0,
         }
     }
 
@@ -94,6 +94,11 @@ impl<'a> Evaluator<'a> {
         }
         self.answers.insert(question, None);
         let outcome = deeper(|| answer(self));
+        if let Ok(Found::Scalar(Scalar::Text(text))) = &outcome
+            && Rc::strong_count(text) == 1
+        {
+            self.answer_bytes = self.answer_bytes.saturating_add(text.len());
+        }
         self.answers.insert(question, Some(outcome.clone()));
         outcome
     }

@@ -2,6 +2,8 @@
 //!
 //! Each request runs a function of one `lookup`, `value` or `deref`. A request that fails gives
 //! `None`. So does one that a limit stops, and every one after it; [`Objects::finish`] tells which.
+//! What is read is copied out of the heap, once for each field that gives it, so it counts against
+//! the heap's limit here.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -12,9 +14,12 @@ use o42a_bytecode::{Function, FunctionId, Instruction, KeyId, Kind, Label, Ref, 
 use crate::interpreter::Op;
 use crate::machine::Machine;
 use crate::shape::Shape;
-use crate::stop::Stop;
+use crate::stop::{Limit, Stop};
 use crate::vm::{Value, bare_value};
 use crate::word::Word;
+
+/// About what the engine makes of one object, apart from its text.
+const BYTES_PER_OBJECT: usize = 64;
 
 /// The position of an object among the machine's handles, which the collector keeps up to date.
 #[derive(Clone, Copy)]
@@ -45,19 +50,21 @@ pub struct Objects<'m, 'a> {
     first_handle: usize,
     code: HashMap<Request, *const Op>,
     names: HashMap<*const Shape, Names<'a>>,
+    /// The bytes that have been copied.
+    copied: usize,
     stop: Option<Stop>,
 }
 
 impl<'m, 'a> Objects<'m, 'a> {
     pub fn new(machine: &'m mut Machine<'a>) -> Self {
-        let (code, names, stop) = Default::default();
-        Objects { first_handle: machine.handles.len(), machine, code, names, stop }
+        let (code, names, copied, stop) = Default::default();
+        Objects { first_handle: machine.handles.len(), machine, code, names, copied, stop }
     }
 
-    /// Lets go of every object, and tells whether the VM has stopped.
-    pub fn finish(self) -> Result<(), Stop> {
+    /// Lets go of every object, and gives the bytes that were copied, unless the VM has stopped.
+    pub fn finish(self) -> Result<usize, Stop> {
         self.machine.handles.truncate(self.first_handle);
-        self.stop.map_or(Ok(()), Err)
+        self.stop.map_or(Ok(self.copied), Err)
     }
 
     pub fn root(&mut self, entry: FunctionId) -> Option<Object> {
@@ -69,6 +76,7 @@ impl<'m, 'a> Objects<'m, 'a> {
     pub fn fields(&mut self, owner: Object) -> Option<Vec<(&'a str, Object)>> {
         let mut names = self.names(owner).to_vec();
         names.sort_unstable_by_key(|it| it.1);
+        self.copy(names.iter().map(|it| it.0.len()).sum())?;
         names.into_iter().map(|(name, key)| Some((name, self.look_up(owner, key)?))).collect()
     }
 
@@ -87,7 +95,7 @@ impl<'m, 'a> Objects<'m, 'a> {
             // SAFETY: nothing is allocated between the return and the reading.
             _ => match unsafe { bare_value(self.request(object, Request::Value)?) } {
                 Value::Integer(number) => Some(Content::Integer(number)),
-                Value::String(text) => Some(Content::String(text)),
+                Value::String(text) => self.copy(text.len()).map(|()| Content::String(text)),
                 _ => None,
             },
         }
@@ -111,7 +119,17 @@ impl<'m, 'a> Objects<'m, 'a> {
     }
 
     fn look_up(&mut self, owner: Object, key: KeyId) -> Option<Object> {
+        self.copy(BYTES_PER_OBJECT)?;
         self.request(owner, Request::Field(key)).map(|field| self.hold(field))
+    }
+
+    fn copy(&mut self, bytes: usize) -> Option<()> {
+        self.copied = self.copied.saturating_add(bytes);
+        let heap = &self.machine.heap;
+        if self.stop.is_none() && self.copied > heap.limit.saturating_sub(heap.size()) {
+            self.stop = Some(self.machine.stop_for(Limit::Heap(heap.limit), None));
+        }
+        self.stop.is_none().then_some(())
     }
 
     fn hold(&mut self, word: Word) -> Object {

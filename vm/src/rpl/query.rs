@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use o42a_bytecode::rpl::{MAX_DEPTH, Scalar, Special, StructId, parse_number};
+use o42a_bytecode::rpl::{MAX_DEPTH, Scalar, Special, StructId, leading_name, parse_number};
 
 use super::description::{Description, Open, Step, Value, ValueId};
 use super::error::{Error, Failure};
@@ -49,8 +49,7 @@ impl<'t> Parser<'_, 't> {
     }
 
     fn name(&mut self) -> Option<&'t str> {
-        let starts = self.next().starts_with(char::is_alphabetic);
-        starts.then(|| self.take(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_'))
+        leading_name(self.next()).inspect(|name| self.rest = &self.rest[name.len()..])
     }
 
     fn separator(&mut self) -> bool {

@@ -7,6 +7,8 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
 
+use crate::program::Frame;
+
 const INNER_LINES: usize = 16;
 const OUTER_LINES: usize = 8;
 /// The most frames of one cycle that are shown.
@@ -18,17 +20,10 @@ const LONGEST_TEXT: usize = 200;
 
 /// The calls in progress, innermost first, with repeats folded.
 ///
-/// It is collected from frames, each a name with its file and line if they are known.
+/// It is text for people to read, whose layout may change.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Trace {
     lines: Vec<String>,
-}
-
-impl Trace {
-    /// Whether there are no frames.
-    pub fn is_empty(&self) -> bool {
-        self.lines.is_empty()
-    }
 }
 
 impl fmt::Display for Trace {
@@ -37,12 +32,18 @@ impl fmt::Display for Trace {
     }
 }
 
-impl<'a, Name: Into<Cow<'a, str>>> FromIterator<(Name, Option<(&'a str, u32)>)> for Trace {
-    fn from_iter<I: IntoIterator<Item = (Name, Option<(&'a str, u32)>)>>(frames: I) -> Self {
+impl Trace {
+    /// Whether there are no frames.
+    pub fn is_empty(&self) -> bool {
+        self.lines.is_empty()
+    }
+
+    /// `frames` come innermost first.
+    pub(crate) fn of<'a>(frames: impl IntoIterator<Item = Frame<'a>>) -> Self {
         let mut numbers = HashMap::new();
         let mut texts = Vec::new();
-        let number = |(name, place): I::Item| {
-            let name = match name.into() {
+        let number = |(name, place): Frame<'a>| {
+            let name = match name {
                 Cow::Borrowed(name) => Cow::Borrowed(clip(name)),
                 Cow::Owned(name) => Cow::Owned(clip(&name).to_owned()),
             };
@@ -135,10 +136,13 @@ pub fn clip(text: &str) -> &str {
 }
 
 /// Names come from the file, so they must not be able to steer a terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, "\u{fffd}")
+}
+
 fn describe(name: &str, place: Option<(&str, u32)>) -> String {
-    let text = match place {
+    printable(&match place {
         Some((file, line)) => format!("at {file}:{line} in {name}"),
         None => format!("in {name}"),
-    };
-    text.replace(char::is_control, "\u{fffd}")
+    })
 }

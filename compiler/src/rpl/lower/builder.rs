@@ -1,6 +1,11 @@
 //! The few forms of o42a that RPL is lowered to.
 //!
 //! Built-in objects are always reached from the root, so no key can hide them.
+//!
+//! A few bytes of RPL can stand for much: a range for its elements, a reference for a long path
+//! or text. So the builder counts what it makes, and lowering gives up once that is too much.
+
+use std::cell::Cell;
 
 use bumpalo::Bump;
 use o42a_bytecode::rpl::Scalar;
@@ -13,16 +18,35 @@ use crate::syntax::ast::{
 
 pub type Node<'a> = &'a Expr<'a>;
 
+/// The bytes of syntax that any file may be lowered to, and those that each of its own adds.
+const ROOM: (usize, usize) = (64 << 20, 512);
+
 /// Makes nodes that all have one span.
 #[derive(Clone, Copy)]
 pub struct Builder<'a> {
     arena: &'a Bump,
     span: Span,
+    /// The bytes that may still be made, by this builder and its copies.
+    room: &'a Cell<usize>,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(arena: &'a Bump, span: Span) -> Self {
-        Builder { arena, span }
+    pub fn new(arena: &'a Bump, span: Span, source_length: usize) -> Self {
+        let room = source_length.saturating_mul(ROOM.1).saturating_add(ROOM.0);
+        Builder { arena, span, room: arena.alloc(Cell::new(room)) }
+    }
+
+    pub fn is_spent(self) -> bool {
+        self.room.get() == 0
+    }
+
+    fn spend(self, bytes: usize) {
+        self.room.set(self.room.get().saturating_sub(bytes));
+    }
+
+    fn text(self, text: &str) -> &'a str {
+        self.spend(text.len());
+        self.arena.alloc_str(text)
     }
 
     pub fn at(self, span: Span) -> Self {
@@ -30,11 +54,12 @@ impl<'a> Builder<'a> {
     }
 
     fn node(self, kind: ExprKind<'a>) -> Node<'a> {
+        self.spend(size_of::<Expr>());
         self.arena.alloc(Expr { kind, span: self.span })
     }
 
     fn name(self, canonical: &str) -> Name<'a> {
-        let canonical = self.arena.alloc_str(canonical);
+        let canonical = self.text(canonical);
         Name { canonical, spelling: canonical, span: self.span }
     }
 
@@ -51,7 +76,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn string(self, text: &str) -> Node<'a> {
-        self.node(ExprKind::String(self.arena.alloc_str(text)))
+        self.node(ExprKind::String(self.text(text)))
     }
 
     /// Numbers in source fit 64 signed bits.

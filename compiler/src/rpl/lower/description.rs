@@ -2,15 +2,19 @@
 
 use o42a_bytecode::rpl::encoding::{self, form};
 use o42a_bytecode::rpl::{Role, StructId};
-use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Node};
-use crate::rpl::clones::followers;
+use crate::rpl::clones::Followers;
 use crate::rpl::resolve::{Outcome, Resolution, Target};
 use crate::rpl::tree::{Entry, Form, Reference, Step, Tree, ValueId};
 use crate::syntax::ast::{Block, Sentence};
 
-pub fn description<'a>(tree: &Tree, resolution: &Resolution, builder: Builder<'a>) -> Block<'a> {
+pub fn description<'a>(
+    tree: &Tree,
+    resolution: &Resolution,
+    followers: Followers,
+    builder: Builder<'a>,
+) -> Block<'a> {
     let mut homes = vec![None; tree.values.len()];
     for id in tree.outline.ids() {
         for (name, value) in tree.get(id).written_keys() {
@@ -24,7 +28,6 @@ pub fn description<'a>(tree: &Tree, resolution: &Resolution, builder: Builder<'a
             }
         }
     }
-    let followers = followers(tree);
     let mut lowering = Lowering { tree, resolution, builder, homes, followers, places: 0 };
     builder.block(&lowering.struct_fields(StructId::ROOT))
 }
@@ -41,7 +44,7 @@ struct Lowering<'t, 's, 'a> {
     resolution: &'t Resolution,
     builder: Builder<'a>,
     homes: Vec<Option<Home<'s>>>,
-    followers: FxHashMap<StructId, Vec<StructId>>,
+    followers: Followers,
     /// How many places have been given out.
     places: i64,
 }
@@ -98,6 +101,7 @@ impl<'a> Lowering<'_, '_, 'a> {
         let value = self.tree.value(id);
         let build = self.builder.at(value.span);
         match &value.form {
+            _ if build.is_spent() => build.invalid(),
             Form::Scalar(scalar) => build.scalar(scalar),
             Form::Range(range) => {
                 let mut fields = self.marks(build, form::RANGE);
@@ -156,6 +160,7 @@ impl<'a> Lowering<'_, '_, 'a> {
     fn struct_path(&self, build: Builder<'a>, id: StructId) -> Node<'a> {
         let outline = &self.tree.outline;
         match outline.parent(id) {
+            _ if build.is_spent() => build.invalid(),
             Some(parent) => build.member(self.struct_path(build, parent), outline.label(id)),
             None => build.module(),
         }

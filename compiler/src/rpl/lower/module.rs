@@ -155,6 +155,7 @@ impl<'a> Lowering<'_, '_, 'a> {
     fn definition(&self, build: Builder<'a>, id: ValueId) -> Node<'a> {
         let absent = || build.built_in("false");
         let items: Vec<_> = match &self.tree.value(id).form {
+            _ if build.is_spent() => return build.invalid(),
             Form::Scalar(scalar) => return build.scalar(scalar),
             Form::Range(range) => range.elements().map(|n| build.integer(n as i64)).collect(),
             Form::List(elements) => {
@@ -170,9 +171,8 @@ impl<'a> Lowering<'_, '_, 'a> {
 
     /// The object that a value is or leads to, as seen from the struct that holds the value.
     fn object(&self, build: Builder<'a>, id: ValueId) -> Option<Node<'a>> {
-        let Outcome::Link(target) = self.resolution.outcome(id) else { return None };
         let value = self.tree.value(id);
-        let fixed = self.fixed(build, target)?;
+        let fixed = self.fixed(build, &self.target(id)?)?;
         let relative = match &value.form {
             Form::Reference(reference) => self.relative(build, value.this, reference),
             Form::Scalar(_) => None,
@@ -184,6 +184,7 @@ impl<'a> Lowering<'_, '_, 'a> {
     /// The target itself, whatever an heir overrides.
     fn fixed(&self, build: Builder<'a>, target: &Target) -> Option<Node<'a>> {
         match *target {
+            _ if build.is_spent() => None,
             Target::Struct(id) if self.tree.outline.kind(id).is_serial() => None,
             Target::Struct(id) => Some(self.struct_path(build, id)),
             Target::Value(id) => match &self.tree.value(id).form {

@@ -7,6 +7,7 @@ use o42a_bytecode::rpl::{Scalar, StructId};
 
 use crate::rpl::resolve::{Outcome, Resolution, Target};
 use crate::rpl::tree::{Form, Tree, ValueId};
+use crate::stack::deeper;
 
 /// Lists nested deeper than this are rows of `void`.
 const MAX_ROWS: usize = 16;
@@ -83,9 +84,8 @@ impl Typer<'_, '_> {
         }
         // What the list is to its own elements.
         self.lists[slot] = Some(Type::VOID);
-        let common = stacker::maybe_grow(64 << 10, 1 << 20, || {
-            elements.iter().map(|&element| self.value(element)).reduce(Type::common)
-        });
+        let common =
+            deeper(|| elements.iter().map(|&element| self.value(element)).reduce(Type::common));
         let common = common.filter(|common| common.rows < MAX_ROWS).unwrap_or(Type::VOID);
         *self.lists[slot].insert(Type { rows: common.rows + 1, ..common })
     }

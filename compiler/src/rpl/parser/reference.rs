@@ -3,7 +3,7 @@
 //! A reference that lacks a part is no syntax error. It becomes [`Form::Malformed`], which says
 //! what is missing, and the checks report it.
 
-use o42a_bytecode::rpl::Special;
+use o42a_bytecode::rpl::{Special, StructId};
 
 use super::Parser;
 use crate::diagnostic::Diagnostic;
@@ -116,7 +116,7 @@ impl<'s> Parser<'s, '_> {
         let reported = self.diagnostics.len();
         // Inside `meta` no value is stored, so a malformed index would go unseen.
         let this = self.this;
-        self.this = this.or(Some(o42a_bytecode::rpl::StructId::ROOT));
+        self.this = this.or(Some(StructId::ROOT));
         let step = self.step(after_special).ok().flatten();
         self.this = this;
         let parts = &self.tree.values[values..];

@@ -146,7 +146,7 @@ impl Parser<'_> {
             let span = self.span(self.start(), self.start() + 2);
             let message = "`**` is not a power: it multiplies by the implied scope `*`";
             self.diagnostics
-                .push(Diagnostic::warning(span, message).hint("write a square as `a * a`"));
+                .push(Diagnostic::warning(span, message).hint("`Math` has `power [a, b]`"));
         }
     }
 

@@ -3,10 +3,10 @@
 use std::iter::repeat_n;
 use std::time::Duration;
 
-use o42a_vm::{Limit, Stop, Trace};
+use super::{Limit, Stop, Trace};
 
 fn trace(lines: impl IntoIterator<Item = u32>) -> String {
-    lines.into_iter().map(|line| ("f", Some(("a.o42a", line)))).collect::<Trace>().to_string()
+    Trace::of(lines.into_iter().map(|line| ("f".into(), Some(("a.o42a", line))))).to_string()
 }
 
 #[test]
@@ -20,7 +20,7 @@ fn a_stop_names_its_limit_and_then_the_place() {
     ] {
         let bare = Stop::Limit { limit, trace: Trace::default() }.to_string();
         assert!(bare.contains(text), "{bare}");
-        let trace = [("function 3".to_owned(), None)].into_iter().collect();
+        let trace = Trace::of([("function 3".into(), None)]);
         assert_eq!(Stop::Limit { limit, trace }.to_string(), format!("{bare}\n  in function 3"));
     }
 }
@@ -60,6 +60,6 @@ fn a_stack_without_repeats_shows_its_two_ends_in_order() {
 #[test]
 fn names_are_made_short_and_printable() {
     let name = format!("\x1b[2J\n{}", "é".repeat(10_000));
-    let text = [(&*name, None)].into_iter().collect::<Trace>().to_string();
+    let text = Trace::of([(name.into(), None)]).to_string();
     assert!(text.len() < 300 && !text.contains(char::is_control), "{text}");
 }
