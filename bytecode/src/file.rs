@@ -1,15 +1,5 @@
-//! The `.o42b` file: a header, then tagged sections. Only this module knows about bincode.
-//!
-//! | Bytes | Header field |
-//! |---|---|
-//! | 8 | `89 6F 34 32 62 0D 0A 1A`, which a transfer as text would alter |
-//! | 4 | the format version |
-//! | 8 | the length of the rest of the file |
-//! | 4 | the CRC-32 of the rest of the file |
-//!
-//! A section is a tag of four bytes, a length of eight, and one table in bincode's standard
-//! encoding. All numbers are little-endian. A loader skips an unknown section whose tag starts
-//! with a small letter, and takes any other unknown one as the mark of a newer file.
+//! The `.o42b` file: a header, then tagged sections, as `docs/bytecode.md` lays them out. Only this
+//! module knows about bincode.
 //!
 //! Lengths are never trusted. Text is borrowed from the file before it is copied, and serde
 //! reserves at most a megabyte for a list before it has seen the elements.
@@ -27,7 +17,7 @@ use crate::verify::verify;
 /// The version of the format that `encode` writes, and the latest that `decode` reads.
 pub const FORMAT_VERSION: u32 = 1;
 
-/// How every file starts.
+/// How every file starts. A transfer as text would alter it.
 pub const MAGIC: [u8; 8] = *b"\x89o42b\r\n\x1a";
 const HEADER_SIZE: usize = 24;
 const ENCODING: Configuration = config::standard();

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::instruction::Instruction;
 use crate::operand::*;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Module {
     pub strings: Vec<String>,
     /// The names of the natives that the code calls.
@@ -153,7 +153,7 @@ pub struct Function {
     pub code: Vec<Instruction>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Export {
     /// The canonical name of the field.
     pub name: String,
@@ -162,7 +162,7 @@ pub struct Export {
 }
 
 /// Names and lines. Each list of names follows the table of the same name.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct DebugInfo {
     /// Relative paths with `/` between their parts.
     pub files: Vec<String>,
@@ -175,7 +175,12 @@ pub struct DebugInfo {
     pub places: Vec<Place>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+impl DebugInfo {
+    /// The first part of the path of each file of the library.
+    pub const LIBRARY: &str = "<library>";
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct FunctionInfo {
     pub name: String,
     /// The place of each instruction.

@@ -9,6 +9,7 @@ use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use o42a_bytecode::DebugInfo;
 use rustc_hash::FxHashSet;
 
 use super::file_name::{self, Meaning};
@@ -22,8 +23,6 @@ use crate::syntax::{self, ast};
 const MAX_DEPTH: usize = 256;
 /// How often one module may come to a folder that it has read already.
 const MAX_REPEATS: usize = 1000;
-/// Stands for the library's folder in a path.
-const LIBRARY: &str = "<library>";
 
 pub(super) struct TreeReader<'p, 'a> {
     project: &'p mut Project<'a>,
@@ -74,7 +73,7 @@ impl<'p, 'a> TreeReader<'p, 'a> {
 
     /// Parses one file, with no children.
     pub fn parse(&mut self, path: &Path, bytes: &[u8]) -> SourceTree<'a> {
-        let prefix = self.library.then_some(OsStr::new(LIBRARY));
+        let prefix = self.library.then_some(OsStr::new(DebugInfo::LIBRARY));
         let parts: Vec<_> = prefix.into_iter().chain(path).map(OsStr::to_string_lossy).collect();
         let portable = parts.join("/");
         let shown = match self.library {

@@ -3,30 +3,25 @@
 //! A scanner checks the language's grammar and leaves the number in Rust's, so that the standard
 //! library does the rounding.
 
-use std::fmt::Write;
-
-/// Appends the fewest digits that read back as the same float.
-pub fn format_float(value: f64, text: &mut String) {
-    let written = if value.is_infinite() {
-        text.write_str(if value > 0.0 { "Infinity" } else { "-Infinity" })
+/// The fewest digits that read back as the same float.
+pub fn format_float(value: f64) -> String {
+    if value.is_infinite() {
+        if value > 0.0 { "Infinity" } else { "-Infinity" }.to_owned()
     } else if value == 0.0 || (1e-6..1e21).contains(&value.abs()) {
-        write!(text, "{value}")
+        value.to_string()
     } else {
-        write!(text, "{value:e}")
-    };
-    written.expect("a string takes any text");
+        format!("{value:e}")
+    }
 }
 
 /// Gives nothing for more decimals than any float has.
 pub fn format_fixed(value: f64, decimals: usize) -> Option<String> {
     const MOST_DECIMALS: usize = 1074;
-    let mut text = String::new();
     match decimals {
-        0..=MOST_DECIMALS if value.is_finite() => text = format!("{value:.decimals$}"),
-        0..=MOST_DECIMALS => format_float(value, &mut text),
-        _ => return None,
+        0..=MOST_DECIMALS if value.is_finite() => Some(format!("{value:.decimals$}")),
+        0..=MOST_DECIMALS => Some(format_float(value)),
+        _ => None,
     }
-    Some(text)
 }
 
 /// Reads an integer, or gives the message that says why the text is none.
@@ -128,28 +123,22 @@ impl<'a> Scanner<'a> {
 mod tests {
     use super::*;
 
-    fn text(value: f64) -> String {
-        let mut text = String::new();
-        format_float(value, &mut text);
-        text
-    }
-
     #[test]
     fn floats_take_an_exponent_only_when_very_small_or_large() {
         let values = [2.0, -0.25, -0.0, 1e-6, 1.5e-7, 1e20, -1e21, 5e-324, 0.1 + 0.2];
         assert_eq!(
-            values.map(text).join(" "),
+            values.map(format_float).join(" "),
             "2 -0.25 -0 0.000001 1.5e-7 100000000000000000000 -1e21 5e-324 0.30000000000000004"
         );
         let values = [f64::INFINITY, f64::NEG_INFINITY, f64::NAN, -f64::NAN];
-        assert_eq!(values.map(text), ["Infinity", "-Infinity", "NaN", "NaN"]);
+        assert_eq!(values.map(format_float), ["Infinity", "-Infinity", "NaN", "NaN"]);
     }
 
     #[test]
     fn every_finite_float_reads_back() {
         let patterns = (0..20_000u64).map(|step| step.wrapping_mul(0x9e37_79b9_7f4a_7c15));
         for value in patterns.map(f64::from_bits).filter(|value| value.is_finite()) {
-            assert_eq!(parse_float(&text(value)).map(f64::to_bits), Ok(value.to_bits()));
+            assert_eq!(parse_float(&format_float(value)).map(f64::to_bits), Ok(value.to_bits()));
         }
     }
 

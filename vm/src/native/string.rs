@@ -16,9 +16,7 @@ pub fn integer_to_string(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 pub fn float_to_string(call: &mut Call<'_, '_>) -> Outcome {
-    let mut text = String::new();
-    number::format_float(call.float(0), &mut text);
-    call.string(&text)
+    call.string(&number::format_float(call.float(0)))
 }
 
 /// Reads the string argument as a number. That takes two copies of it outside the heap.

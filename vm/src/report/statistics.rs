@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use std::ops::{AddAssign, Index, IndexMut};
 use std::time::Duration;
 
+use o42a_bytecode::DebugInfo;
+
 use super::label;
 use crate::program::{Program, Site};
 
 /// The most rows in a table.
 const ROWS: usize = 15;
-/// How the path of a file of the library starts.
-const LIBRARY: &str = "<library>/";
 
 /// What a run has executed, looked up, allocated and collected.
 #[derive(Clone, Debug)]
@@ -128,7 +128,8 @@ impl Pauses {
 
 /// Library code that is inlined counts for the line that uses it, which the user can change.
 fn source_line(program: &Program, site: Site) -> String {
-    let in_library = |place: Option<(&str, _)>| place.is_some_and(|at| at.0.starts_with(LIBRARY));
+    let in_library =
+        |place: Option<(&str, _)>| place.is_some_and(|at| at.0.starts_with(DebugInfo::LIBRARY));
     let frame = program.frames(site).min_by_key(|&(_, place)| in_library(place));
     frame.map(label).unwrap_or_default()
 }

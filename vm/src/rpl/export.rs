@@ -282,10 +282,7 @@ impl<'a> Direction<'a> for Export<'a> {
                     format!("element {} is empty, so `expand` would never end", list.length - 1);
                 return Err(walk.refuse_count(site, reason));
             }
-            let instances = &walk.evaluator.instances;
-            let is_regular =
-                instances.pattern(site.id).anonymous && !instances.has(element, Flag::Expands);
-            if is_regular && list.length == 1 && size > 0 {
+            if walk.starts_run(list, element, size) {
                 let wanted = count.map_or(u64::MAX, |count| count - 1);
                 self.run(walk, list, element, size, wanted)
                     .map_err(|fault| walk.error(site, fault))?;

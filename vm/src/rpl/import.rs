@@ -15,7 +15,7 @@ use super::datum::Datum;
 use super::description::Description;
 use super::error::{At, Error, Fault, counted};
 use super::evaluate::Evaluator;
-use super::instances::{Flag, InstanceId};
+use super::instances::InstanceId;
 use super::json::{Array, Document, Json};
 use super::layout::{Home, Layout, PatternId};
 use super::walk::{Direction, List, Site, Walk};
@@ -341,10 +341,7 @@ impl<'a> Direction<'a> for Import<'a> {
         while list.length < count {
             let given = array.get(list.length as usize).and_then(Json::given);
             let (element, size) = walk.element(self, list, given)?;
-            let instances = &walk.evaluator.instances;
-            let is_regular =
-                instances.pattern(site.id).anonymous && !instances.has(element, Flag::Expands);
-            if is_regular && list.length == 1 && size > 0 && array.len() > 1 {
+            if walk.starts_run(list, element, size) && array.len() > 1 {
                 self.run(walk, list, element, size, array)?;
             }
         }

@@ -9,7 +9,7 @@ use super::console::Console;
 use super::deeper;
 use super::error::{At, Error, Failure, Fault, counted};
 use super::evaluate::Evaluator;
-use super::instances::InstanceId;
+use super::instances::{Flag, InstanceId};
 use super::layout::{Home, PatternId};
 
 /// An instance being walked, and its base, or the cursor while it has none.
@@ -229,6 +229,15 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
         list.length += 1;
         list.end = list.end.max(end);
         Ok((id, end - base))
+    }
+
+    /// Whether the element just walked is the first of its list, and the rest will be like it.
+    pub fn starts_run(&self, list: &List, element: InstanceId, size: u64) -> bool {
+        let instances = &self.evaluator.instances;
+        list.length == 1
+            && size > 0
+            && instances.pattern(list.site.id).anonymous
+            && !instances.has(element, Flag::Expands)
     }
 
     /// Passes over elements of one size, which get no instances.
