@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::thread;
+use std::time::Duration;
 
 use o42a_compiler::compile::{self, compile};
 use o42a_compiler::project::MemoryLoader;
@@ -82,4 +83,33 @@ fn a_deep_recursion_needs_no_stack_from_its_thread() {
         assert!(matches!(outcome, Err(Stop::Limit { limit: Limit::Depth(_), .. })));
     });
     small.unwrap().join().unwrap();
+}
+
+#[test]
+fn no_tuning_of_the_collector_harms_a_run() {
+    // What stays alive is several times the nursery and the least growth of the heap.
+    let program = load(
+        "Use namespace 'Console'
+        Node ::=> void (Next := /node` link)
+        $Head = node` variable [= node ()]
+        ``0 $ i { $Last = head->. Head <- node (Next = last). I +<< 1. I < 300000?.. }
+        $Count = ``0
+        { Head <- head: next? Count +<< 1... }
+        Print [count]",
+    );
+    for (nursery, growth) in [(0, f64::NAN), (1, -1.0), (1 << 20, f64::INFINITY)] {
+        let (mut host, mut options) = (MemoryHost::default(), Options::default());
+        (options.nursery, options.heap_growth) = (nursery, growth);
+        assert!(Vm::new(&program, &options, &mut host).run().unwrap());
+        assert_eq!(host.output, "300000");
+    }
+}
+
+#[test]
+fn the_largest_limits_stop_nothing() {
+    let (program, mut host, mut options) =
+        (load(COUNTER), MemoryHost::default(), Options::default());
+    (options.max_depth, options.max_heap) = (Some(usize::MAX), Some(usize::MAX));
+    options.time_limit = Some(Duration::MAX);
+    assert!(Vm::new(&program, &options, &mut host).run().unwrap());
 }

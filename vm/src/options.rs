@@ -17,7 +17,8 @@ pub struct Options {
     pub time_limit: Option<Duration>,
     /// The bytes allocated between two minor collections. The default is 1 MiB.
     pub nursery: usize,
-    /// The factor by which the heap may grow between two major collections. The default is 2.
+    /// The factor by which the heap may grow between two major collections. The default is 2,
+    /// which also takes the place of NaN.
     pub heap_growth: f64,
     /// Collects at every allocation. It is very slow, and meant for testing the collector.
     pub gc_stress: bool,
@@ -25,6 +26,14 @@ pub struct Options {
     pub stats: bool,
     /// Samples the stack.
     pub profile: bool,
+}
+
+impl Options {
+    /// The heap sizes its spaces by the growth, and the bounds that it sets would let NaN through.
+    pub(crate) fn defined(&self) -> Options {
+        let growth = Some(self.heap_growth).filter(|it| !it.is_nan());
+        Options { heap_growth: growth.unwrap_or(Options::default().heap_growth), ..self.clone() }
+    }
 }
 
 impl Default for Options {

@@ -37,7 +37,7 @@ pub enum Value {
 impl<'a> Vm<'a> {
     /// Nothing runs yet. A time limit counts from now.
     pub fn new(program: &'a Program, options: &Options, host: &'a mut dyn Host) -> Self {
-        let machine = Machine::new(program, options, host).map(Box::new);
+        let machine = Machine::new(program, &options.defined(), host).map(Box::new);
         Vm { machine, terminals: Terminals::default() }
     }
 
