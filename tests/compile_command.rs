@@ -93,6 +93,28 @@ fn no_input_is_overwritten() {
     }
 }
 
+#[test]
+fn the_source_of_another_program_is_not_overwritten() {
+    let folder = Folder::with(&[("app.o42a", PROGRAM), ("b.o42a", "old"), ("c.rpl", "old")]);
+    for output in ["b.o42a", "c.rpl"] {
+        let outcome = folder.compile(&format!("-o {output} app.o42a"), 2);
+        assert!(outcome.stderr.contains("the name of a source file"), "{outcome}");
+        assert_eq!(folder.read(output), b"old");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_output_that_is_a_symbolic_link_stays_one() {
+    let folder = Folder::with(&[("app.o42a", PROGRAM)]);
+    std::os::unix::fs::symlink("real", folder.path("link")).unwrap();
+    // The first time, the link leads nowhere.
+    for _ in 0..2 {
+        folder.compile("app.o42a -o link", 0);
+        assert!(folder.path("link").is_symlink() && !folder.read("real").is_empty());
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn symbolic_links_neither_hang_the_compiler_nor_hide_an_input() {

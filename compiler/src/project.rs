@@ -18,6 +18,7 @@ use std::rc::Rc;
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
+pub(crate) use file_name::is_source_name;
 pub use loader::{Entry, Folder, Loader, MemoryLoader, ReadError};
 
 use crate::diagnostic::Diagnostic;

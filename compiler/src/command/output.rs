@@ -4,14 +4,20 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use crate::project::is_source_name;
+
 pub fn write(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> io::Result<()> {
     // A symbolic link keeps pointing where it did.
     let target = path.canonicalize().unwrap_or_else(|_| Path::new(".").join(path));
     if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
         return Err(io::Error::other("it is a source file of the program"));
     }
-    // A rename would replace a device or a pipe, and not write to it.
-    if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
+    // Swapped arguments, or a pattern that matches two files, would destroy another program.
+    if target.is_file() && target.file_name().is_some_and(is_source_name) {
+        return Err(io::Error::other("it exists, and has the name of a source file"));
+    }
+    // A rename would replace a device, a pipe or a link to a file yet to be made.
+    if fs::metadata(path).map_or(path.is_symlink(), |existing| !existing.is_file()) {
         return fs::write(path, bytes);
     }
     // Unlike a private temporary file, this one gets the permissions of any new file.

@@ -54,6 +54,11 @@ pub fn rpl_stem(file_name: &OsStr) -> Option<&OsStr> {
     path.extension().filter(|it| it.eq_ignore_ascii_case(RPL_EXTENSION)).and(path.file_stem())
 }
 
+/// Whether the name has the extension of either language.
+pub fn is_source_name(file_name: &OsStr) -> bool {
+    stem(file_name).or_else(|| rpl_stem(file_name)).is_some()
+}
+
 /// The name of the file that a folder belongs to.
 pub fn of_folder(folder_name: &OsStr) -> OsString {
     let mut file_name = folder_name.to_owned();
