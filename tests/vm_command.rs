@@ -82,6 +82,13 @@ fn listing_and_verifying_run_nothing() {
 }
 
 #[test]
+fn a_second_file_does_not_seem_to_be_verified() {
+    let folder = compiled(HELLO);
+    assert_eq!(folder.vm("--verify app.o42b", 0).stderr, "");
+    assert!(folder.vm("--verify app.o42b b.o42b", 0).stderr.contains("`b.o42b` is not looked at"));
+}
+
+#[test]
 fn the_two_streams_keep_their_order() {
     let folder = compiled("@Main (Print \"a\". Print error \"b\". Print \"c\" nl \"d\")");
     let both = File::create(folder.path("both")).unwrap();

@@ -22,6 +22,11 @@ pub fn run(
     arguments: Vec<String>,
     inputs: &[PathBuf],
 ) -> Result<ExitCode, String> {
+    // In `--verify *.o42b`, the other files must not seem to have passed.
+    if let Some(first) = arguments.first().filter(|_| flags.disassemble || flags.verify) {
+        let reason = "all that follows the file belongs to the program, which is not run";
+        to_standard_error(&format!("warning: `{first}` is not looked at: {reason}\n"));
+    }
     if flags.disassemble {
         return print(&program.disassemble());
     }
