@@ -266,7 +266,8 @@ fn constant(bits: i64, is_float: bool) -> String {
     }
 }
 
-fn brief(text: &str) -> String {
+/// A name from a file, escaped and cut short.
+pub(crate) fn brief(text: &str) -> String {
     let mut rest = text.chars();
     let mut shown = String::new();
     for each in rest.by_ref().take(LONGEST_NAME) {

@@ -11,6 +11,7 @@ mod tables;
 
 use std::fmt;
 
+use crate::disassemble::brief;
 use crate::error::LoadError;
 use crate::module::{Module, Signature};
 use crate::native::Native;
@@ -25,7 +26,7 @@ pub const MAX_CAPTURES: u32 = 65_535;
 pub fn verify(module: &Module) -> Result<(), LoadError> {
     let natives = module.natives.iter().map(|name| match Native::named(name) {
         Some(native) => Ok(native.signature()),
-        None => Err(LoadError::Newer(format!("it calls the unknown native {name:?}"))),
+        None => Err(LoadError::Newer(format!("it calls the unknown native `{}`", brief(name)))),
     });
     let natives = natives.collect::<Result<Vec<_>, _>>()?;
     check(module, &natives).map_err(LoadError::Invalid)

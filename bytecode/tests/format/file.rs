@@ -82,6 +82,13 @@ fn a_later_version_section_or_native_is_newer() {
 }
 
 #[test]
+fn the_name_of_an_unknown_native_is_escaped_and_cut() {
+    let file = encode(&Module { natives: vec!["\x1b".repeat(100_000)], ..module() });
+    let message = decode(&file).unwrap_err().to_string();
+    assert!(message.len() < 500 && !message.contains('\x1b'), "{message:.600}");
+}
+
+#[test]
 fn an_unknown_optional_section_is_skipped() {
     let file = reseal([encode(&module()), section(b"note", b"anything")].concat());
     assert_eq!(decode(&file), Ok(module()));
