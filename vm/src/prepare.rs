@@ -30,7 +30,6 @@ pub struct Code {
     prepared: BTreeMap<usize, Prepared>,
     /// By index: the constant, once some code uses it.
     strings: Vec<Option<Word>>,
-    fuser: fuse::Fuser,
     /// The most bytes that any frame uses.
     pub max_extent: usize,
 }
@@ -57,7 +56,6 @@ impl Code {
             stubs,
             prepared: BTreeMap::new(),
             strings: vec![None; module.strings.len()],
-            fuser: fuse::Fuser::new(),
             max_extent: 0,
         }
     }

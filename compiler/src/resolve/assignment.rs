@@ -13,7 +13,7 @@ use super::name::Search;
 use super::phrase::Part;
 use super::reference::Reference;
 use super::scope::ScopeId;
-use super::value::Source;
+use super::value::{Source, is_path};
 
 use crate::ir::{BodyId, Expr, LocalId, Statement};
 use crate::source::Span;
@@ -35,7 +35,7 @@ impl<'a> Resolver<'a, '_> {
         }
         let mut steps = Vec::new();
         let mut destination =
-            self.find(syntax.destination, scope, Search::default())?.usable(self)?;
+            self.find(syntax.destination, scope, Search::default())?.not_parameter(self)?;
         let is_settled = matches!(self.exprs[destination.expr], Expr::Local(_) | Expr::This(_));
         if syntax.local.is_some()
             || matches!(syntax.operator, AssignmentOperator::Combined(_)) && !is_settled
@@ -49,6 +49,9 @@ impl<'a> Resolver<'a, '_> {
             }
         }
         let is_variable = self.kind(destination.object)? == Kind::Variable;
+        if is_variable {
+            destination.usable(self)?;
+        }
         let binds = syntax.operator == AssignmentOperator::Bind;
         if is_variable && binds && self.is_operand(destination, syntax.value, scope) {
             let target = self.dereference(destination)?;
@@ -173,11 +176,4 @@ impl<'a> Resolver<'a, '_> {
             ..*input
         })))
     }
-}
-
-fn is_path(mut expr: &ast::Expr<'_>) -> bool {
-    while let ExprKind::Member(owner, _) | ExprKind::Dereference(owner) = expr.kind {
-        expr = owner;
-    }
-    matches!(expr.kind, ExprKind::Name(_) | ExprKind::Local(_) | ExprKind::Scope(_))
 }

@@ -70,22 +70,17 @@ impl Clause<'_> {
 }
 
 /// Visits the statements of a block, and those in the blocks within it.
-fn each_statement<'a>(
-    block: ast::Block<'a>,
-    visit: &mut impl FnMut(&'a ast::Statement<'a>, bool),
-    own: bool,
-) {
+fn each_statement<'a>(block: ast::Block<'a>, visit: &mut impl FnMut(&'a ast::Statement<'a>)) {
     fn within<'a>(
         statement: &'a ast::Statement<'a>,
-        visit: &mut impl FnMut(&'a ast::Statement<'a>, bool),
-        own: bool,
+        visit: &mut impl FnMut(&'a ast::Statement<'a>),
     ) {
-        visit(statement, own);
+        visit(statement);
         let expr = match statement.kind {
             StatementKind::Parens(block) | StatementKind::Braces(_, block) => {
-                return each_statement(block, visit, own);
+                return each_statement(block, visit);
             }
-            StatementKind::LocalScope { content, .. } => return within(content, visit, own),
+            StatementKind::LocalScope { content, .. } => return within(content, visit),
             StatementKind::Expr(expr) | StatementKind::Return(expr) => expr,
             StatementKind::Declaration(declaration) => declaration.value,
             _ => return,
@@ -93,15 +88,13 @@ fn each_statement<'a>(
         if let ExprKind::Phrase(_, parts) = expr.kind {
             for part in parts {
                 if let PartKind::Parens(block) | PartKind::Braces(block) = part.kind {
-                    each_statement(block, visit, false);
+                    each_statement(block, visit);
                 }
             }
         }
     }
     let alternatives = block.sentences.iter().flat_map(|sentence| sentence.alternatives);
-    alternatives
-        .flat_map(|it| it.iter())
-        .for_each(|statement| deeper(|| within(statement, visit, own)));
+    alternatives.flat_map(|it| it.iter()).for_each(|statement| deeper(|| within(statement, visit)));
 }
 
 impl<'a> Resolver<'a, '_> {
@@ -127,7 +120,7 @@ impl<'a> Resolver<'a, '_> {
         });
         let mut inner = Vec::new();
         if let Some(block) = block {
-            each_statement(block, &mut |statement, _| inner.push(statement), true);
+            each_statement(block, &mut |statement| inner.push(statement));
         }
         for statement in inner {
             if let StatementKind::Clause(child) = statement.kind {
@@ -368,20 +361,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn check_clause(&mut self, clause: ClauseId) -> Res<()> {
-        let Clause { syntax, kind, block, parent, .. } = self.clauses[clause];
-        let mut new_field = None;
-        if let Some(block) = block {
-            let mut visit = |statement: &ast::Statement<'_>, own: bool| {
-                if let StatementKind::Declaration(ast::Declaration {
-                    sign: Sign::New { .. } | Sign::Alias,
-                    ..
-                }) = statement.kind
-                {
-                    new_field = new_field.or(Some(statement.span).filter(|_| own));
-                }
-            };
-            each_statement(block, &mut visit, true);
-        }
+        let Clause { syntax, kind, parent, .. } = self.clauses[clause];
         let in_braces =
             parent.is_some_and(|it| matches!(self.clauses[it].kind, ClauseKind::Braces(_)));
         let is_unmatched = matches!(
@@ -409,11 +389,7 @@ impl<'a> Resolver<'a, '_> {
             {
                 "this clause needs a continuation, but has no sub-clause and reuses none"
             }
-            _ => {
-                self.reused(clause)?;
-                return new_field
-                    .map_or(Ok(()), |span| fail(span, "a clause cannot declare a new field"));
-            }
+            _ => return self.reused(clause).map(drop),
         };
         fail(syntax.span, message)
     }

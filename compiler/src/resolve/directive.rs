@@ -7,7 +7,7 @@ use super::reference::Reference;
 use super::scope::ScopeId;
 use crate::ir::{BodyId, Expr, KeyId, Statement};
 use crate::source::Span;
-use crate::syntax::ast::{self, ExprKind, Visibility};
+use crate::syntax::ast::{self, ExprKind, Sign, Visibility};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ImportKind {
@@ -67,7 +67,9 @@ impl Resolver<'_, '_> {
         for layer in self.layers(this.object)? {
             for &declared in &self.roster(layer.body)?.declarations {
                 let key = KeyId(declared.0);
-                let is_field = self.name_of(declared).is_some() && !self.is_parameter(declared);
+                let is_field = self.name_of(declared).is_some()
+                    && !self.is_parameter(declared)
+                    && self.syntax(declared).is_some_and(|it| it.sign != Sign::Alias);
                 if !is_field
                     || self.key(declared)? != key
                     || self.visibility(key) != Visibility::Public

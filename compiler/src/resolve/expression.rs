@@ -91,7 +91,6 @@ impl<'a> Resolver<'a, '_> {
                 Ok(Built::New(self.with_leaf(head, Leaf::Row(items), span)))
             }
             ExprKind::Phrase(prefix, parts) => {
-                self.refuse_prefix(prefix, scope)?;
                 let parts = self.written_parts(parts, scope);
                 let prefix = self.prefix(prefix, scope, field)?;
                 self.phrase(prefix, &parts, scope, span)

@@ -130,7 +130,10 @@ impl<'a> Resolver<'a, '_> {
             let built = self.build(value, scope, Some(body))?;
             self.overriding_head(body, inherited, built, is_constructor(value))?
         } else {
-            let value_id = self.written(value, scope);
+            let value_id = match self.phrase_prefix(value, scope)? {
+                Some(prefix) => self.known(prefix, scope),
+                None => self.written(value, scope),
+            };
             self.leaf_head(None, Leaf::Return(value_id), value.span)
         };
         Ok(Head { keeps, ..head })

@@ -60,6 +60,18 @@ fn written_imports<'a>(block: ast::Block<'a>, found: &mut Vec<&'a ast::Expr<'a>>
     }
 }
 
+fn only_imports(sentence: &ast::Sentence<'_>) -> bool {
+    let mut statements = sentence.alternatives.iter().flat_map(|it| it.iter());
+    matches!(sentence.mark, Mark::Period)
+        && statements.all(|it| match it.kind {
+            StatementKind::Expr(expr) => {
+                import_kind(expr).is_some() || matches!(expr.kind, ExprKind::Invalid)
+            }
+            StatementKind::Parens(block) => block.sentences.iter().all(only_imports),
+            _ => false,
+        })
+}
+
 impl<'a> Resolver<'a, '_> {
     /// The sections of a file whose imports can be seen `inside` its object, or else by its title.
     pub(super) fn sections(&mut self, top: BodyId, inside: bool) -> Vec<SectionId> {
@@ -278,16 +290,10 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn check_imports(&mut self, top: BodyId, header: ast::Block<'a>) {
-        for sentence in header.sentences {
-            let mut statements = sentence.alternatives.iter().flat_map(|it| it.iter());
-            let imports = statements.all(|it| matches!(it.kind, StatementKind::Expr(expr) if import_kind(expr).is_some() || matches!(expr.kind, ExprKind::Invalid)));
-            if !imports || !matches!(sentence.mark, Mark::Period) {
-                let error = Diagnostic::error(
-                    form::start(sentence),
-                    "the header of a file holds only imports",
-                );
-                self.report(self.bodies[top].scope, error.hint("move this below the line of `=`"));
-            }
+        for sentence in header.sentences.iter().filter(|it| !only_imports(it)) {
+            let error =
+                Diagnostic::error(form::start(sentence), "the header of a file holds only imports");
+            self.report(self.bodies[top].scope, error.hint("move this below the line of `=`"));
         }
         for import in self.imports(top) {
             let _reported = self.import(import);

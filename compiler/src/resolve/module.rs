@@ -226,6 +226,13 @@ impl<'a> Resolver<'a, '_> {
             None if tree.name.is_none() && !is_module => return None,
             None => self.untitled(tree),
             Some(title) if is_module => self.module_title(tree, title, scope),
+            Some(title) if title.sign == Sign::Alias => {
+                self.report(
+                    scope,
+                    Diagnostic::error(title.span, "the title of a file cannot be an alias"),
+                );
+                return None;
+            }
             Some(title) => *title,
         };
         declaration.value = self.with_sections(declaration.value, tree);

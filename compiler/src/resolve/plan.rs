@@ -15,10 +15,11 @@ use super::phrase::{Made, NodeId, Supply};
 use super::roster::Roster;
 use super::scope::{Instance, ScopeId, ScopeKind};
 use super::value::{Source, ValueId};
+use crate::diagnostic::Diagnostic;
 use crate::ir::{BodyId, Expr, LocalId, LoopId, Statement};
 use crate::source::Span;
 use crate::stack::deeper;
-use crate::syntax::ast::{self, AssignmentOperator, ExprKind, Mark, StatementKind};
+use crate::syntax::ast::{self, AssignmentOperator, ExprKind, Mark, Sign, StatementKind};
 
 /// A statement that is still to be resolved.
 #[derive(Clone, Copy)]
@@ -360,6 +361,14 @@ impl<'a> Planner<'_, 'a, '_> {
             StatementKind::Return(expr) => Leaf::Return(resolver.written(expr, *scope)),
             StatementKind::Yield(expr) => Leaf::Yield(resolver.written(expr, *scope)),
             StatementKind::Declaration(declaration) => {
+                if matches!(declaration.sign, Sign::New { .. } | Sign::Alias)
+                    && resolver.scopes[*scope].instance.is_some()
+                {
+                    resolver.report(
+                        *scope,
+                        Diagnostic::error(statement.span, "a clause cannot declare a new field"),
+                    );
+                }
                 self.declare(declaration, DeclaredBy::Statement, *scope);
                 return None;
             }

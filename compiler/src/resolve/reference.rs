@@ -149,7 +149,10 @@ impl<'a> Resolver<'a, '_> {
                 return match self.look_up_local(name.canonical, scope, span)? {
                     Some(local) => Ok(local),
                     None if name.canonical == "prefix" && self.scopes[scope].instance.is_some() => {
-                        self.phrase_prefix(scope, span)
+                        fail(
+                            span,
+                            "`$prefix` can only stand alone, as the content of a clause or in an override",
+                        )
                     }
                     None => Err(self.unknown_local(name, scope, span)),
                 };
@@ -253,7 +256,6 @@ impl<'a> Resolver<'a, '_> {
         {
             return Ok(self.void(member.name.span));
         }
-        self.refuse_prefix(owner_syntax, scope)?;
         let wanted = self.wanted(member, scope)?;
         let access = match self.exprs[owner.expr] {
             Expr::This(body) if self.scopes[scope].instance.is_none() => Access::Inside(body),

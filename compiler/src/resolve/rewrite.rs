@@ -8,18 +8,14 @@ use super::body::{Head, Piece};
 use super::clause::{Clause, ClauseId, ClauseKind};
 use super::expression::{Built, Prefix};
 use super::fault::{Fault, Res, fail};
+use super::object::ValueType;
 use super::phrase::{Made, Node, NodeId, Phrase, Supply};
 use super::reference::Reference;
 use super::scope::{Instance, Scope, ScopeId, ScopeKind};
-use super::value::{Source, ValueId};
+use super::value::{Source, ValueId, is_path};
 use crate::ir::{BodyId, Expr};
-use crate::source::Span;
 use crate::stack::deeper;
 use crate::syntax::ast::{self, ExprKind};
-
-fn is_prefix(expr: &ast::Expr<'_>) -> bool {
-    matches!(expr.kind, ExprKind::Local(name) if name.canonical == "prefix")
-}
 
 impl<'a> Resolver<'a, '_> {
     /// The scope for the content of a top-level clause, with `object` in place of its owner.
@@ -49,25 +45,27 @@ impl<'a> Resolver<'a, '_> {
         self.scopes[scope].instance.is_some_and(|it| self.nodes[it.node].phrase.is_template)
     }
 
-    /// `$prefix`
-    pub(super) fn phrase_prefix(&mut self, scope: ScopeId, span: Span) -> Res<Reference> {
-        match self.scopes[scope].instance.and_then(|it| self.nodes[it.node].phrase.prefix) {
-            Some(prefix) => Ok(prefix),
-            None => {
-                fail(span, "the clause uses `$prefix`, but the prefix of this phrase is implied")
-            }
+    /// The prefix of the phrase, if the expression is `$prefix` and no local has that name.
+    pub(super) fn phrase_prefix(
+        &mut self,
+        expr: &ast::Expr<'_>,
+        scope: ScopeId,
+    ) -> Res<Option<Reference>> {
+        let (ExprKind::Local(ast::Name { canonical: "prefix", .. }), Some(instance)) =
+            (expr.kind, self.scopes[scope].instance)
+        else {
+            return Ok(None);
+        };
+        if self.look_up_local("prefix", scope, expr.span)?.is_some() {
+            return Ok(None);
         }
-    }
-
-    /// Refuses `$prefix` as the start of a longer expression.
-    pub(super) fn refuse_prefix(&mut self, expr: &ast::Expr<'_>, scope: ScopeId) -> Res<()> {
-        if is_prefix(expr)
-            && self.scopes[scope].instance.is_some()
-            && self.look_up_local("prefix", scope, expr.span)?.is_none()
-        {
-            return fail(expr.span, "`$prefix` can only stand alone");
+        match self.nodes[instance.node].phrase.prefix {
+            Some(prefix) => Ok(Some(Reference { span: expr.span, ..prefix })),
+            None => fail(
+                expr.span,
+                "the clause uses `$prefix`, but the prefix of this phrase is implied",
+            ),
         }
-        Ok(())
     }
 
     /// The value that a substitution stands for. A template has none.
@@ -105,10 +103,10 @@ impl<'a> Resolver<'a, '_> {
         outer: ScopeId,
     ) -> Res<Built<'a>> {
         let scope = self.at_node(outer, node);
-        if self.clauses[clause].block.is_some() {
-            self.refuse_prefix(expr, scope)?;
-        } else if is_prefix(expr) {
-            return self.build(expr, scope, None);
+        if self.clauses[clause].block.is_none()
+            && let Some(prefix) = self.phrase_prefix(expr, scope)?
+        {
+            return Ok(Built::Existing(prefix));
         }
         let prefix = self.prefix(expr, scope, None)?;
         self.node_head(prefix, node, outer).map(Built::New)
@@ -122,13 +120,26 @@ impl<'a> Resolver<'a, '_> {
     ) -> Res<Option<Built<'a>>> {
         let clause = &self.clauses[self.nodes[node].clause.ok_or(Fault::Reported)?];
         let ClauseKind::Overrider(_, expr) = clause.kind else { return Err(Fault::Reported) };
-        if clause.block.is_none() && self.nodes[node].given.is_empty() {
+        let scope = self.bodies[field].scope;
+        if clause.block.is_none()
+            && self.nodes[node].given.is_empty()
+            && !self.awaits_body(expr, field)?
+        {
             return Ok(None);
         }
-        let scope = self.bodies[field].scope;
-        self.refuse_prefix(expr, scope)?;
         let prefix = self.prefix(expr, scope, Some(field))?;
         self.node_head(prefix, node, scope).map(|head| Some(Built::New(head)))
+    }
+
+    /// Whether a template overrides a field by a prototype, which only a use with a body can do.
+    fn awaits_body(&mut self, expr: &'a ast::Expr<'a>, field: BodyId) -> Res<bool> {
+        let scope = self.bodies[field].scope;
+        if !self.is_template(scope) || !is_path(expr) {
+            return Ok(false);
+        }
+        let inherited = self.implied_prefix(field, expr.span)?.object;
+        Ok(self.shape(inherited)?.value_type != ValueType::Macro
+            && self.supplied(expr, scope).is_ok_and(|it| it.prototype))
     }
 
     fn node_head(&mut self, prefix: Prefix<'a>, node: NodeId, outer: ScopeId) -> Res<Head<'a>> {

@@ -37,6 +37,14 @@ pub fn ungrouped<'a>(mut expr: &'a ast::Expr<'a>) -> &'a ast::Expr<'a> {
     expr
 }
 
+/// Whether an expression only names an object, and so constructs nothing.
+pub fn is_path(mut expr: &ast::Expr<'_>) -> bool {
+    while let ExprKind::Member(owner, _) | ExprKind::Dereference(owner) = expr.kind {
+        expr = owner;
+    }
+    matches!(expr.kind, ExprKind::Name(_) | ExprKind::Local(_) | ExprKind::Scope(_))
+}
+
 impl<'a> Resolver<'a, '_> {
     pub(super) fn defer(&mut self, source: Source<'a>, scope: ScopeId, span: Span) -> ValueId {
         self.values.push(Value { source, scope, span, resolved: Memo::Fresh })

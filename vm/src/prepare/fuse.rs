@@ -5,6 +5,7 @@
 //! compiler always emits together, such as the three that read a number from an array.
 
 use std::any::TypeId;
+use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
@@ -114,11 +115,13 @@ phrases! {
     [BranchInteger<4, L, R>] [CheckIndex<R>] [Length<R>] [CallNative] [Deref<L>] [Deref<R>] [Deref<L>, Deref<L>]
 }
 
+static FUSER: LazyLock<Fuser> = LazyLock::new(Fuser::new);
+
 /// The phrases by their first step, longest first: each with its position and its steps.
-pub struct Fuser(FxHashMap<TypeId, Vec<(usize, Vec<TypeId>)>>);
+struct Fuser(FxHashMap<TypeId, Vec<(usize, Vec<TypeId>)>>);
 
 impl Fuser {
-    pub fn new() -> Self {
+    fn new() -> Self {
         let mut phrases: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (at, phrase) in PHRASES.iter().enumerate() {
             let mut steps = Vec::new();
@@ -134,24 +137,24 @@ impl Fuser {
         let candidates = steps.first().and_then(|it| self.0.get(it)).into_iter().flatten();
         candidates.filter(|it| steps.starts_with(&it.1)).map(|it| (it.0, it.1.len()))
     }
+}
 
-    /// Gives each instruction the run from there that leaves the fewest dispatches to the end.
-    pub fn fuse(&self, steps: &[TypeId], ops: &mut [Op]) {
-        let mut dispatches = vec![0; steps.len() + 1];
-        for at in (0..steps.len()).rev() {
-            let mut best = (dispatches[at + 1], ops[at].run);
-            for (first, length) in self.matches(&steps[at..]) {
-                let Phrase { handler, pairs, .. } = PHRASES[first];
-                let seconds = self
-                    .matches(&steps[at + length..])
-                    .filter_map(|it| Some((length + it.1, *pairs.get(it.0)?)));
-                for (length, handler) in [(length, handler)].into_iter().chain(seconds) {
-                    if dispatches[at + length] <= best.0 {
-                        best = (dispatches[at + length], handler);
-                    }
+/// Gives each instruction the run from there that leaves the fewest dispatches to the end.
+pub fn fuse(steps: &[TypeId], ops: &mut [Op]) {
+    let mut dispatches = vec![0; steps.len() + 1];
+    for at in (0..steps.len()).rev() {
+        let mut best = (dispatches[at + 1], ops[at].run);
+        for (first, length) in FUSER.matches(&steps[at..]) {
+            let Phrase { handler, pairs, .. } = PHRASES[first];
+            let seconds = FUSER
+                .matches(&steps[at + length..])
+                .filter_map(|it| Some((length + it.1, *pairs.get(it.0)?)));
+            for (length, handler) in [(length, handler)].into_iter().chain(seconds) {
+                if dispatches[at + length] <= best.0 {
+                    best = (dispatches[at + length], handler);
                 }
             }
-            (dispatches[at], ops[at].run) = (best.0 + 1, best.1);
         }
+        (dispatches[at], ops[at].run) = (best.0 + 1, best.1);
     }
 }

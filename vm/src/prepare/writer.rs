@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use o42a_bytecode::{Function, FunctionId, Instruction, Label, Operand, Scalar};
 
+use super::fuse::fuse;
 use super::{Prepared, select};
 use crate::heap::Full;
 use crate::interpreter::control::{CheckDepth, Count, Enter, Poll, ReadClock};
@@ -152,7 +153,7 @@ pub fn write(
         let distance = (starts[label.index()] as i64 - at as i64) * size_of::<Op>() as i64;
         writer.ops[at].j = i32::try_from(distance).map_err(|_| Full)?;
     }
-    writer.machine.code.fuser.fuse(&writer.steps, &mut writer.ops);
+    fuse(&writer.steps, &mut writer.ops);
     Ok(Prepared {
         function: id,
         ops: writer.ops,

@@ -82,6 +82,11 @@ impl Resolver<'_, '_> {
         }
         objects.map(|object| match self.objects.origins[object] {
             Origin::Field { owner, .. } => format!("the {} of {}", names[0], self.describe(owner)),
+            Origin::Derived { body, .. }
+                if let Some(text) = self.short_text(self.bodies[body].span) =>
+            {
+                format!("the object {}", code(text))
+            }
             _ => names[0].clone(),
         })
     }
