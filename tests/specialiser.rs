@@ -38,6 +38,22 @@ fn integer_float_and_variable_loops_allocate_nothing() {
 }
 
 #[test]
+fn a_variable_that_starts_from_another_is_not_asked_whether_it_has_started() {
+    let counting = |first| {
+        format!("$N = integer` variable = {first}. {{ N > 99?!. Total +<< n. N +<< 1... }}")
+    };
+    let [constant, varying] = ["0", "(i - i)>>"].map(|it| cost("", "", &counting(it)).0);
+    assert!(varying <= constant + 5, "{varying} against {constant}");
+}
+
+#[test]
+fn a_link_of_an_unknown_object_is_read_without_a_call() {
+    let fields = "Box ::=> void (Content :=< integer` link)";
+    let locals = "$Held = box` variable. Held <- box (Content = rounds)";
+    assert_eq!(cost(fields, locals, "Total +<< held: content"), (6, 0));
+}
+
+#[test]
 fn a_function_passed_as_a_prototype_is_inlined() {
     let fields = "Step ::=> integer (X :=< integer` link)\n\
                   Twice ::=> integer (F :=<> step. Of :=< integer` link. = f (X = f (X = of)))";

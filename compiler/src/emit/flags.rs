@@ -3,12 +3,16 @@
 //! A flag is a register that is only ever set to constants: where an inlined generator goes on, or
 //! whether a variable has run its initializer. Most paths know it, and need not ask.
 
-use o42a_bytecode::{Instruction, Label, Scalar};
+use std::iter::successors;
+
+use o42a_bytecode::{Instruction, Label, Outcomes, Scalar};
 
 use super::listing::{Listing, each_write, retarget, scalar, target};
 
 /// The most flags times instructions that are followed in one function.
 const BUDGET: usize = 2_000_000;
+/// How many branches in a row a jump may be led past.
+const REACH: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Known {
@@ -28,8 +32,9 @@ pub fn decide_branches(listing: &mut Listing) {
             if let Some(next) = outcome(&instruction, at, flag, value) {
                 instruction = Instruction::Jump { target: Label(next as u32) };
             }
+            let next = |&at: &usize| outcome(listing.lines[at].as_ref()?, at, flag, value);
             retarget(&mut instruction, |to| {
-                listing.lines[to].as_ref().and_then(|it| outcome(it, to, flag, value)).unwrap_or(to)
+                successors(Some(to), next).take(REACH).last().unwrap_or(to)
             });
             listing.lines[at] = Some(instruction);
         }
@@ -68,15 +73,26 @@ fn follow(listing: &Listing, flag: u32) -> Vec<Known> {
             continue;
         };
         before[at] = known;
-        let after = match *instruction {
+        if let Known::Is(value) = known
+            && let Some(next) = outcome(instruction, at, flag, value)
+        {
+            pending.push((next, known));
+            continue;
+        }
+        let (jumped, fallen) = match *instruction {
             Instruction::MoveScalar { to, from: Scalar::Constant(value) } if to.0 == flag => {
-                Known::Is(value)
+                (known, Known::Is(value))
             }
-            _ => known,
+            Instruction::BranchInteger {
+                when: Outcomes::EQUAL,
+                left,
+                right: Scalar::Constant(value),
+                ..
+            } if left == Scalar::Register(flag) => (Known::Is(value), known),
+            _ => (known, known),
         };
-        let next =
-            target(instruction).into_iter().chain(instruction.falls_through().then_some(at + 1));
-        pending.extend(next.map(|next| (next, after)));
+        pending.extend(target(instruction).map(|next| (next, jumped)));
+        pending.extend(instruction.falls_through().then_some((at + 1, fallen)));
     }
     before
 }

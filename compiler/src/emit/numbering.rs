@@ -118,7 +118,16 @@ pub fn reuse_values(listing: &mut Listing) {
 /// The instruction that wrote each register, with the versions of what it read.
 type Origins = FxHashMap<Register, (Instruction, Vec<u32>)>;
 
-/// A copy in place of reading what has just been assigned or boxed.
+/// The instruction that wrote a register, if it would still give the same.
+fn origin<'o>(
+    register: Register,
+    origins: &'o Origins,
+    versions: &[u32],
+) -> Option<&'o Instruction> {
+    origins.get(&register).filter(|it| key_of(&it.0, versions).1 == it.1).map(|it| &it.0)
+}
+
+/// A copy in place of reading what has just been assigned or boxed, or boxing what was in a box.
 fn as_copy(
     instruction: &Instruction,
     assigned: Option<[Version; 2]>,
@@ -126,25 +135,32 @@ fn as_copy(
     versions: &[u32],
 ) -> Option<Instruction> {
     use Instruction::*;
-    let origin = |Ref(number)| {
-        origins
-            .get(&reference(number))
-            .filter(|it| key_of(&it.0, versions).1 == it.1)
-            .map(|it| &it.0)
-    };
+    let origin = |register| origin(register, origins, versions);
     match *instruction {
         Deref { to, link, .. } => {
             let [variable, target] =
                 assigned.filter(|both| both.iter().all(|it| versions[it.0] == it.1))?;
             (variable.0 == reference(link.0)).then(|| copy(reference(to.0), target.0))
         }
-        Value { to, object, .. } => matches!(origin(object)?, BoxInteger { .. } | BoxFloat { .. })
-            .then_some(MoveRef { to, from: object }),
-        UnboxInteger { to, from } if let BoxInteger { from, .. } = *origin(from)? => {
+        Value { to, object, .. } => {
+            matches!(origin(reference(object.0))?, BoxInteger { .. } | BoxFloat { .. })
+                .then_some(MoveRef { to, from: object })
+        }
+        UnboxInteger { to, from } if let BoxInteger { from, .. } = *origin(reference(from.0))? => {
             Some(MoveScalar { to, from })
         }
-        UnboxFloat { to, from } if let BoxFloat { from, .. } = *origin(from)? => {
+        UnboxFloat { to, from } if let BoxFloat { from, .. } = *origin(reference(from.0))? => {
             Some(MoveScalar { to, from })
+        }
+        BoxInteger { to, from: Scalar::Register(from) }
+            if let UnboxInteger { from, .. } = *origin(scalar(from))? =>
+        {
+            Some(MoveRef { to, from })
+        }
+        BoxFloat { to, from: Scalar::Register(from) }
+            if let UnboxFloat { from, .. } = *origin(scalar(from))? =>
+        {
+            Some(MoveRef { to, from })
         }
         _ => None,
     }
@@ -158,7 +174,7 @@ fn as_remainder(
 ) -> Option<Instruction> {
     let origin = |operand: Scalar| {
         let Scalar::Register(number) = operand else { return None };
-        origins.get(&scalar(number)).filter(|it| key_of(&it.0, versions).1 == it.1).map(|it| &it.0)
+        origin(scalar(number), origins, versions)
     };
     let &Instruction::Integer { op: IntegerOp::Subtract, to, left, right } = instruction else {
         return None;

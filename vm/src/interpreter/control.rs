@@ -64,7 +64,10 @@ steps! {
         if let Some(shape) = receiver.shape() {
             for entry in &cache.entries {
                 if std::ptr::eq(entry.shape, shape) && !entry.code.is_null() {
-                    return enter(cpu, entry.code, 8, receiver.0);
+                    return match entry.slot {
+                        0 => enter(cpu, entry.code, 8, receiver.0),
+                        slot => cpu.give(receiver.slot(slot).read().0),
+                    };
                 }
             }
         }

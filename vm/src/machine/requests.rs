@@ -3,7 +3,7 @@
 //! An outcome that must be kept is computed under a thunk: a frame of the VM's own, which stores
 //! what its callee gives and then returns that.
 
-use o42a_bytecode::{FunctionId, KeyId, Kind, LayerId, SelectorId};
+use o42a_bytecode::{FunctionId, Instruction, KeyId, Kind, LayerId, Ref, SelectorId};
 use rustc_hash::FxHashMap;
 
 use super::{Machine, is_allocated};
@@ -35,7 +35,7 @@ pub struct Cache {
 #[derive(Clone, Copy)]
 pub struct Entry {
     pub shape: *const Shape,
-    /// Of a remembered field or a capture; otherwise 0.
+    /// Of a remembered field, a capture, or the capture that a method only returns; otherwise 0.
     pub slot: usize,
     /// A builder or a method. Null if there is none.
     pub code: *const Op,
@@ -62,6 +62,17 @@ impl Cache {
     }
 }
 
+/// The slot of the capture that a method returns, if it does nothing else. Most links are such.
+fn slot_given_by(method: &[Instruction], shape: &Shape) -> Option<u32> {
+    match *method {
+        [
+            Instruction::Capture { to, object: Ref(0), layer, position },
+            Instruction::ReturnRef { value },
+        ] if value.0 == to.0 => Some(shape.first_capture(layer)? + position),
+        _ => None,
+    }
+}
+
 impl Machine<'_> {
     /// `k` points to the instruction's cache. Gives nothing if memory has run out.
     unsafe fn find(&mut self, at: At, object: Word, wanted: Wanted) -> Option<Entry> {
@@ -80,7 +91,11 @@ impl Machine<'_> {
                         shape.field_slot(KeyId(cache.id)),
                         shape.builder(self.module, KeyId(cache.id)),
                     ),
-                    Wanted::Method => (None, shape.method(self.module, SelectorId(cache.id))),
+                    Wanted::Method => {
+                        let method = shape.method(self.module, SelectorId(cache.id));
+                        let code = method.map(|it| &self.module.functions[it.index()].code[..]);
+                        (code.and_then(|it| slot_given_by(it, shape)), method)
+                    }
                     Wanted::Capture(position) => {
                         (shape.first_capture(LayerId(cache.id)).map(|it| it + position), None)
                     }
