@@ -71,6 +71,23 @@ fn the_inputs_of_a_recursion_are_passed_by_value() {
 }
 
 #[test]
+fn a_recursion_takes_the_tail_of_a_list_by_value() {
+    let fields = "List ::=> void (Empty := void. Head := integer` link = 1. Tail := /list` link\n\
+                  Pair :=> integer (With :=< /list` link. = 0))\n\
+                  Cell ::=> list (Empty = false\n\
+                  *Pair (= with: head + tail: pair (With = pair:: with: tail)))\n\
+                  Sum ::=> integer (Of :=< list` link. So far :=< integer` link\n\
+                  Of: empty? = so far\n\
+                  = /sum (Of = sum:: of: tail. So far = sum:: so far + sum:: of: head))";
+    let locals = "$All = list` variable = list ()\n\
+                  ``0 $ k { $Rest = all->. All <- cell (Tail = rest). K +<< 1. K < 20?.. }";
+    for call in ["sum (Of = all. So far = 0)", "all: pair (With = all)"] {
+        let (instructions, bytes) = cost(fields, locals, &format!("Total +<< {call}"));
+        assert!(instructions < 20 * 20 && bytes == 0, "{call}: {instructions}, {bytes}");
+    }
+}
+
+#[test]
 fn an_eager_field_does_not_make_its_owner_real() {
     let fields = "Twice ::=> integer (Of :=< integer` link. Fixed := of->>>. = fixed + fixed)";
     assert_eq!(cost(fields, "", "Total +<< twice (Of = i * 2)").1, 0);

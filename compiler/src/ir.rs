@@ -302,10 +302,12 @@ impl Body {
 }
 
 impl Program<'_> {
-    /// Works out what each body captures and which fields hold state.
-    pub fn analyse(&mut self) {
-        captures::find(self);
+    /// Works out what each body captures and which fields hold state. The error is the place of a
+    /// body whose captures take the program past its limit.
+    pub fn analyse(&mut self) -> Result<(), Span> {
+        captures::find(self)?;
         state::find(self);
+        Ok(())
     }
 
     pub fn remembers_fields(&self, body: &Body) -> bool {

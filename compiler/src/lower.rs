@@ -24,6 +24,7 @@ mod input;
 pub mod job;
 mod known;
 mod made;
+mod method;
 mod primitive;
 mod statement;
 pub mod statics;

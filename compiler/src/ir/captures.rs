@@ -7,9 +7,15 @@ use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use super::{BodyId, Expr, ExprId, Program, Variable};
+use crate::source::Span;
 use crate::table::{IdMap, NearMap};
 
-pub fn find(program: &mut Program<'_>) {
+/// How many uses there may be in all: a fixed number, and more for each body. In a sum of locals
+/// each operation captures all those before it, so their number can grow with the square.
+const USES: (usize, usize) = (2_000_000, 32);
+
+/// Gives the place of the body at which the uses became too many, if they did.
+pub fn find(program: &mut Program<'_>) -> Result<(), Span> {
     let mut needs = Needs::default();
     for (id, body) in program.bodies.iter() {
         if let Some(definition) = &body.definition {
@@ -22,7 +28,7 @@ pub fn find(program: &mut Program<'_>) {
             needs.read(program, owner.declaration(), global.ancestor);
         }
     }
-    needs.pass_outward(program);
+    needs.pass_outward(program)?;
     for (id, body) in program.bodies.iter_mut().filter(|it| !it.1.uses.is_empty()) {
         let body = Rc::make_mut(body);
         body.uses.sort_unstable();
@@ -33,6 +39,7 @@ pub fn find(program: &mut Program<'_>) {
             None => body.uses.clone(),
         };
     }
+    Ok(())
 }
 
 #[derive(Default)]
@@ -80,7 +87,8 @@ impl Needs {
     }
 
     /// Adds each variable to the uses of the bodies between its use and its declaration.
-    fn pass_outward(&mut self, program: &mut Program<'_>) {
+    fn pass_outward(&mut self, program: &mut Program<'_>) -> Result<(), Span> {
+        let mut room = USES.0 + USES.1 * program.bodies.len();
         while let Some((id, variable, direct)) = self.variables.pop() {
             let is_own = match variable {
                 Variable::This(this) => this == id,
@@ -92,6 +100,7 @@ impl Needs {
                 Entry::Occupied(mut known) => *known.get_mut() |= direct,
                 Entry::Vacant(new) => {
                     new.insert(direct);
+                    room = room.checked_sub(1).ok_or(body.span)?;
                     Rc::make_mut(body).uses.push(variable);
                     let makers =
                         self.makers.get(id).into_iter().flatten().copied().chain(body.owner);
@@ -99,5 +108,6 @@ impl Needs {
                 }
             }
         }
+        Ok(())
     }
 }

@@ -50,6 +50,14 @@ pub struct Selector {
     pub steps: Rc<[StepForm]>,
     /// The kind of the value, or `None` for the object itself.
     pub request: Option<Kind>,
+    /// Its methods fail rather than do anything that a program could notice.
+    pub is_probe: bool,
+}
+
+impl Selector {
+    pub fn has_inputs(&self) -> bool {
+        self.steps.iter().any(|it| matches!(it, StepForm::Derive(_)))
+    }
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]

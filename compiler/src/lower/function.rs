@@ -4,6 +4,7 @@ use o42a_bytecode::{Instruction, Label};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Code, Item, Note, Place, SpliceId};
+use super::form::Selector;
 use super::known::{Partial, PartialId, Stored, StoredId};
 use super::unit::Unit;
 use crate::ir::BodyId;
@@ -106,6 +107,8 @@ pub struct Lowering<'u, 'a> {
     pub inlined: FxHashMap<(BodyId, BodyId), u32>,
     /// While inputs are evaluated on the chance that unknown values are ready: where to go if not.
     pub peeking: Option<Label>,
+    /// The selector, if the function is a method.
+    pub selector: Option<Selector>,
     /// How many fields are being built for the ancestors of one another.
     pub building: u32,
     /// Where the code of the innermost attempt starts, and how many attempts there are.
@@ -125,6 +128,7 @@ impl<'u, 'a> Lowering<'u, 'a> {
             active: Vec::new(),
             inlined: FxHashMap::default(),
             peeking: None,
+            selector: None,
             building: 0,
             attempt: None,
         }

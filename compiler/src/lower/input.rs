@@ -89,6 +89,36 @@ impl Lowering<'_, '_> {
         result
     }
 
+    /// A lazy input of a recursion would grow into a chain. So there may be two calls: one for when
+    /// the values that the inputs need are ready, and one for when they are not.
+    pub fn with_ready_inputs(
+        &mut self,
+        id: ObjectId,
+        mut call: impl FnMut(&mut Self, ObjectId) -> Option<Val>,
+    ) -> Option<Val> {
+        let (layers, unready) = (self.object(id).layers.clone(), self.code.label());
+        let outer = (self.peeking.replace(unready), std::mem::take(&mut self.effects.peeks));
+        let ready = self.with_inputs_evaluated(id, true);
+        let has_peeked = std::mem::replace(&mut self.effects.peeks, outer.1);
+        self.peeking = outer.0;
+        let (end, mut exits) = (self.code.label(), Vec::new());
+        let mut call = |this: &mut Self, layers| {
+            let object = this.add_object(layers, Backing::Stateless);
+            if let Some(value) = call(this, object) {
+                exits.push((this.code.splice(), value));
+                this.code.jump::<()>(end);
+            }
+        };
+        call(self, ready.into());
+        if has_peeked {
+            self.code.bind(unready, true);
+            call(self, layers);
+        }
+        let value = self.join(&exits);
+        self.code.bind(end, false);
+        value
+    }
+
     fn evaluate_input(&mut self, layer: &Layer, member: Member, in_call: bool) -> Option<Layer> {
         let id = member.body.filter(|_| member.ancestor.is_none())?;
         let field = self.unit.body(id).clone();
@@ -115,7 +145,10 @@ impl Lowering<'_, '_> {
         let mut reads = Reads::Nothing;
         let given = if is_link {
             let resolve = |lowering: &mut Self, fail| {
-                lowering.run(this, id, kind, None, fail).filter(|it| !matches!(it, Val::Partial(_)))
+                Some(match lowering.run(this, id, kind, None, fail)? {
+                    target @ Val::Partial(_) => lowering.shared(target),
+                    target => target,
+                })
             };
             let is_steady = |it: &Attempt<Val>| {
                 it.result.is_some()

@@ -45,7 +45,8 @@ impl<'a> Resolver<'a, '_> {
             let value = ValueId(self.reported.values as u32);
             self.reported.values += 1;
             let scope = &self.scopes[self.values[value].scope];
-            if scope.checked && scope.instance.is_none() && self.value_syntax(value).is_some() {
+            let is_users = scope.checked && !self.modules.is_library(scope.file);
+            if is_users && scope.instance.is_none() && self.value_syntax(value).is_some() {
                 let _reported = self.force(value);
             }
         }

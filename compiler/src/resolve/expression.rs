@@ -12,7 +12,7 @@ use super::phrase::Part;
 use super::plan::Leaf;
 use super::reference::Reference;
 use super::scope::ScopeId;
-use super::value::{Source, ValueId};
+use super::value::{Source, ValueId, is_path};
 use crate::diagnostic::Diagnostic;
 use crate::ir::BodyId;
 use crate::source::Span;
@@ -96,6 +96,15 @@ impl<'a> Resolver<'a, '_> {
                 self.phrase(prefix, &parts, scope, span)
             }
             ExprKind::Suffix { value, prefix, parts } => {
+                if let ExprKind::Eager(operand) = prefix.kind
+                    && is_path(operand)
+                    && self.supplied(operand, scope)?.prototype
+                {
+                    let error = Diagnostic::error(prefix.span, "`>>` binds tighter than `~`");
+                    return Err(error
+                        .hint("put parentheses around all that comes before `>>`")
+                        .into());
+                }
                 let prefix = self.prefix(prefix, scope, None)?;
                 let mut all =
                     vec![Part::value(PartKey::Suffix, self.written(value, scope), value.span)];

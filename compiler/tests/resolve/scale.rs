@@ -46,6 +46,28 @@ fn every_one_of_many_unknown_names_is_reported() {
 }
 
 #[test]
+fn thousands_of_imports_adapters_and_clauses_are_accepted() {
+    let forms = [
+        ("", "Use namespace 'Console'\nF% := %\n", ""),
+        ("", "T% :=> void ()\nA% := void (@T% := * ())\n", ""),
+        ("A := void (\n", "<Part%> void ()\n", ")\nB := a _part7"),
+    ];
+    for (start, item, end) in forms {
+        assert_eq!(
+            messages(format!("{start}{}{end}", numbered(item, LONG / 4))),
+            [""; 0],
+            "{item}"
+        );
+    }
+}
+
+#[test]
+fn a_sum_of_thousands_of_locals_is_refused_before_it_fills_the_memory() {
+    let source = format!("{}$Sum = 0{}", numbered("$L% = %\n", 5_000), numbered(" + l%", 5_000));
+    assert_eq!(messages(source), ["too many locals are used in these nested objects"]);
+}
+
+#[test]
 fn endless_inheritance_is_refused_once() {
     let source = format!("F0 := 1\n{}", numbered("F^ := f%\n", 3_000));
     assert_eq!(messages(source), ["inheritance is nested more than 2000 deep"]);
