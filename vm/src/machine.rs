@@ -15,7 +15,7 @@ mod watch;
 
 use o42a_bytecode::{Function, Module};
 
-pub use requests::{Cache, THUNK_FRAME};
+pub use requests::{Cache, Entry, THUNK_FRAME};
 pub use watch::Watch;
 
 use crate::heap::{Full, Heap};

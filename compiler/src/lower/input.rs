@@ -13,7 +13,7 @@ use o42a_bytecode::layering::add_layer;
 use o42a_bytecode::{Kind, Scalar};
 
 use super::cell::Sort;
-use super::code::{Note, Reason};
+use super::code::{Item, Note, Reason};
 use super::function::{Attempt, Lowering, Reads};
 use super::known::{Backing, Layer, ObjectId, Val};
 use super::made::{Input, Made};
@@ -90,11 +90,12 @@ impl Lowering<'_, '_> {
     }
 
     /// A lazy input of a recursion would grow into a chain. So there may be two calls: one for when
-    /// the values that the inputs need are ready, and one for when they are not.
+    /// the values that the inputs need are ready, and one for when they are not. `call` is told
+    /// if it makes that one, which is rare and not worth many versions of the callee.
     pub fn with_ready_inputs(
         &mut self,
         id: ObjectId,
-        mut call: impl FnMut(&mut Self, ObjectId) -> Option<Val>,
+        mut call: impl FnMut(&mut Self, ObjectId, bool) -> Option<Val>,
     ) -> Option<Val> {
         let (layers, unready) = (self.object(id).layers.clone(), self.code.label());
         let outer = (self.peeking.replace(unready), std::mem::take(&mut self.effects.peeks));
@@ -102,17 +103,24 @@ impl Lowering<'_, '_> {
         let has_peeked = std::mem::replace(&mut self.effects.peeks, outer.1);
         self.peeking = outer.0;
         let (end, mut exits) = (self.code.label(), Vec::new());
-        let mut call = |this: &mut Self, layers| {
+        let mut call = |this: &mut Self, layers, is_rare| {
             let object = this.add_object(layers, Backing::Stateless);
-            if let Some(value) = call(this, object) {
+            if let Some(value) = call(this, object, is_rare) {
                 exits.push((this.code.splice(), value));
                 this.code.jump::<()>(end);
             }
         };
-        call(self, ready.into());
+        call(self, ready.into(), false);
         if has_peeked {
             self.code.bind(unready, true);
-            call(self, layers);
+            let start = self.code.items.len();
+            call(self, layers, true);
+            // The chain may hold volatile layers. But a link of it that depends on one is itself
+            // volatile in the first callee, which runs the same code and notes if that is kept.
+            let passing = self.code.items.split_off(start).into_iter();
+            self.code
+                .items
+                .extend(passing.filter(|it| !matches!(it, Item::Note(Note::Outlives(..)))));
         }
         let value = self.join(&exits);
         self.code.bind(end, false);

@@ -135,7 +135,10 @@ impl<'a> Resolver<'a, '_> {
             return self.seen_as(given, wanted).map(Some);
         }
         if let Some(key) = self.find_adapter(given.object, wanted)? {
-            return self.adapter_of(given, key).map(Some);
+            let adapter = self.adapter_of(given, key)?;
+            if self.fits(adapter.object, wanted)? {
+                return Ok(Some(adapter));
+            }
         }
         let (Some(item_type), Some(given_type)) =
             (self.item_type(wanted)?, self.item_type(given.object)?)

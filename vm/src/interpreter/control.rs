@@ -3,7 +3,7 @@
 use o42a_bytecode::FunctionId;
 
 use super::{At, Cpu, Flow, Op, slow, slow_steps, steps};
-use crate::machine::{Cache, Machine, THUNK_FRAME};
+use crate::machine::{Cache, Entry, Machine, THUNK_FRAME};
 use crate::stack::CELL;
 use crate::word::Word;
 
@@ -37,6 +37,17 @@ pub unsafe fn enter(cpu: &mut Cpu, entry: *const Op, register: u32, argument: u6
     Flow::Moved
 }
 
+/// Makes the present call fail.
+#[inline(always)]
+unsafe fn fail(cpu: &mut Cpu) -> Flow {
+    // SAFETY: a call has a result register and a label.
+    unsafe {
+        // The label may be the next instruction, which counts on the last result.
+        cpu.last = cpu.at.scalar(cpu.at.op().b);
+        cpu.branch()
+    }
+}
+
 /// Prepares function `c` at its first call, which from then on goes straight there.
 unsafe fn prepare(machine: &mut Machine<'_>, at: At) -> At {
     // SAFETY: only a call has the address of a stub in `k`, and calls lie in writable code.
@@ -63,9 +74,11 @@ steps! {
         let (receiver, cache) = (S::word(cpu, op.c), &*(op.k as *const Cache));
         if let Some(shape) = receiver.shape() {
             for entry in &cache.entries {
-                if std::ptr::eq(entry.shape, shape) && !entry.code.is_null() {
+                if std::ptr::eq(entry.shape, shape) {
                     return match entry.slot {
+                        0 if entry.code.is_null() => fail(cpu),
                         0 => enter(cpu, entry.code, 8, receiver.0),
+                        Entry::NOTHING => Flow::Next,
                         slot => cpu.give(receiver.slot(slot).read().0),
                     };
                 }
@@ -93,9 +106,7 @@ steps! {
 
     Fail |cpu, _| {
         cpu.at = cpu.at.caller();
-        // The label may be the next instruction, which counts on the last result.
-        cpu.last = cpu.at.scalar(cpu.at.op().b);
-        cpu.branch()
+        fail(cpu)
     };
 
     Halt[SUCCEEDS: bool] |cpu, _| {

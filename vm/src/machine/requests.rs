@@ -3,7 +3,7 @@
 //! An outcome that must be kept is computed under a thunk: a frame of the VM's own, which stores
 //! what its callee gives and then returns that.
 
-use o42a_bytecode::{FunctionId, Instruction, KeyId, Kind, LayerId, Ref, SelectorId};
+use o42a_bytecode::{FunctionId, Instruction, KeyId, Kind, LayerId, Module, Ref, SelectorId};
 use rustc_hash::FxHashMap;
 
 use super::{Machine, is_allocated};
@@ -37,7 +37,7 @@ pub struct Entry {
     pub shape: *const Shape,
     /// Of a remembered field, a capture, or the capture that a method only returns; otherwise 0.
     pub slot: usize,
-    /// A builder or a method. Null if there is none.
+    /// A builder or a method. Null if there is none, or the method only fails.
     pub code: *const Op,
 }
 
@@ -62,14 +62,25 @@ impl Cache {
     }
 }
 
-/// The slot of the capture that a method returns, if it does nothing else. Most links are such.
-fn slot_given_by(method: &[Instruction], shape: &Shape) -> Option<u32> {
-    match *method {
-        [
-            Instruction::Capture { to, object: Ref(0), layer, position },
-            Instruction::ReturnRef { value },
-        ] if value.0 == to.0 => Some(shape.first_capture(layer)? + position),
-        _ => None,
+impl Entry {
+    /// In place of a slot, for a method that only succeeds.
+    pub const NOTHING: usize = u32::MAX as usize;
+}
+
+/// The slot and the function of a method. Most links only return a capture, and most marks of a
+/// kind only succeed or fail, so these need no call.
+fn method(module: &Module, shape: &Shape, id: SelectorId) -> (Option<u32>, Option<FunctionId>) {
+    let function = shape.method(module, id);
+    match function.map(|it| &module.functions[it.index()].code[..]) {
+        Some([Instruction::Fail {}]) => (None, None),
+        Some([Instruction::Return {}]) => (Some(Entry::NOTHING as u32), function),
+        Some(
+            &[
+                Instruction::Capture { to, object: Ref(0), layer, position },
+                Instruction::ReturnRef { value },
+            ],
+        ) if value.0 == to.0 => (shape.first_capture(layer).map(|it| it + position), function),
+        _ => (None, function),
     }
 }
 
@@ -91,11 +102,7 @@ impl Machine<'_> {
                         shape.field_slot(KeyId(cache.id)),
                         shape.builder(self.module, KeyId(cache.id)),
                     ),
-                    Wanted::Method => {
-                        let method = shape.method(self.module, SelectorId(cache.id));
-                        let code = method.map(|it| &self.module.functions[it.index()].code[..]);
-                        (code.and_then(|it| slot_given_by(it, shape)), method)
-                    }
+                    Wanted::Method => method(self.module, shape, SelectorId(cache.id)),
                     Wanted::Capture(position) => {
                         (shape.first_capture(LayerId(cache.id)).map(|it| it + position), None)
                     }
