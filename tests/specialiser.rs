@@ -88,6 +88,18 @@ fn a_recursion_takes_the_tail_of_a_list_by_value() {
 }
 
 #[test]
+fn an_input_that_reads_items_is_passed_by_value_unless_they_may_change() {
+    for (items, write) in [("integer` array [[1]]", "Calls +<< 1"), ("[1]", "Marks [0] << 1")] {
+        let fields = format!(
+            "Steps ::= {items}\nCalls ::= ``0\nMarks ::= integer` array [[0]]\n\
+             Down ::=> integer (N :=< integer` link. {write}. N <= 0? = 0\n\
+             = /down (N = down:: n - steps [0]))"
+        );
+        assert_eq!(cost(&fields, "", "Total +<< down (N = 20)").1, 0, "{write}");
+    }
+}
+
+#[test]
 fn an_eager_field_does_not_make_its_owner_real() {
     let fields = "Twice ::=> integer (Of :=< integer` link. Fixed := of->>>. = fixed + fixed)";
     assert_eq!(cost(fields, "", "Total +<< twice (Of = i * 2)").1, 0);

@@ -138,22 +138,27 @@ impl<A> Statement<A> {
 }
 
 impl Action {
+    pub fn call(&self) -> Option<&Call> {
+        match self {
+            Self::Perform(call)
+            | Self::Return(Value::Call(call))
+            | Self::Yield(Value::Call(call)) => Some(call),
+            _ => None,
+        }
+    }
+
     /// Visits the expressions of the action, but not those of an expansion's variants.
     pub fn each_expr(&self, visit: &mut impl FnMut(ExprId)) {
+        self.call().iter().flat_map(|it| &it.arguments).for_each(|(expr, _)| visit(*expr));
         match self {
             Self::Test(expr, _) | Self::Sign(expr, _) | Self::Bind(_, expr) => visit(*expr),
             Self::Assign { variable, target } => [*variable, *target].into_iter().for_each(visit),
-            Self::Perform(call)
-            | Self::Return(Value::Call(call))
-            | Self::Yield(Value::Call(call)) => {
-                call.arguments.iter().for_each(|(expr, _)| visit(*expr));
-            }
             Self::Return(value) | Self::Yield(value) => match value {
                 Value::Of(expr) | Value::Target(expr) => visit(*expr),
                 Value::Row(items) => items.iter().copied().for_each(visit),
                 Value::Void | Value::Call(_) => {}
             },
-            Self::Expand(_) => {}
+            Self::Perform(_) | Self::Expand(_) => {}
         }
     }
 }

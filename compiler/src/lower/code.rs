@@ -34,8 +34,8 @@ pub enum Note {
     Mixed(BodyId),
     /// The input outlives the call that it is given to.
     Outlives(KeyId, Reads),
-    /// The function is given what the input read from the heap, so it must write nothing there.
-    Trusts(KeyId),
+    /// The function is given what the input read from the heap, so it must not change that.
+    Trusts(KeyId, Reads),
     /// Code that does not know the class may get an object of it.
     Exposes(ClassId),
     /// The value of an unknown object of the kind is requested.

@@ -53,7 +53,9 @@ pub enum Reads {
     Inputs,
     /// Variables that are registers.
     Registers,
-    /// Real variables, or items.
+    /// The slots of arrays.
+    Items,
+    /// Real variables too.
     Heap,
 }
 

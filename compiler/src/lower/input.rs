@@ -7,7 +7,7 @@
 //! An input that reads a variable held in a register is the same throughout a call, since the
 //! callee cannot reach that variable. Its made layer is *volatile*: if one ever becomes real, and
 //! so might outlive the call, the program is lowered again with that input left lazy. One
-//! that reads the heap is the same throughout a call that writes nothing there (see `writes`).
+//! that reads the heap is the same throughout a call that writes nothing of that sort (see `writes`).
 
 use o42a_bytecode::layering::add_layer;
 use o42a_bytecode::{Kind, Scalar};
@@ -193,8 +193,10 @@ impl Lowering<'_, '_> {
         let is_refused = |reads| self.unit.lazy_inputs.contains(&(key, reads));
         if !in_call || !self.unit.reads_early || is_refused(Reads::Registers) {
             Reads::Nothing
-        } else if is_refused(Reads::Heap) {
+        } else if is_refused(Reads::Items) {
             Reads::Registers
+        } else if is_refused(Reads::Heap) {
+            Reads::Items
         } else {
             Reads::Heap
         }

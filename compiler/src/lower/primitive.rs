@@ -43,6 +43,11 @@ impl Lowering<'_, '_> {
                 _ => refs.push(self.word(value, Reason::Stored)),
             }
         }
+        if call.primitive == Primitive::Item
+            && (call.arguments[1].1 != Some(Kind::Row) || self.unit.rows_change)
+        {
+            self.effects.read(Reads::Items);
+        }
         match call.primitive {
             Primitive::Native(native) => {
                 Some(self.native(native, scalars, refs, self.always_parses(native, &values), fail))
@@ -227,15 +232,12 @@ impl Lowering<'_, '_> {
                     fail,
                 }))
             }
-            Primitive::Item => {
-                self.effects.read(Reads::Heap);
-                Val::Word(self.code.load(|to| Instruction::Item {
-                    to,
-                    items: refs[0],
-                    index: scalars[0],
-                    fail,
-                }))
-            }
+            Primitive::Item => Val::Word(self.code.load(|to| Instruction::Item {
+                to,
+                items: refs[0],
+                index: scalars[0],
+                fail,
+            })),
             Primitive::SetItem => {
                 self.emit_impure(Instruction::SetItem {
                     items: refs[0],

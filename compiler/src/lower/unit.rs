@@ -12,7 +12,7 @@ use super::job::{Job, JobId};
 use super::known::{Object, ObjectId, Val};
 use super::made::MadeBodies;
 use super::statics::{Static, StaticId};
-use crate::ir::{Body, BodyId, Expr, ExprId, KeyId, Program};
+use crate::ir::{Body, BodyId, Expr, ExprId, KeyId, Primitive, Program};
 use crate::stack::deeper;
 use crate::table::{IdMap, IdSet, Interner, Table, ids};
 
@@ -32,6 +32,8 @@ pub struct Unit<'a> {
     all_hidden: [bool; 8],
     /// By kind, whether no heir overrides a member of the built-in type.
     all_plain: [bool; 8],
+    /// Whether a row may share the slots of an array.
+    pub rows_change: bool,
 
     pub texts: Interner<TextId, &'a str>,
     /// The items of the rows that hold only literals.
@@ -84,6 +86,13 @@ impl<'a> Unit<'a> {
             let mut members = roots.iter().flat_map(|&it| &bodies[it].members);
             members.all(|it| program.keys[it.key].holders.iter().all(|it| roots.contains(it)))
         });
+        let mut rows_change = false;
+        for definition in bodies.values().filter_map(|it| it.definition.as_ref()) {
+            program.each_action(definition, &mut |action| {
+                rows_change |=
+                    action.call().is_some_and(|it| it.primitive == Primitive::SharedItems);
+            });
+        }
         let mut stateful = IdSet::default();
         for (id, _) in bodies.iter().filter(|it| program.remembers_fields(it.1)) {
             stateful.insert(id);
@@ -95,6 +104,7 @@ impl<'a> Unit<'a> {
             kinds_mix,
             all_hidden,
             all_plain,
+            rows_change,
             texts: Interner::default(),
             rows: Interner::default(),
             places: Interner::default(),

@@ -1,7 +1,7 @@
 //! Finds the functions that may write to the heap.
 //!
 //! An input that reads a real variable or an item may be evaluated before a call only if the callee
-//! changes neither. That is assumed while lowering, and checked here once all functions exist.
+//! changes no such thing. That is assumed while lowering, and checked here once all functions exist.
 
 use o42a_bytecode::{Instruction, NATIVES, NativeEffect};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -30,6 +30,7 @@ enum Callee {
 /// The inputs that were evaluated before a call which turns out to write.
 pub fn betrayed_inputs(unit: &Unit<'_>, lowered: &Lowered) -> Vec<(KeyId, Reads)> {
     let mut callers: FxHashMap<Callee, Vec<Callee>> = FxHashMap::default();
+    // Each writer, with what an input may read that it changes.
     let mut pending = Vec::new();
     for (&job, finished) in &lowered.functions {
         let function = Callee::Function(job);
@@ -47,10 +48,12 @@ pub fn betrayed_inputs(unit: &Unit<'_>, lowered: &Lowered) -> Vec<(KeyId, Reads)
                 {
                     continue;
                 }
-                Instruction::Native { .. }
-                | Instruction::Assign { .. }
-                | Instruction::SetItem { .. } => {
-                    pending.push(function);
+                Instruction::Native { .. } | Instruction::SetItem { .. } => {
+                    pending.extend([(function, Reads::Items), (function, Reads::Heap)]);
+                    continue;
+                }
+                Instruction::Assign { .. } => {
+                    pending.push((function, Reads::Heap));
                     continue;
                 }
                 _ => continue,
@@ -59,17 +62,20 @@ pub fn betrayed_inputs(unit: &Unit<'_>, lowered: &Lowered) -> Vec<(KeyId, Reads)
         }
     }
     let mut writers = FxHashSet::default();
-    while let Some(callee) = pending.pop() {
-        if writers.insert(callee) {
-            pending.extend(callers.get(&callee).into_iter().flatten());
+    while let Some((callee, reads)) = pending.pop() {
+        if writers.insert((callee, reads)) {
+            pending.extend(callers.get(&callee).into_iter().flatten().map(|&it| (it, reads)));
         }
     }
-    let functions =
-        lowered.functions.iter().filter(|it| writers.contains(&Callee::Function(*it.0)));
-    let notes = functions.flat_map(|it| &it.1.notes);
-    notes
-        .filter_map(|it| if let Note::Trusts(key) = it.0 { Some((key, Reads::Heap)) } else { None })
-        .collect()
+    let notes =
+        lowered.functions.iter().flat_map(|(&job, it)| it.notes.iter().map(move |it| (job, it.0)));
+    let betrayed = notes.filter_map(|(job, note)| match note {
+        Note::Trusts(key, reads) if writers.contains(&(Callee::Function(job), reads)) => {
+            Some((key, reads))
+        }
+        _ => None,
+    });
+    betrayed.collect()
 }
 
 /// The choices that include a function.
