@@ -38,6 +38,6 @@ impl Program {
 
     /// The trace of a stack, which is given innermost first.
     pub(crate) fn trace(&self, stack: impl IntoIterator<Item = Site>) -> Trace {
-        Trace::of(stack.into_iter().flat_map(|site| self.frames(site)))
+        Trace::of(stack, |site| self.frames(site))
     }
 }

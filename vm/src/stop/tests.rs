@@ -1,12 +1,13 @@
 //! What a user reads when a limit stops a run.
 
+use std::cell::Cell;
 use std::iter::repeat_n;
 use std::time::Duration;
 
 use super::{Limit, Stop, Trace};
 
 fn trace(lines: impl IntoIterator<Item = u32>) -> String {
-    Trace::of(lines.into_iter().map(|line| ("f".into(), Some(("a.o42a", line))))).to_string()
+    Trace::of(lines, |line| [("f".into(), Some(("a.o42a", line)))]).to_string()
 }
 
 #[test]
@@ -20,7 +21,7 @@ fn a_stop_names_its_limit_and_then_the_place() {
     ] {
         let bare = Stop::Limit { limit, trace: Trace::default() }.to_string();
         assert!(bare.contains(text), "{bare}");
-        let trace = Trace::of([("function 3".into(), None)]);
+        let trace = Trace::of([()], |()| [("function 3".into(), None)]);
         assert_eq!(Stop::Limit { limit, trace }.to_string(), format!("{bare}\n  in function 3"));
     }
 }
@@ -58,8 +59,20 @@ fn a_stack_without_repeats_shows_its_two_ends_in_order() {
 }
 
 #[test]
+fn what_is_inlined_at_a_call_is_listed_once_however_deep_it_recurs() {
+    let listed = Cell::new(0);
+    let trace = Trace::of(repeat_n(10, 10_000).chain([20]), |first| {
+        listed.set(listed.get() + 1);
+        (first..first + 3).map(|line| ("f".into(), Some(("a.o42a", line))))
+    });
+    let text = trace.to_string();
+    assert!(text.starts_with("  3 frames, repeated 10000 times:\n    at a.o42a:10 "), "{text}");
+    assert!(text.ends_with(":21 in f\n  at a.o42a:22 in f") && listed.get() == 2, "{text}");
+}
+
+#[test]
 fn names_are_made_short_and_printable() {
     let name = format!("\x1b[2J\n{}", "é".repeat(10_000));
-    let text = Trace::of([(name.into(), None)]).to_string();
+    let text = Trace::of([&*name], |name| [(name.into(), None)]).to_string();
     assert!(text.len() < 300 && !text.contains(char::is_control), "{text}");
 }

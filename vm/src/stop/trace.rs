@@ -1,11 +1,14 @@
 //! Boils a stack of millions of frames down to a screenful.
 //!
-//! Frames become small numbers, so that comparing them is cheap. Only the two ends of the stack
-//! are shown, so repeats are sought only from each end, until its lines are spent.
+//! Frames become small numbers, so that comparing them is cheap. A call may stand for dozens of
+//! inlined frames, so only the calls are listed. Only the two ends of the stack are shown, so
+//! repeats are sought only from each end, until its lines are spent.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
 
 use crate::program::Frame;
 
@@ -38,28 +41,33 @@ impl Trace {
         self.lines.is_empty()
     }
 
-    /// `frames` come innermost first.
-    pub(crate) fn of<'a>(frames: impl IntoIterator<Item = Frame<'a>>) -> Self {
-        let mut numbers = HashMap::new();
-        let mut texts = Vec::new();
-        let number = |(name, place): Frame<'a>| {
-            let name = match name {
-                Cow::Borrowed(name) => Cow::Borrowed(clip(name)),
-                Cow::Owned(name) => Cow::Owned(clip(&name).to_owned()),
-            };
-            let place = place.map(|(file, line)| (clip(file), line));
-            *numbers.entry((name, place)).or_insert_with_key(|(name, place)| {
-                texts.push(describe(name, *place));
+    /// `calls` come innermost first, and so do the frames that are inlined at each.
+    pub(crate) fn of<'a, Call: Copy + Eq + Hash, Frames: IntoIterator<Item = Frame<'a>>>(
+        calls: impl IntoIterator<Item = Call>,
+        frames_of: impl Fn(Call) -> Frames,
+    ) -> Self {
+        let (mut numbers, mut texts) = (HashMap::new(), Vec::new());
+        let mut number = |(name, place): Frame<'a>| {
+            *numbers.entry(describe(&name, place)).or_insert_with_key(|text| {
+                texts.push(text.clone());
                 texts.len() as u32 - 1
             })
         };
-        let mut stack: Vec<u32> = frames.into_iter().map(number).collect();
+        let (mut known, mut inlined) = (FxHashMap::default(), Vec::<Vec<u32>>::new());
+        let expand = |call| {
+            *known.entry(call).or_insert_with(|| {
+                inlined.push(frames_of(call).into_iter().map(&mut number).collect());
+                inlined.len() as u32 - 1
+            })
+        };
+        let calls: Vec<u32> = calls.into_iter().map(expand).collect();
+        let stack = calls.iter().flat_map(|&call| &inlined[call as usize]).copied();
 
-        let inner = fold(&stack, INNER_LINES);
-        stack.drain(..inner.iter().map(Run::length).sum::<usize>());
-        stack.reverse();
-        let outer = fold(&stack, OUTER_LINES);
-        let hidden = stack.len() - outer.iter().map(Run::length).sum::<usize>();
+        let depth = stack.clone().count();
+        let inner = fold(stack.clone(), INNER_LINES);
+        let rest = depth - inner.iter().map(Run::length).sum::<usize>();
+        let outer = fold(stack.rev().take(rest), OUTER_LINES);
+        let hidden = rest - outer.iter().map(Run::length).sum::<usize>();
 
         let mut lines: Vec<_> = inner.iter().flat_map(|run| run.lines(&texts)).collect();
         lines.extend((hidden > 0).then(|| format!("  ... {hidden} more")));
@@ -79,21 +87,19 @@ struct Run {
 
 impl Run {
     /// The run that covers the most of the start of `frames`, with the shortest cycle that does.
-    fn leading(frames: &[u32]) -> Run {
-        let (mut period, mut times) = (1, 1);
-        for candidate in 1..=LONGEST_CYCLE.min(frames.len() / 2) {
-            let cycle = &frames[..candidate];
-            let count = frames.chunks(candidate).take_while(|&each| each == cycle).count();
-            if count > 1 && count * candidate > period * times {
-                (period, times) = (candidate, count);
-            }
-            // Any other cycle of so long a run is a multiple of this one. Stopping here is what
-            // keeps the time linear.
-            if period * times >= 2 * LONGEST_CYCLE {
-                break;
+    fn leading(frames: impl Iterator<Item = u32> + Clone) -> Option<Run> {
+        // Any other cycle of a run that covers most of this is a multiple of the shortest.
+        let start: Vec<_> = frames.clone().take(4 * LONGEST_CYCLE).collect();
+        let (mut cycle, mut covered) = (start.get(..1)?, 1);
+        for candidate in (1..=LONGEST_CYCLE.min(start.len() / 2)).map(|period| &start[..period]) {
+            let times = start.chunks(candidate.len()).take_while(|&it| it == candidate).count();
+            if times > 1 && times * candidate.len() > covered {
+                (cycle, covered) = (candidate, times * candidate.len());
             }
         }
-        Run { cycle: frames[..period].to_vec(), times }
+        let mut expected = cycle.iter().cycle();
+        let length = frames.take_while(|frame| expected.next() == Some(frame)).count();
+        Some(Run { cycle: cycle.to_vec(), times: length / cycle.len() })
     }
 
     fn length(&self) -> usize {
@@ -119,11 +125,12 @@ impl Run {
 }
 
 /// The runs at the start of `frames` that fill about `room` lines.
-fn fold(mut frames: &[u32], mut room: usize) -> Vec<Run> {
+fn fold(mut frames: impl Iterator<Item = u32> + Clone, mut room: usize) -> Vec<Run> {
     let mut runs = Vec::new();
-    while room > 0 && !frames.is_empty() {
-        let run = Run::leading(frames);
-        frames = &frames[run.length()..];
+    while room > 0
+        && let Some(run) = Run::leading(frames.clone())
+    {
+        frames.nth(run.length() - 1);
         room = room.saturating_sub(run.cycle.len().min(CYCLE_LINES));
         runs.push(run);
     }
@@ -142,7 +149,7 @@ pub fn printable(text: &str) -> String {
 
 fn describe(name: &str, place: Option<(&str, u32)>) -> String {
     printable(&match place {
-        Some((file, line)) => format!("at {file}:{line} in {name}"),
-        None => format!("in {name}"),
+        Some((file, line)) => format!("at {}:{line} in {}", clip(file), clip(name)),
+        None => format!("in {}", clip(name)),
     })
 }
