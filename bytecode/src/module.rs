@@ -76,8 +76,8 @@ pub struct Layer {
     pub holds: bool,
     pub captures: u32,
     /// Takes the object and gives its value as a reference: a bare value, a target, or items.
-    /// The last definition among an object's layers counts. Without one, a `Void` object is
-    /// true. So is no other, nor one whose definition comes from a `Void` layer.
+    /// The last definition among an object's layers counts. Without one, only a `Void` object is
+    /// true. An object of another kind is also false if its definition comes from a `Void` layer.
     pub definition: Option<FunctionId>,
     /// In rising order of keys.
     pub members: Vec<Member>,

@@ -73,7 +73,7 @@ impl Scalar {
         Scalar::Text(String::from_utf8_lossy(&digits).into())
     }
 
-    pub fn is_expand(&self) -> bool {
+    fn is_expand(&self) -> bool {
         matches!(self, Scalar::Text(text) if &**text == "expand")
     }
 

@@ -11,13 +11,13 @@ const DEEPEST_INLINING: usize = 64;
 
 /// An instruction of the stored module: the index of its function, and its index in the code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Site {
+pub(crate) struct Site {
     pub function: u32,
     pub instruction: u32,
 }
 
 /// The name of a definition, with the file and line unless the module is stripped.
-pub type Frame<'a> = (Cow<'a, str>, Option<(&'a str, u32)>);
+pub(crate) type Frame<'a> = (Cow<'a, str>, Option<(&'a str, u32)>);
 
 impl Program {
     /// The definition that holds the instruction, then each one into which it was inlined.

@@ -24,7 +24,7 @@ pub struct Statistics {
 
 /// What one instruction has done.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Counts {
+pub(crate) struct Counts {
     pub executions: u64,
     pub hits: u64,
     pub misses: u64,
@@ -34,7 +34,7 @@ pub struct Counts {
 
 /// The collections of one kind.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Pauses {
+pub(crate) struct Pauses {
     count: u64,
     total: Duration,
     longest: Duration,
