@@ -10,6 +10,9 @@ use std::ops::Range;
 use crate::diagnostic::Diagnostic;
 use encoding::decode;
 
+/// The most bytes in a source file. It keeps every offset of the decoded text within a [`Span`].
+pub(crate) const MAX_FILE_BYTES: usize = 256 << 20;
+
 /// Identifies a file in [`Sources`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(pub u32);

@@ -5,9 +5,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use crate::project::{Entry, Folder, Loader};
-
-/// The most mebibytes in a source file. It also ends the reading of a stream that has no end.
-const MAX_MEBIBYTES: u64 = 256;
+use crate::source::MAX_FILE_BYTES;
 
 /// Reads the file system, following symbolic links.
 #[derive(Clone, Copy, Debug)]
@@ -15,11 +13,9 @@ pub struct FileLoader;
 
 impl Loader for FileLoader {
     fn read(&self, file: &Path) -> io::Result<Vec<u8>> {
-        let limit = MAX_MEBIBYTES << 20;
         let mut bytes = Vec::new();
-        if File::open(file)?.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
-            return Err(io::Error::other(format!("it is larger than {MAX_MEBIBYTES} MiB")));
-        }
+        // One byte too many is enough to have the file refused, and a stream may have no end.
+        File::open(file)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
         Ok(bytes)
     }
 

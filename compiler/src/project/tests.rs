@@ -1,3 +1,5 @@
+//! How modules and their included files are found, on folders that exist only in memory.
+
 use std::io;
 
 use super::*;
@@ -169,6 +171,14 @@ fn an_unreadable_file_fails_the_main_module_and_is_reported_for_another() {
     });
     let error = Project::new(&arena, &loader, &[]).load_main(Path::new("app.o42a")).unwrap_err();
     assert_eq!(error.path, Path::new("app/locked.o42a"));
+}
+
+#[test]
+fn a_file_that_is_too_large_is_refused_whatever_loads_it() {
+    let loader = Scripted(|_| Ok(vec![0; (256 << 20) + 1]), |path| folder(path, &[]));
+    let arena = Bump::new();
+    let error = Project::new(&arena, &loader, &[]).load_main(Path::new("app.o42a")).unwrap_err();
+    assert_eq!(error.to_string(), "cannot read `app.o42a`: it is larger than 256 MiB");
 }
 
 #[test]

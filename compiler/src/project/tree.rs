@@ -16,7 +16,7 @@ use super::file_name::{self, Meaning};
 use super::{Base, Folder, Loader, Project, ReadError, SourceTree};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::rpl::{self, Purpose};
-use crate::source::Span;
+use crate::source::{MAX_FILE_BYTES, Span};
 use crate::syntax::{self, ast};
 
 /// How deep the folders of one module may nest.
@@ -211,6 +211,10 @@ impl<'p, 'a> TreeReader<'p, 'a> {
     fn read(&mut self, path: &Path) -> Result<Vec<u8>, ReadError> {
         let path = self.base.join(path);
         match self.loader.read(&path) {
+            Ok(bytes) if bytes.len() > MAX_FILE_BYTES => {
+                let fault = format!("it is larger than {} MiB", MAX_FILE_BYTES >> 20);
+                Err(ReadError { path, cause: io::Error::other(fault) })
+            }
             Ok(bytes) => {
                 self.project.inputs.extend((!self.library).then_some(path));
                 Ok(bytes)

@@ -2,9 +2,6 @@
 
 use std::fmt;
 
-/// Spans are 32 bits wide, and UTF-16 can grow by half when it is decoded.
-const MAX_BYTES: usize = 1 << 30;
-
 /// Why some bytes are not source text.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DecodeError {
@@ -20,7 +17,6 @@ pub enum Fault {
     UnmarkedUtf16,
     Utf32,
     Bytecode,
-    TooLarge,
 }
 
 impl Fault {
@@ -30,7 +26,6 @@ impl Fault {
 
     pub fn remedy(self) -> &'static str {
         match self {
-            Fault::TooLarge => "split it into several files",
             Fault::Bytecode => "run it with `o42a-vm`",
             _ => "save the file as UTF-8",
         }
@@ -47,7 +42,6 @@ impl fmt::Display for DecodeError {
             }
             Fault::Utf32 => f.write_str("the file is not UTF-8: it is marked as UTF-32"),
             Fault::Bytecode => f.write_str("the file is compiled bytecode, not source"),
-            Fault::TooLarge => f.write_str("the file is larger than 1 GiB"),
         }
     }
 }
@@ -56,7 +50,6 @@ impl fmt::Display for DecodeError {
 /// line becomes an empty one.
 pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     match bytes {
-        _ if bytes.len() > MAX_BYTES => Err(Fault::TooLarge.after("")),
         _ if bytes.starts_with(&o42a_bytecode::MAGIC) => Err(Fault::Bytecode.after("")),
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => Err(Fault::Utf32.after("")),
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),

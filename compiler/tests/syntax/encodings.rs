@@ -60,7 +60,6 @@ fn bytes_that_are_not_text() {
         utf16("A := 1", u16::to_le_bytes),
         b"\xFF\xFE\0\0A\0\0\0".to_vec(),
         o42a_bytecode::MAGIC.to_vec(),
-        vec![0; (1 << 30) + 1],
     ];
     let arena = Bump::new();
     let reports = files.map(|bytes| {
