@@ -47,6 +47,21 @@ mistakes!(words_of_other_languages:
     "N := 1\nA := integer (return n)",
     "A := 1\nB := 2\nA and b",
     "Let x",
+    "While",
+    "Break",
+    "Continue",
+    "Yield",
+    "Class point",
+    "Import console",
+    "A := new point",
+    "N := 1\nNot n",
+    "A := self",
+    "A := null",
+    "A := bool",
+    "A := double",
+    "A := str",
+    "Println \"a\"",
+    "A := 1\nB := 2\nA or b",
 );
 
 mistakes!(locals:
@@ -82,6 +97,8 @@ mistakes!(deep_links:
     "One := `\"a\"\nTwo := `one\nThree := `two\nA := three: length",
     "One := `1\nTwo := `one\nA := two + 1",
     "A := integer` link` link [= 1]",
+    "One := `1\nA link to a link whose name is too long to repeat := `one\n\
+     A := integer (= a link to a link whose name is too long to repeat)",
 );
 
 mistakes!(conversions:
@@ -290,6 +307,7 @@ mistakes!(clauses:
     "P := void (<A> $prefix ())",
     "P := void (<[]> *Missing)\nA := p [1]",
     "P := void (<[]> Void (/p [1]))",
+    "P := void (<[]> Void (= $prefix))\nP [1]",
 );
 
 mistakes!(sentences:
@@ -330,6 +348,7 @@ mistakes!(modules:
     "Use namespace 'One'\nUse namespace 'Two'\nA := n\n~~ file: one.o42a\nN := 1\n~~ file: two.o42a\nN := 2",
     "A := 1\n\nApp := void\n===========",
     "App :=> void\n============",
+    "A := 1\n~~ file: app/b.o42a\nB :- a\n======",
 );
 
 #[test]

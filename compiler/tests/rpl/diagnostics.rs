@@ -25,6 +25,7 @@ mistakes!(structure:
     "static A {\n  k:\n  [1, 2]\n}",
     "static A { k: \"a\" \"b\" }",
     "static A {\n  k: [1, 2\n  l: 3\n}",
+    "static A",
 );
 
 mistakes!(literals:
@@ -117,6 +118,8 @@ mistakes!(warnings:
     "static A { k: @this.k }",
     "static A { l: [1], k: @A.l[1] }",
     "static A { l: 1, k: @A.l.m }",
+    "static A { l: 1, k: @A.l[0] }",
+    "static A { l: [1], word: a, k: @A.l[@A.word] }",
     "static A { max_size: 1, Max_Size: 2 }",
 );
 
