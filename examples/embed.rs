@@ -1,7 +1,7 @@
 //! Runs one o42a program in several threads, each with its own input, limits and state.
 //!
-//! The source is compiled here only to keep the example in one file. A host that ships an `.o42b`
-//! file needs just the `o42a-vm` crate.
+//! The source is compiled here only to keep the example in one file, through an interface that may
+//! change with any release. A host that ships an `.o42b` file needs just the `o42a-vm` crate.
 
 use std::error::Error;
 use std::path::Path;
