@@ -51,6 +51,8 @@ fn a_wrong_call_or_a_file_that_cannot_be_loaded_has_status_2() {
         ("--verify cut.o42b", "truncated"),
         ("--profile nowhere/out app.o42b", "cannot write `nowhere/out`"),
         ("--profile ./app.o42b app.o42b", "a file of the program"),
+        ("--profile app.o42a app.o42b", "the name of source or bytecode"),
+        ("--profile cut.o42b app.o42b", "the name of source or bytecode"),
     ] {
         let outcome = folder.vm(arguments, 2);
         assert!(outcome.stdout.is_empty() && outcome.stderr.contains(cause), "{outcome}");

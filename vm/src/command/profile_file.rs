@@ -31,6 +31,11 @@ impl<'a> ProfileFile<'a> {
         {
             return Err(fault(path, "it is a file of the program"));
         }
+        // The VM does not know the program's source, nor any other program.
+        let is_named = |kind| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(kind));
+        if path.is_file() && ["o42a", "o42b", "rpl"].into_iter().any(is_named) {
+            return Err(fault(path, "it exists, and has the name of source or bytecode"));
+        }
         // Opening a pipe twice would give its reader an end too early.
         if !path.exists() || path.is_file() || path.is_dir() {
             File::options().append(true).create(true).open(path).map_err(|why| fault(path, why))?;
