@@ -11,13 +11,13 @@ const DEEPEST_INLINING: usize = 64;
 
 /// An instruction of the stored module: the index of its function, and its index in the code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Site {
+pub(crate) struct Site {
     pub function: u32,
     pub instruction: u32,
 }
 
 /// The name of a definition, with the file and line unless the module is stripped.
-pub type Frame<'a> = (Cow<'a, str>, Option<(&'a str, u32)>);
+pub(crate) type Frame<'a> = (Cow<'a, str>, Option<(&'a str, u32)>);
 
 impl Program {
     /// The definition that holds the instruction, then each one into which it was inlined.
@@ -38,6 +38,6 @@ impl Program {
 
     /// The trace of a stack, which is given innermost first.
     pub(crate) fn trace(&self, stack: impl IntoIterator<Item = Site>) -> Trace {
-        Trace::of(stack.into_iter().flat_map(|site| self.frames(site)))
+        Trace::of(stack, |site| self.frames(site))
     }
 }
