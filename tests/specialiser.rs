@@ -100,6 +100,14 @@ fn an_input_that_reads_items_is_passed_by_value_unless_they_may_change() {
 }
 
 #[test]
+fn a_number_in_a_constant_text_is_read_once() {
+    let report = repeating("Step ::= float '0.5'", "", "Step > 0.25? Total +<< 1", 1000);
+    let report = report.o42a("--stats app.o42a", 0).stderr;
+    let natives = report.lines().find(|line| line.ends_with("  native")).unwrap();
+    assert!(figure(natives, "", 0) < 10, "{report}");
+}
+
+#[test]
 fn an_eager_field_does_not_make_its_owner_real() {
     let fields = "Twice ::=> integer (Of :=< integer` link. Fixed := of->>>. = fixed + fixed)";
     assert_eq!(cost(fields, "", "Total +<< twice (Of = i * 2)").1, 0);

@@ -75,6 +75,10 @@ pub fn compile(
         match o42a_bytecode::verify(&module) {
             Ok(()) => bytecode = (!options.check_only).then(|| o42a_bytecode::encode(&module)),
             Err(cause) => {
+                let cause = match cause {
+                    o42a_bytecode::LoadError::Invalid(fault) => fault,
+                    other => other.to_string(),
+                };
                 let message = format!("the program is too large for the bytecode format: {cause}");
                 project.diagnostics.push(Diagnostic::error(main.span, message));
             }

@@ -1,4 +1,4 @@
-//! The o42a library, as source text.
+//! The o42a library, as source text. It is a part of `o42a-compiler`, with no stable API.
 
 macro_rules! source {
     ($name:literal) => {
@@ -7,9 +7,11 @@ macro_rules! source {
 }
 
 /// The file name and text of the root object.
+#[doc(hidden)]
 pub const ROOT: (&str, &str) = source!("root.o42a");
 
 /// The file name and text of each module that a program may import, and of the files they include.
+#[doc(hidden)]
 pub const MODULES: &[(&str, &str)] = &[
     source!("collections.o42a"),
     source!("collections/entry.o42a"),

@@ -97,7 +97,7 @@ impl Unit<'_> {
                 Static::Key(key) | Static::Field(_, key) => field(key),
                 Static::Value(object, _) => return self.subject(&Job::Static(object)),
                 Static::Constant(class) => top(class),
-                Static::Row(_) => None,
+                Static::Row(_) | Static::Parsed(..) => None,
             },
             Job::Value(_, body, _) | Job::LayerDefinition(body) => Some(body),
             Job::LayerBuilder(_, key) | Job::ClassBuilder(_, key) => field(key),

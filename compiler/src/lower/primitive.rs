@@ -9,6 +9,8 @@ use super::code::{NEXT, Reason};
 use super::expression::Env;
 use super::function::{Lowering, Reads};
 use super::known::Val;
+use super::statics::Static;
+use super::unit::TextId;
 use crate::ir::{Call, Primitive};
 
 fn float(bits: i64) -> f64 {
@@ -35,6 +37,9 @@ impl Lowering<'_, '_> {
         if let Some(folded) = self.on_known_strings(call.primitive, &values) {
             return Some(folded);
         }
+        if let Some(number) = self.parsed_once(call.primitive, &values) {
+            return Some(number);
+        }
         let (mut scalars, mut refs) = (Vec::new(), Vec::new());
         for (&value, parameter) in values.iter().zip(call.primitive.signature().parameters) {
             match parameter {
@@ -49,9 +54,7 @@ impl Lowering<'_, '_> {
             self.effects.read(Reads::Items);
         }
         match call.primitive {
-            Primitive::Native(native) => {
-                Some(self.native(native, scalars, refs, self.always_parses(native, &values), fail))
-            }
+            Primitive::Native(native) => Some(self.native(native, scalars, refs, false, fail)),
             _ if refs.is_empty() && call.primitive != Primitive::EmptyItems => {
                 self.arithmetic(call.primitive, &scalars, fail)
             }
@@ -273,13 +276,31 @@ impl Lowering<'_, '_> {
         self.native(native, scalars, refs, true, NEXT)
     }
 
-    /// Whether a native reads a number from a constant that is plainly one, and so reports nothing.
-    fn always_parses(&self, native: &Native, values: &[Val]) -> bool {
-        let &[Val::Text(text)] = values else { return false };
+    /// The number in a constant that is plainly one, so that reading it reports nothing.
+    fn parsed_once(&mut self, primitive: Primitive, values: &[Val]) -> Option<Val> {
+        let (Primitive::Native(native), &[Val::Text(text)]) = (primitive, values) else {
+            return None;
+        };
         let digits = self.unit.texts[text];
-        matches!(native.name, "parse_integer" | "parse_float")
-            && (1..18).contains(&digits.len())
-            && digits.bytes().all(|it| it.is_ascii_digit())
+        let kind = match native.name {
+            "parse_integer" if digits.parse::<i64>().is_ok() => Kind::Integer,
+            "parse_float" if digits.parse().is_ok_and(f64::is_finite) => Kind::Float,
+            _ => return None,
+        };
+        if !self.unit.optimize || !digits.bytes().all(|it| matches!(it, b'0'..=b'9' | b'-' | b'.'))
+        {
+            return None;
+        }
+        let number = self.unit.statics.intern(Static::Parsed(text, kind));
+        let number = self.known_static(number);
+        Some(self.unboxed(number, kind))
+    }
+
+    /// Reads a number from a constant that is plainly one.
+    pub fn parse(&mut self, text: TextId, kind: Kind) -> Val {
+        let name = if kind == Kind::Float { "parse_float" } else { "parse_integer" };
+        let digits = self.word(Val::Text(text), Reason::Stored);
+        self.named_native(name, Vec::new(), vec![digits])
     }
 
     fn native(

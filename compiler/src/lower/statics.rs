@@ -10,7 +10,7 @@ use super::expression::{Base, Env};
 use super::form::{ClassId, Form};
 use super::function::{Facts, Lowering};
 use super::known::{Backing, Layer, Val};
-use super::unit::RowId;
+use super::unit::{RowId, TextId};
 use crate::ir::KeyId;
 use crate::stack::deeper;
 use crate::table::ids;
@@ -28,6 +28,8 @@ pub enum Static {
     Constant(ClassId),
     /// The slots of a row of literals, which nothing can change.
     Row(RowId),
+    /// The number in a text, which is read when the program runs, but only once.
+    Parsed(TextId, Kind),
 }
 
 /// How many remembered fields deep an object may still count as static.
@@ -82,7 +84,7 @@ impl Lowering<'_, '_> {
                 let owner = this.known_value(owner)?;
                 this.build_field(owner, key, &this.holders(owner, key)?, fail)
             }
-            Static::Value(..) | Static::Constant(_) | Static::Row(_) => None,
+            Static::Value(..) | Static::Constant(_) | Static::Row(_) | Static::Parsed(..) => None,
         };
         let base = self.attempt(build, |it| it.fail.is_none())?.result?;
         if self.code.flatten().iter().any(|it| matches!(it, Item::Op(instruction, _) if !matches!(instruction, Instruction::Jump { .. }))) {
@@ -149,6 +151,10 @@ impl Lowering<'_, '_> {
             Static::Row(row) => {
                 let env = Env::new(Val::Void, self.unit.program.held);
                 self.new_row(&self.unit.rows[row].clone(), &env, fail)?
+            }
+            Static::Parsed(text, kind) => {
+                let number = self.parse(text, kind);
+                self.word(number, Reason::Shared)
             }
             Static::Constant(class) => {
                 let forms: Vec<_> = self.unit.classes[class]
