@@ -140,6 +140,7 @@ impl FloatOp {
             Self::Subtract => left - right,
             Self::Multiply => left * right,
             Self::Divide => left / right,
+            Self::Minimum | Self::Maximum if right.is_nan() => right,
             Self::Minimum if right < left => right,
             Self::Maximum if right > left => right,
             Self::Minimum | Self::Maximum => left,
