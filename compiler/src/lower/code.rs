@@ -36,6 +36,8 @@ pub enum Note {
     Outlives(KeyId, Reads),
     /// The function is given what the input read from the heap, so it must not change that.
     Trusts(KeyId, Reads),
+    /// It writes a slot of an array, other than to fill a new one.
+    ChangesItem,
     /// Code that does not know the class may get an object of it.
     Exposes(ClassId),
     /// The value of an unknown object of the kind is requested.

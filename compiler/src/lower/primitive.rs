@@ -5,7 +5,7 @@ use o42a_bytecode::{
     NativeType, Outcomes, Output, Ref, Scalar,
 };
 
-use super::code::{NEXT, Reason};
+use super::code::{NEXT, Note, Reason};
 use super::expression::Env;
 use super::function::{Lowering, Reads};
 use super::known::Val;
@@ -242,6 +242,7 @@ impl Lowering<'_, '_> {
                 fail,
             })),
             Primitive::SetItem => {
+                self.code.note(Note::ChangesItem);
                 self.emit_impure(Instruction::SetItem {
                     items: refs[0],
                     index: scalars[0],

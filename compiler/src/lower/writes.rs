@@ -35,6 +35,10 @@ pub fn betrayed_inputs(unit: &Unit<'_>, lowered: &Lowered) -> Vec<(KeyId, Reads)
     for (&job, finished) in &lowered.functions {
         let function = Callee::Function(job);
         callers.entry(function).or_default().extend(groups(unit, &unit.jobs[job]));
+        let changes_items = [(function, Reads::Items), (function, Reads::Heap)];
+        if finished.notes.iter().any(|it| it.0 == Note::ChangesItem) {
+            pending.extend(changes_items);
+        }
         for instruction in &finished.function.code {
             let callee = match *instruction {
                 Instruction::Call { function, .. } => Callee::Function(JobId(function.0)),
@@ -48,8 +52,8 @@ pub fn betrayed_inputs(unit: &Unit<'_>, lowered: &Lowered) -> Vec<(KeyId, Reads)
                 {
                     continue;
                 }
-                Instruction::Native { .. } | Instruction::SetItem { .. } => {
-                    pending.extend([(function, Reads::Items), (function, Reads::Heap)]);
+                Instruction::Native { .. } => {
+                    pending.extend(changes_items);
                     continue;
                 }
                 Instruction::Assign { .. } => {
