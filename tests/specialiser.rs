@@ -88,8 +88,21 @@ fn a_recursion_takes_the_tail_of_a_list_by_value() {
 }
 
 #[test]
-fn an_input_that_reads_items_is_passed_by_value_unless_they_may_change() {
-    for (items, write) in [("integer` array [[1]]", "Calls +<< 1"), ("[1]", "Marks [0] << 1")] {
+fn a_recursion_follows_variables_by_value_while_it_changes_others() {
+    let fields = "Node ::=> void (Visits := ``0. Next := /node` variable)\n\
+                  Visit ::=> void (Of :=< node` link. N :=< integer` link. Of: visits +<< 1\n\
+                  N > 0? /visit (Of = visit:: of: next. N = visit:: n - 1))";
+    let locals = "$Ring = node (). Ring: next <- ring";
+    assert_eq!(cost(fields, locals, "Visit (Of = ring. N = 20)").1, 0);
+}
+
+#[test]
+fn an_input_is_passed_by_value_if_the_callee_changes_only_other_things() {
+    for (items, write) in [
+        ("integer` array [[1]]", "Calls +<< 1"),
+        ("[1]", "Marks [0] << 1"),
+        ("``[1]", "Calls +<< 1. Marks [0] << 1"),
+    ] {
         let fields = format!(
             "Steps ::= {items}\nCalls ::= ``0\nMarks ::= integer` array [[0]]\n\
              Down ::=> integer (N :=< integer` link. {write}. N <= 0? = 0\n\

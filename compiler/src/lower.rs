@@ -28,6 +28,7 @@ mod method;
 mod primitive;
 mod statement;
 pub mod statics;
+mod store;
 pub mod unit;
 mod variant;
 mod writes;

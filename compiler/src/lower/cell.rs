@@ -265,6 +265,7 @@ impl Lowering<'_, '_> {
         }
         let (variable, target) =
             (self.receiver(variable, Reason::Shared), self.word(target, Reason::Stored));
+        self.code.note(Note::Changes(self.store_of(variable)));
         self.emit_impure(Instruction::Assign { variable, target });
     }
 }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::form::ClassId;
 use super::function::Reads;
+use super::store::Store;
 use crate::ir::{BodyId, KeyId};
 use crate::source::Span;
 use crate::table::{Table, ids};
@@ -35,9 +36,12 @@ pub enum Note {
     /// The input outlives the call that it is given to.
     Outlives(KeyId, Reads),
     /// The function is given what the input read from the heap, so it must not change that.
-    Trusts(KeyId, Reads),
-    /// It writes a slot of an array, other than to fill a new one.
-    ChangesItem,
+    Trusts(KeyId),
+    /// The input has been evaluated in advance, and has read from there.
+    Depends(KeyId, Store),
+    Reads(Store),
+    /// Filling a new array is no change.
+    Changes(Store),
     /// Code that does not know the class may get an object of it.
     Exposes(ClassId),
     /// The value of an unknown object of the kind is requested.

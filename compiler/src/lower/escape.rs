@@ -57,7 +57,10 @@ impl Lowering<'_, '_> {
                 self.real(built, reason)
             }
             Val::Object(id) => match self.object(id).backing {
-                Backing::Real(register, class) => (register, Form::Class(class)),
+                Backing::Real(register, class) => {
+                    self.note_real(register, id);
+                    (register, Form::Class(class))
+                }
                 Backing::Static(object) => (self.known_static(object), Form::Static(object)),
                 Backing::Virtual(_) => {
                     let real = self.give_up(id);

@@ -63,6 +63,7 @@ impl Lowering<'_, '_> {
         let (object, to) = (self.receiver(owner, Reason::Shared), self.code.reference());
         self.effects.impure |= self.peeking.is_none() || self.unit.program.keys[key].varies;
         self.code.emit(Instruction::Lookup { to, object, key: bytecode::KeyId(key.0), fail });
+        self.note_field(Ref(to.0), key);
         Val::Word(Ref(to.0))
     }
 

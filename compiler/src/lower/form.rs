@@ -169,10 +169,8 @@ impl Lowering<'_, '_> {
     }
 
     pub fn receive_layer(&mut self, layer: &LayerForm, next: &mut Parameters) -> Layer {
-        if let Some(Input { key, reads, .. }) = self.unit.made.volatile(layer.body)
-            && reads >= Reads::Items
-        {
-            self.code.note(Note::Trusts(key, reads));
+        if let Some(Input { key, reads: Reads::Heap, .. }) = self.unit.made.volatile(layer.body) {
+            self.code.note(Note::Trusts(key));
         }
         Layer {
             body: layer.body,

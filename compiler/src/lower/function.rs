@@ -53,9 +53,7 @@ pub enum Reads {
     Inputs,
     /// Variables that are registers.
     Registers,
-    /// The slots of arrays.
-    Items,
-    /// Real variables too.
+    /// Real variables, or items.
     Heap,
 }
 
@@ -109,6 +107,8 @@ pub struct Lowering<'u, 'a> {
     pub inlined: FxHashMap<(BodyId, BodyId), u32>,
     /// While inputs are evaluated on the chance that unknown values are ready: where to go if not.
     pub peeking: Option<Label>,
+    /// By register, the body that has made the object there, where that is known.
+    pub makers: FxHashMap<u32, BodyId>,
     /// The selector, if the function is a method.
     pub selector: Option<Selector>,
     /// How many fields are being built for the ancestors of one another.
@@ -130,6 +130,7 @@ impl<'u, 'a> Lowering<'u, 'a> {
             active: Vec::new(),
             inlined: FxHashMap::default(),
             peeking: None,
+            makers: FxHashMap::default(),
             selector: None,
             building: 0,
             attempt: None,

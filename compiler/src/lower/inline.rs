@@ -3,7 +3,7 @@
 use o42a_bytecode::{Instruction, Kind, Label, Ref};
 
 use super::code::{Note, Reason};
-use super::function::{Lowering, Reads};
+use super::function::Lowering;
 use super::known::{Backing, ObjectId, Val};
 use super::statics::Static;
 use crate::ir::BodyId;
@@ -39,11 +39,9 @@ impl Lowering<'_, '_> {
     pub fn request_word(&mut self, object: Ref, kind: Kind, fail: Label) -> Ref {
         if let Some(fail) = self.peeking {
             self.effects.peeks = true;
-            self.effects.read(if matches!(kind, Kind::Variable | Kind::Void) {
-                Reads::Heap
-            } else {
-                Reads::Nothing
-            });
+            if matches!(kind, Kind::Variable | Kind::Void) {
+                self.read_store(self.store_of(object));
+            }
             return self.code.load(|to| Instruction::Peek { to, object, fail });
         }
         let to = self.code.reference();

@@ -7,10 +7,10 @@
 //! An input that reads a variable held in a register is the same throughout a call, since the
 //! callee cannot reach that variable. Its made layer is *volatile*: if one ever becomes real, and
 //! so might outlive the call, the program is lowered again with that input left lazy. One
-//! that reads the heap is the same throughout a call that writes nothing of that sort (see `writes`).
+//! that reads the heap is the same throughout a call that changes nothing of what it read (see `writes`).
 
 use o42a_bytecode::layering::add_layer;
-use o42a_bytecode::{Kind, Scalar};
+use o42a_bytecode::{Kind, Label, Scalar};
 
 use super::cell::Sort;
 use super::code::{Item, Note, Reason};
@@ -150,7 +150,7 @@ impl Lowering<'_, '_> {
         let this =
             Val::Object(self.add_object([Layer { body: id, captures }].into(), Backing::Stateless));
         let early = self.allowed_reads(key, in_call);
-        let mut reads = Reads::Nothing;
+        let (mut reads, start) = (Reads::Nothing, self.code.items.len());
         let given = if is_link {
             let resolve = |lowering: &mut Self, fail| {
                 Some(match lowering.run(this, id, kind, None, fail)? {
@@ -158,14 +158,16 @@ impl Lowering<'_, '_> {
                     target => target,
                 })
             };
+            let is_peeking = self.peeking.is_some();
             let is_steady = |it: &Attempt<Val>| {
                 it.result.is_some()
-                    && it.fail.is_none()
+                    && (it.fail.is_none() || is_peeking)
                     && !it.effects.fresh
                     && it.effects.reads <= early
             };
             self.attempt(resolve, is_steady).and_then(|attempt| {
                 reads = passed_as(attempt.effects.reads);
+                self.give_up_at(attempt.fail);
                 let target = attempt.result?;
                 Some(self.computed_target(target, key, early, id).unwrap_or(target))
             })
@@ -181,6 +183,11 @@ impl Lowering<'_, '_> {
         if given.is_none() {
             self.explain_lazy(key, id);
         }
+        for item in &mut self.code.items[start..] {
+            if let Item::Note(Note::Reads(store)) = *item {
+                *item = Item::Note(Note::Depends(key, store));
+            }
+        }
         let captures = [given?].into();
         Some(Layer {
             body: self.unit.make(Made::Override(Input { key, kind, reads }), id),
@@ -188,15 +195,25 @@ impl Lowering<'_, '_> {
         })
     }
 
+    /// Lets an input that fails count as not ready, while peeking. Otherwise gives the label back.
+    fn give_up_at(&mut self, fail: Option<Label>) -> Option<Label> {
+        let Some((fail, unready)) = fail.zip(self.peeking) else { return fail };
+        let end = self.code.label();
+        self.effects.peeks = true;
+        self.code.jump::<()>(end);
+        self.code.bind(fail, false);
+        self.code.jump::<()>(unready);
+        self.code.bind(end, false);
+        None
+    }
+
     /// The most that an input may read, and still be evaluated in advance.
     fn allowed_reads(&self, key: KeyId, in_call: bool) -> Reads {
         let is_refused = |reads| self.unit.lazy_inputs.contains(&(key, reads));
         if !in_call || !self.unit.reads_early || is_refused(Reads::Registers) {
             Reads::Nothing
-        } else if is_refused(Reads::Items) {
-            Reads::Registers
         } else if is_refused(Reads::Heap) {
-            Reads::Items
+            Reads::Registers
         } else {
             Reads::Heap
         }
@@ -244,7 +261,7 @@ impl Lowering<'_, '_> {
     /// An object that has the value which `compute` gives, evaluated now.
     fn computed(
         &mut self,
-        compute: impl FnOnce(&mut Self, o42a_bytecode::Label) -> Option<Val>,
+        compute: impl FnOnce(&mut Self, Label) -> Option<Val>,
         key: KeyId,
         kind: Kind,
         early: Reads,
@@ -253,7 +270,8 @@ impl Lowering<'_, '_> {
         let attempt =
             self.attempt(compute, |it| it.result.is_some() && it.effects.reads <= early)?;
         let (value, reads) = (attempt.result?, passed_as(attempt.effects.reads));
-        let captures = match attempt.fail {
+        let fail = if attempt.effects.peeks { self.give_up_at(attempt.fail) } else { attempt.fail };
+        let captures = match fail {
             None if reads == Reads::Nothing => return Some(value),
             None => [value].into(),
             Some(fail) => {
@@ -270,7 +288,7 @@ impl Lowering<'_, '_> {
             }
         };
         let body = self.unit.make(
-            Made::Computed { input: Input { key, kind, reads }, fallible: attempt.fail.is_some() },
+            Made::Computed { input: Input { key, kind, reads }, fallible: fail.is_some() },
             field,
         );
         let layers = self.root_layers(kind).chain([Layer { body, captures }]).collect();

@@ -7,9 +7,10 @@ use o42a_bytecode::{
 
 use super::code::{NEXT, Note, Reason};
 use super::expression::Env;
-use super::function::{Lowering, Reads};
+use super::function::Lowering;
 use super::known::Val;
 use super::statics::Static;
+use super::store::Store;
 use super::unit::TextId;
 use crate::ir::{Call, Primitive};
 
@@ -51,7 +52,7 @@ impl Lowering<'_, '_> {
         if call.primitive == Primitive::Item
             && (call.arguments[1].1 != Some(Kind::Row) || self.unit.rows_change)
         {
-            self.effects.read(Reads::Items);
+            self.read_store(Store::Items);
         }
         match call.primitive {
             Primitive::Native(native) => Some(self.native(native, scalars, refs, false, fail)),
@@ -242,7 +243,7 @@ impl Lowering<'_, '_> {
                 fail,
             })),
             Primitive::SetItem => {
-                self.code.note(Note::ChangesItem);
+                self.code.note(Note::Changes(Store::Items));
                 self.emit_impure(Instruction::SetItem {
                     items: refs[0],
                     index: scalars[0],
@@ -320,6 +321,9 @@ impl Lowering<'_, '_> {
             Some(NativeType::Items | NativeType::Object) => self.output(None),
         };
         self.effects.impure |= native.effect != NativeEffect::None && !harmless;
+        if native.effect == NativeEffect::Writes {
+            self.code.note(Note::Changes(Store::Items));
+        }
         self.effects.fresh |= native.result == Some(NativeType::Items);
         let id = NativeId(
             NATIVES.iter().position(|it| it.name == native.name).unwrap_or_default() as u32

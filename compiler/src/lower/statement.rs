@@ -45,7 +45,7 @@ impl Lowering<'_, '_> {
                 value => value,
             });
         }
-        // A callee that is given what the heap held writes nothing there, nor do its own callees.
+        // A callee that is given what the heap held does not change it, nor do its own callees.
         self.effects.read(if self.unit.made.volatile(layer).is_some() {
             Reads::Inputs
         } else {

@@ -54,7 +54,10 @@ impl Lowering<'_, '_> {
 
     /// Loads a static object whose building neither fails nor has an effect.
     pub fn known_static(&mut self, id: StaticId) -> Ref {
-        self.code.load(|to| Instruction::Global { to, global: GlobalId(id.0), fail: NEXT })
+        let object =
+            self.code.load(|to| Instruction::Global { to, global: GlobalId(id.0), fail: NEXT });
+        self.note_static(object, id);
+        object
     }
 
     pub fn known_value(&mut self, id: StaticId) -> Option<Val> {

@@ -1,16 +1,17 @@
-//! Finds the functions that may write to the heap.
+//! Finds what each function may change on the heap.
 //!
 //! An input that reads a real variable or an item may be evaluated before a call only if the callee
-//! changes no such thing. That is assumed while lowering, and checked here once all functions exist.
+//! does not change that. That is assumed while lowering, and checked here once all functions exist.
 
-use o42a_bytecode::{Instruction, NATIVES, NativeEffect};
-use rustc_hash::{FxHashMap, FxHashSet};
+use o42a_bytecode::Instruction;
+use rustc_hash::FxHashMap;
 
 use super::code::Note;
 use super::form::SelectorId;
 use super::function::Reads;
 use super::job::{Job, JobId, Lowered};
 use super::statics::StaticId;
+use super::store::Store;
 use super::unit::Unit;
 use crate::ir::KeyId;
 
@@ -27,18 +28,67 @@ enum Callee {
     },
 }
 
-/// The inputs that were evaluated before a call which turns out to write.
+/// A set of stores, as bits.
+type Stores = u64;
+
+const ITEMS: Stores = 1;
+/// For reading: the variables that have no bit of their own.
+const OTHER_VARIABLES: Stores = 2;
+
+/// The inputs that were evaluated before a call which turns out to change what they read.
 pub fn betrayed_inputs(unit: &Unit<'_>, lowered: &Lowered) -> Vec<(KeyId, Reads)> {
-    let mut callers: FxHashMap<Callee, Vec<Callee>> = FxHashMap::default();
-    // Each writer, with what an input may read that it changes.
-    let mut pending = Vec::new();
+    let notes = || {
+        lowered.functions.iter().flat_map(|(&job, it)| it.notes.iter().map(move |it| (job, it.0)))
+    };
+    let (mut bits, mut read) = (FxHashMap::default(), FxHashMap::<KeyId, Stores>::default());
+    for (_, note) in notes() {
+        let Note::Depends(key, store) = note else { continue };
+        let free = (4 as Stores).checked_shl(bits.len() as u32).filter(|&it| it != 0);
+        *read.entry(key).or_default() |= match store {
+            Store::Items => ITEMS,
+            Store::Variables(maker) => {
+                *bits.entry(maker).or_insert(free.unwrap_or(OTHER_VARIABLES))
+            }
+            Store::AnyVariable => OTHER_VARIABLES,
+        };
+    }
+    let changes = notes().filter_map(|(job, note)| {
+        let Note::Changes(store) = note else { return None };
+        let stores = match store {
+            Store::Items => ITEMS,
+            Store::Variables(maker) => OTHER_VARIABLES | bits.get(&maker).unwrap_or(&0),
+            Store::AnyVariable => !ITEMS,
+        };
+        Some((Callee::Function(job), stores))
+    });
+    let changed = spread(changes.collect(), &callers(unit, lowered));
+    let betrayed = notes().filter_map(|(job, note)| {
+        let Note::Trusts(key) = note else { return None };
+        (read.get(&key)? & changed.get(&Callee::Function(job))? != 0).then_some((key, Reads::Heap))
+    });
+    betrayed.collect()
+}
+
+type Callers = FxHashMap<Callee, Vec<Callee>>;
+
+/// What each function changes, itself or through those that it calls.
+fn spread(mut pending: Vec<(Callee, Stores)>, callers: &Callers) -> FxHashMap<Callee, Stores> {
+    let mut changed = FxHashMap::<Callee, Stores>::default();
+    while let Some((callee, stores)) = pending.pop() {
+        let known = changed.entry(callee).or_default();
+        if stores & !*known != 0 {
+            *known |= stores;
+            pending.extend(callers.get(&callee).into_iter().flatten().map(|&it| (it, *known)));
+        }
+    }
+    changed
+}
+
+fn callers(unit: &Unit<'_>, lowered: &Lowered) -> Callers {
+    let mut callers = Callers::default();
     for (&job, finished) in &lowered.functions {
         let function = Callee::Function(job);
         callers.entry(function).or_default().extend(groups(unit, &unit.jobs[job]));
-        let changes_items = [(function, Reads::Items), (function, Reads::Heap)];
-        if finished.notes.iter().any(|it| it.0 == Note::ChangesItem) {
-            pending.extend(changes_items);
-        }
         for instruction in &finished.function.code {
             let callee = match *instruction {
                 Instruction::Call { function, .. } => Callee::Function(JobId(function.0)),
@@ -47,39 +97,12 @@ pub fn betrayed_inputs(unit: &Unit<'_>, lowered: &Lowered) -> Vec<(KeyId, Reads)
                 Instruction::Lookup { key, .. } => Callee::Builder(KeyId(key.0)),
                 Instruction::Value { .. } => Callee::Definition { of_link: false },
                 Instruction::Deref { .. } => Callee::Definition { of_link: true },
-                Instruction::Native { native, .. }
-                    if NATIVES[native.index()].effect != NativeEffect::Writes =>
-                {
-                    continue;
-                }
-                Instruction::Native { .. } => {
-                    pending.extend(changes_items);
-                    continue;
-                }
-                Instruction::Assign { .. } => {
-                    pending.push((function, Reads::Heap));
-                    continue;
-                }
                 _ => continue,
             };
             callers.entry(callee).or_default().push(function);
         }
     }
-    let mut writers = FxHashSet::default();
-    while let Some((callee, reads)) = pending.pop() {
-        if writers.insert((callee, reads)) {
-            pending.extend(callers.get(&callee).into_iter().flatten().map(|&it| (it, reads)));
-        }
-    }
-    let notes =
-        lowered.functions.iter().flat_map(|(&job, it)| it.notes.iter().map(move |it| (job, it.0)));
-    let betrayed = notes.filter_map(|(job, note)| match note {
-        Note::Trusts(key, reads) if writers.contains(&(Callee::Function(job), reads)) => {
-            Some((key, reads))
-        }
-        _ => None,
-    });
-    betrayed.collect()
+    callers
 }
 
 /// The choices that include a function.
