@@ -97,9 +97,20 @@ fn a_recursion_follows_variables_by_value_while_it_changes_others() {
 }
 
 #[test]
+fn a_search_passes_an_item_that_its_loop_variable_picks_by_value() {
+    let fields = "Edges ::= integer` array [[1, 2, 2, 3, 3, 0, 0, 1]]\n\
+                  Seen ::= integer` array [[0, 0, 0, 0]]\n\
+                  Visit ::=> void (At :=< integer` link. Mark :=< integer` link\n\
+                  Seen [at] <> mark? Seen [at] << mark->, ``0 $ k {\n\
+                  /visit (At = edges [visit:: at * 2 + k]. Mark = visit:: mark). K +<< 1. K < 2?.. })";
+    assert_eq!(cost(fields, "", "Visit (At = 0. Mark = i + 1)").1, 0);
+}
+
+#[test]
 fn an_input_is_passed_by_value_if_the_callee_changes_only_other_things() {
     for (items, write) in [
         ("integer` array [[1]]", "Calls +<< 1"),
+        ("integer` array [[1]]", "Marks [0] << 1"),
         ("[1]", "Marks [0] << 1"),
         ("``[1]", "Calls +<< 1. Marks [0] << 1"),
     ] {

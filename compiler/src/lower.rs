@@ -25,6 +25,7 @@ pub mod job;
 mod known;
 mod made;
 mod method;
+mod peek;
 mod primitive;
 mod statement;
 pub mod statics;

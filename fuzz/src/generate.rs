@@ -9,14 +9,19 @@ mod expression;
 mod path;
 mod statement;
 mod types;
+mod walk;
 
 use fastrand::Rng;
 
 use types::{Class, Name, Type};
 
 pub fn program(seed: u64) -> String {
+    let mut random = Rng::with_seed(seed);
+    if seed % 5 == 4 {
+        return walk::program(&mut random);
+    }
     let mut writer = Writer {
-        random: Rng::with_seed(seed),
+        random,
         classes: Vec::new(),
         scope: Vec::new(),
         names: 0,

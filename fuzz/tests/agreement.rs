@@ -10,7 +10,7 @@ use o42a_fuzz::generate::program;
 use o42a_fuzz::shrink::shrink;
 
 fn seeds() -> Range<u64> {
-    let Ok(text) = env::var("O42A_SEEDS") else { return 0..24 };
+    let Ok(text) = env::var("O42A_SEEDS") else { return 0..30 };
     let range = text.split_once("..").and_then(|(a, b)| Some(a.parse().ok()?..b.parse().ok()?));
     range.expect("O42A_SEEDS is FROM..TO")
 }

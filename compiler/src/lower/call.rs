@@ -48,21 +48,13 @@ impl Lowering<'_, '_> {
         let is_unused = matches!(object.backing, Backing::Stateless | Backing::Virtual(_))
             && object.state.is_none();
         if !is_unused || !self.unit.recursive.contains(&definition) {
-            return self.call_as_it_is(id, definition, false, fail);
+            return self.call_as_it_is(id, definition, fail);
         }
-        self.with_ready_inputs(id, |this, object, is_rare| {
-            this.call_as_it_is(object, definition, is_rare, fail)
-        })
+        self.with_ready_inputs(id, |this, object| this.call_as_it_is(object, definition, fail))
     }
 
-    fn call_as_it_is(
-        &mut self,
-        id: ObjectId,
-        definition: BodyId,
-        is_rare: bool,
-        fail: Label,
-    ) -> Option<Val> {
-        let plain = is_rare
+    fn call_as_it_is(&mut self, id: ObjectId, definition: BodyId, fail: Label) -> Option<Val> {
+        let plain = self.in_rare_call
             || self.unit.versions.get(&definition).is_some_and(|&it| it >= MAX_VERSIONS)
                 && self.unit.weight(definition) > 8;
         let room = if plain || self.unit.fuel == 0 { 0 } else { ROOM };

@@ -251,6 +251,25 @@ impl Lowering<'_, '_> {
         })
     }
 
+    /// A real copy of a virtual variable, for the lazy inputs of a rare call. They only read it, or
+    /// the usual call could not have evaluated them, and the variable would be real itself.
+    pub fn snapshot(&mut self, id: ObjectId, birth: SpliceId) -> Option<Ref> {
+        let object = self.object(id);
+        let has_more = object.layers.iter().any(|it| self.unit.has_stateful_field(it.body));
+        if !self.in_rare_call || object.traits.kind != Kind::Variable || has_more {
+            return None;
+        }
+        let Cell::Changing(Changing { slot: Some(slot), flag: None, .. }) = self.cell(id, birth)?
+        else {
+            return None;
+        };
+        let (variable, class) = self.instantiate(id, Reason::Passed);
+        self.code.note(Note::Exposes(class));
+        let target = self.word(slot.content(), Reason::Stored);
+        self.emit_impure(Instruction::Assign { variable, target });
+        Some(variable)
+    }
+
     pub fn assign(&mut self, variable: Val, target: Val) {
         if let Val::Object(id) = variable
             && let Backing::Virtual(birth) = self.object(id).backing
@@ -265,7 +284,7 @@ impl Lowering<'_, '_> {
         }
         let (variable, target) =
             (self.receiver(variable, Reason::Shared), self.word(target, Reason::Stored));
-        self.code.note(Note::Changes(self.store_of(variable)));
+        self.code.note(Note::Changes(self.variable_store(variable)));
         self.emit_impure(Instruction::Assign { variable, target });
     }
 }

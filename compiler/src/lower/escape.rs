@@ -62,8 +62,8 @@ impl Lowering<'_, '_> {
                     (register, Form::Class(class))
                 }
                 Backing::Static(object) => (self.known_static(object), Form::Static(object)),
-                Backing::Virtual(_) => {
-                    let real = self.give_up(id);
+                Backing::Virtual(birth) => {
+                    let real = self.snapshot(id, birth).map_or_else(|| self.give_up(id), Val::Word);
                     self.real(real, reason)
                 }
                 Backing::Stateless => {

@@ -107,6 +107,8 @@ pub struct Lowering<'u, 'a> {
     pub inlined: FxHashMap<(BodyId, BodyId), u32>,
     /// While inputs are evaluated on the chance that unknown values are ready: where to go if not.
     pub peeking: Option<Label>,
+    /// Whether the arguments are being passed for the case that they were not ready.
+    pub in_rare_call: bool,
     /// By register, the body that has made the object there, where that is known.
     pub makers: FxHashMap<u32, BodyId>,
     /// The selector, if the function is a method.
@@ -130,6 +132,7 @@ impl<'u, 'a> Lowering<'u, 'a> {
             active: Vec::new(),
             inlined: FxHashMap::default(),
             peeking: None,
+            in_rare_call: false,
             makers: FxHashMap::default(),
             selector: None,
             building: 0,
@@ -197,8 +200,9 @@ impl<'u, 'a> Lowering<'u, 'a> {
             birth = owner;
         }
         let outer = (std::mem::take(&mut self.effects), self.peeking.take());
+        let in_rare_call = std::mem::take(&mut self.in_rare_call);
         let result = self.in_splice(birth, lower);
-        (self.effects, self.peeking) = outer;
+        ((self.effects, self.peeking), self.in_rare_call) = (outer, in_rare_call);
         result
     }
 }

@@ -40,9 +40,11 @@ impl Lowering<'_, '_> {
         if let Some(fail) = self.peeking {
             self.effects.peeks = true;
             if matches!(kind, Kind::Variable | Kind::Void) {
-                self.read_store(self.store_of(object));
+                self.read_store(self.variable_store(object));
             }
-            return self.code.load(|to| Instruction::Peek { to, object, fail });
+            let value = self.code.load(|to| Instruction::Peek { to, object, fail });
+            self.note_value(value, object, kind);
+            return value;
         }
         let to = self.code.reference();
         self.code.note(Note::Requests(kind));
@@ -50,6 +52,7 @@ impl Lowering<'_, '_> {
             Kind::Link | Kind::Variable => Instruction::Deref { to, link: object, fail },
             _ => Instruction::Value { to, object, fail },
         });
+        self.note_value(Ref(to.0), object, kind);
         Ref(to.0)
     }
 

@@ -89,44 +89,6 @@ impl Lowering<'_, '_> {
         result
     }
 
-    /// A lazy input of a recursion would grow into a chain. So there may be two calls: one for when
-    /// the values that the inputs need are ready, and one for when they are not. `call` is told
-    /// if it makes that one, which is rare and not worth many versions of the callee.
-    pub fn with_ready_inputs(
-        &mut self,
-        id: ObjectId,
-        mut call: impl FnMut(&mut Self, ObjectId, bool) -> Option<Val>,
-    ) -> Option<Val> {
-        let (layers, unready) = (self.object(id).layers.clone(), self.code.label());
-        let outer = (self.peeking.replace(unready), std::mem::take(&mut self.effects.peeks));
-        let ready = self.with_inputs_evaluated(id, true);
-        let has_peeked = std::mem::replace(&mut self.effects.peeks, outer.1);
-        self.peeking = outer.0;
-        let (end, mut exits) = (self.code.label(), Vec::new());
-        let mut call = |this: &mut Self, layers, is_rare| {
-            let object = this.add_object(layers, Backing::Stateless);
-            if let Some(value) = call(this, object, is_rare) {
-                exits.push((this.code.splice(), value));
-                this.code.jump::<()>(end);
-            }
-        };
-        call(self, ready.into(), false);
-        if has_peeked {
-            self.code.bind(unready, true);
-            let start = self.code.items.len();
-            call(self, layers, true);
-            // The chain may hold volatile layers. But a link of it that depends on one is itself
-            // volatile in the first callee, which runs the same code and notes if that is kept.
-            let passing = self.code.items.split_off(start).into_iter();
-            self.code
-                .items
-                .extend(passing.filter(|it| !matches!(it, Item::Note(Note::Outlives(..)))));
-        }
-        let value = self.join(&exits);
-        self.code.bind(end, false);
-        value
-    }
-
     fn evaluate_input(&mut self, layer: &Layer, member: Member, in_call: bool) -> Option<Layer> {
         let id = member.body.filter(|_| member.ancestor.is_none())?;
         let field = self.unit.body(id).clone();
@@ -193,18 +155,6 @@ impl Lowering<'_, '_> {
             body: self.unit.make(Made::Override(Input { key, kind, reads }), id),
             captures,
         })
-    }
-
-    /// Lets an input that fails count as not ready, while peeking. Otherwise gives the label back.
-    fn give_up_at(&mut self, fail: Option<Label>) -> Option<Label> {
-        let Some((fail, unready)) = fail.zip(self.peeking) else { return fail };
-        let end = self.code.label();
-        self.effects.peeks = true;
-        self.code.jump::<()>(end);
-        self.code.bind(fail, false);
-        self.code.jump::<()>(unready);
-        self.code.bind(end, false);
-        None
     }
 
     /// The most that an input may read, and still be evaluated in advance.

@@ -38,7 +38,7 @@ impl Lowering<'_, '_> {
             && site.steps.iter().all(|it| matches!(it, Step::Member(..)))
         {
             self.effects.peeks = true;
-            return self.send(&Site { is_probe: true, fail: unready, ..site }, None, false);
+            return self.send(&Site { is_probe: true, fail: unready, ..site }, None);
         }
         self.effects.impure = true;
         // A method that has inputs may hand them on to its like, as a recursion does.
@@ -46,17 +46,16 @@ impl Lowering<'_, '_> {
         let ready = match site.steps.last() {
             Some(Step::Derive(layer)) if has_inputs && !self.is_doomed() => {
                 let inputs = self.add_object([layer.clone()].into(), Backing::Stateless);
-                self.with_ready_inputs(inputs, |this, inputs, is_rare| {
-                    Some(this.send(&site, Some(inputs), is_rare))
-                })
+                self.with_ready_inputs(inputs, |this, inputs| Some(this.send(&site, Some(inputs))))
             }
             _ => None,
         };
-        ready.unwrap_or_else(|| self.send(&site, None, false))
+        ready.unwrap_or_else(|| self.send(&site, None))
     }
 
     /// `last` has the layers that stand for the last step, if any do.
-    fn send(&mut self, site: &Site, last: Option<ObjectId>, plain: bool) -> Val {
+    fn send(&mut self, site: &Site, last: Option<ObjectId>) -> Val {
+        let plain = self.in_rare_call;
         let mut arguments = Arguments {
             refs: vec![self.word(site.base, Reason::Passed)],
             room: if plain { 0 } else { ROOM },

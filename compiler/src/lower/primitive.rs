@@ -52,7 +52,7 @@ impl Lowering<'_, '_> {
         if call.primitive == Primitive::Item
             && (call.arguments[1].1 != Some(Kind::Row) || self.unit.rows_change)
         {
-            self.read_store(Store::Items);
+            self.read_store(self.items_store(refs[0]));
         }
         match call.primitive {
             Primitive::Native(native) => Some(self.native(native, scalars, refs, false, fail)),
@@ -243,7 +243,7 @@ impl Lowering<'_, '_> {
                 fail,
             })),
             Primitive::SetItem => {
-                self.code.note(Note::Changes(Store::Items));
+                self.code.note(Note::Changes(self.items_store(refs[0])));
                 self.emit_impure(Instruction::SetItem {
                     items: refs[0],
                     index: scalars[0],
@@ -322,7 +322,7 @@ impl Lowering<'_, '_> {
         };
         self.effects.impure |= native.effect != NativeEffect::None && !harmless;
         if native.effect == NativeEffect::Writes {
-            self.code.note(Note::Changes(Store::Items));
+            self.code.note(Note::Changes(Store { is_items: true, maker: None }));
         }
         self.effects.fresh |= native.result == Some(NativeType::Items);
         let id = NativeId(

@@ -47,8 +47,9 @@ impl Lowering<'_, '_> {
     }
 
     pub fn load_static(&mut self, object: Static, fail: Label) -> Ref {
-        let (to, global) = (self.code.reference(), GlobalId(self.unit.statics.intern(object).0));
-        self.emit_impure(Instruction::Global { to, global, fail });
+        let (to, id) = (self.code.reference(), self.unit.statics.intern(object));
+        self.emit_impure(Instruction::Global { to, global: GlobalId(id.0), fail });
+        self.note_static(Ref(to.0), id);
         Ref(to.0)
     }
 

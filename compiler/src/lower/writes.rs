@@ -28,12 +28,11 @@ enum Callee {
     },
 }
 
-/// A set of stores, as bits.
+/// A set of stores, as bits: the even ones for variables, and the odd ones for items. The lowest of
+/// each sort stands for reading a store that has no bit of its own.
 type Stores = u64;
 
-const ITEMS: Stores = 1;
-/// For reading: the variables that have no bit of their own.
-const OTHER_VARIABLES: Stores = 2;
+const ALL_VARIABLES: Stores = Stores::MAX / 3;
 
 /// The inputs that were evaluated before a call which turns out to change what they read.
 pub fn betrayed_inputs(unit: &Unit<'_>, lowered: &Lowered) -> Vec<(KeyId, Reads)> {
@@ -42,24 +41,15 @@ pub fn betrayed_inputs(unit: &Unit<'_>, lowered: &Lowered) -> Vec<(KeyId, Reads)
     };
     let (mut bits, mut read) = (FxHashMap::default(), FxHashMap::<KeyId, Stores>::default());
     for (_, note) in notes() {
-        let Note::Depends(key, store) = note else { continue };
-        let free = (4 as Stores).checked_shl(bits.len() as u32).filter(|&it| it != 0);
-        *read.entry(key).or_default() |= match store {
-            Store::Items => ITEMS,
-            Store::Variables(maker) => {
-                *bits.entry(maker).or_insert(free.unwrap_or(OTHER_VARIABLES))
-            }
-            Store::AnyVariable => OTHER_VARIABLES,
-        };
+        let Note::Depends(key, Store { is_items, maker }) = note else { continue };
+        let free = Stores::checked_shl(1, 2 * bits.len() as u32 + 2).unwrap_or(1);
+        let bit = maker.map_or(1, |maker| *bits.entry(maker).or_insert(free));
+        *read.entry(key).or_default() |= bit << u8::from(is_items);
     }
     let changes = notes().filter_map(|(job, note)| {
-        let Note::Changes(store) = note else { return None };
-        let stores = match store {
-            Store::Items => ITEMS,
-            Store::Variables(maker) => OTHER_VARIABLES | bits.get(&maker).unwrap_or(&0),
-            Store::AnyVariable => !ITEMS,
-        };
-        Some((Callee::Function(job), stores))
+        let Note::Changes(Store { is_items, maker }) = note else { return None };
+        let stores = maker.map_or(ALL_VARIABLES, |maker| 1 | bits.get(&maker).unwrap_or(&0));
+        Some((Callee::Function(job), stores << u8::from(is_items)))
     });
     let changed = spread(changes.collect(), &callers(unit, lowered));
     let betrayed = notes().filter_map(|(job, note)| {
