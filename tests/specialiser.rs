@@ -112,7 +112,7 @@ fn an_input_is_passed_by_value_if_the_callee_changes_only_other_things() {
         ("integer` array [[1]]", "Calls +<< 1"),
         ("integer` array [[1]]", "Marks [0] << 1"),
         ("[1]", "Marks [0] << 1"),
-        ("``[1]", "Calls +<< 1. Marks [0] << 1"),
+        ("``(integer` array [[1]])", "Calls +<< 1"),
     ] {
         let fields = format!(
             "Steps ::= {items}\nCalls ::= ``0\nMarks ::= integer` array [[0]]\n\
@@ -168,4 +168,26 @@ fn explain_names_what_is_allocated_and_what_stays_lazy() {
     assert!(text.contains("app.o42a:8:17: input left lazy: it has an effect"), "{text}");
     let outcome = repeating("", "", "Total +<< i", 1).compile("--explain app.o42a", 0);
     assert_eq!(outcome.stdout + &outcome.stderr, "");
+}
+
+#[test]
+fn explain_gives_each_reason_its_place() {
+    let fields = "List ::=> void (Tail := /list` link. Uses := ``0)\n\
+                  Pick ::=> list` link (N :=< integer` link. N > 5? = list (Tail = list ()). = list ())\n\
+                  Last ::=> void (Of :=< list` link. Of: tail? /last (Of = last:: of: tail))\n\
+                  Down ::=> integer (N :=< integer` link. M :=< integer` link\n\
+                  Calls +<< 1. N <= 0? = m. = /down (N = down:: n - calls. M = n + 1))\n\
+                  Calls ::= ``0";
+    let body = "$Some = pick (N = i)->\nLast (Of = some)\nTotal +<< down (N = 9. M = 0)";
+    let outcome = repeating(fields, "", body, 1).compile("--explain app.o42a", 0);
+    let text = outcome.stdout + &outcome.stderr;
+    for expected in [
+        "3:53: allocated: it is the target of a link",
+        "6:40: allocated: it is passed",
+        "4:53: input left lazy at times",
+        "6:36: input left lazy: it reads a variable",
+        "6:58: input left lazy: it refers to the object",
+    ] {
+        assert!(text.contains(expected), "{expected} is not in:\n{text}");
+    }
 }

@@ -19,7 +19,7 @@ pub fn explain(unit: &Unit<'_>, lowered: &Lowered, sources: &Sources) -> Vec<Str
             if let Note::Explains(span, reason) = note
                 && !unit.program.library.contains(&span.file)
             {
-                let is_input = reason >= Reason::InputHasEffects;
+                let is_input = reason.is_of_input();
                 if is_input || in_loop || repeated.contains(job) {
                     let known = reasons
                         .entry((Span { end: span.start, ..span }, is_input))
@@ -49,6 +49,9 @@ fn wording(reason: Reason) -> &'static str {
         }
         Reason::InputRefersToItself => {
             "input left lazy: it refers to the object that it is given to"
+        }
+        Reason::InputNotReady => {
+            "input left lazy at times: when it meets a value that is not worked out yet"
         }
         Reason::InputMayChange => {
             "input left lazy: it reads a variable, which may change while the object is in use"

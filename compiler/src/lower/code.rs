@@ -62,6 +62,13 @@ pub enum Reason {
     InputHasEffects,
     InputRefersToItself,
     InputMayChange,
+    InputNotReady,
+}
+
+impl Reason {
+    pub fn is_of_input(self) -> bool {
+        self >= Self::InputHasEffects
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -7,9 +7,22 @@
 
 use o42a_bytecode::Label;
 
-use super::code::{Item, Note};
+use super::code::{Item, Note, Reason};
 use super::function::Lowering;
 use super::known::{Backing, ObjectId, Val};
+
+/// What stays of an item of the rare call.
+fn as_rare(item: Item) -> Option<Item> {
+    match item {
+        // The chain may hold volatile layers. But a link of it that depends on one is itself
+        // volatile in the usual callee, which runs the same code and notes if that is kept.
+        Item::Note(Note::Outlives(..)) => None,
+        Item::Note(Note::Explains(span, reason)) => {
+            reason.is_of_input().then_some(Item::Note(Note::Explains(span, Reason::InputNotReady)))
+        }
+        _ => Some(item),
+    }
+}
 
 impl Lowering<'_, '_> {
     /// Makes the usual call, and the rare one if the inputs have peeked.
@@ -38,12 +51,8 @@ impl Lowering<'_, '_> {
             let outer = std::mem::replace(&mut self.in_rare_call, true);
             call(self, layers);
             self.in_rare_call = outer;
-            // The chain may hold volatile layers. But a link of it that depends on one is itself
-            // volatile in the first callee, which runs the same code and notes if that is kept.
-            let passing = self.code.items.split_off(start).into_iter();
-            self.code
-                .items
-                .extend(passing.filter(|it| !matches!(it, Item::Note(Note::Outlives(..)))));
+            let passing = self.code.items.split_off(start);
+            self.code.items.extend(passing.into_iter().filter_map(as_rare));
         }
         let value = self.join(&exits);
         self.code.bind(end, false);
