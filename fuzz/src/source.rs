@@ -25,7 +25,7 @@ pub fn build(name: &str, source: &[u8], optimize: bool) -> Option<Vec<u8>> {
     for diagnostic in &built.diagnostics {
         render(diagnostic, &built.sources, false);
         to_json(diagnostic, &built.sources);
-        assert!(!diagnostic.message.contains("for the bytecode format"), "{diagnostic:?}");
+        assert!(!diagnostic.message.starts_with("the program is too large"), "{diagnostic:?}");
     }
     let is_refused = built.diagnostics.iter().any(|it| it.severity == Severity::Error);
     assert_eq!(built.bytecode.is_none(), is_refused);

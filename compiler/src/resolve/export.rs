@@ -17,6 +17,7 @@ use crate::ir::{
     Variable,
 };
 use crate::source::FileId;
+use crate::syntax::ast::Sign;
 use crate::table::{IdMap, IdSet};
 
 #[derive(Clone, Copy)]
@@ -316,10 +317,10 @@ impl<'a> Exporter<'_, 'a, '_> {
             owner: self.resolver.syntax(body).and(self.resolver.parent(body)),
             keeps: head.keeps,
             generator,
-            base: inherited
-                .iter()
-                .map(|it| it.body)
-                .rfind(|&it| self.resolver.syntax(it).is_some()),
+            // An override will not do: if it is an input, another layer may take its place.
+            base: inherited.iter().map(|it| it.body).rfind(|&it| {
+                self.resolver.syntax(it).is_some_and(|it| matches!(it.sign, Sign::New { .. }))
+            }),
             definition,
             ..ir::Body::new(self.body_name(body), span, self.resolver.kind(object)?)
         };
