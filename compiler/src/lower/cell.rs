@@ -263,8 +263,7 @@ impl Lowering<'_, '_> {
         else {
             return None;
         };
-        let (variable, class) = self.instantiate(id, Reason::Passed);
-        self.code.note(Note::Exposes(class));
+        let variable = self.instantiate_exposed(id, Reason::Passed);
         let target = self.word(slot.content(), Reason::Stored);
         self.emit_impure(Instruction::Assign { variable, target });
         Some(variable)

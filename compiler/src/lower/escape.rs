@@ -168,6 +168,13 @@ impl Lowering<'_, '_> {
         (self.allocate(class, captures.into()), class)
     }
 
+    /// Allocates such an object for code that will not know its class.
+    pub fn instantiate_exposed(&mut self, id: ObjectId, reason: Reason) -> Ref {
+        let (register, class) = self.instantiate(id, reason);
+        self.code.note(Note::Exposes(class));
+        register
+    }
+
     pub fn allocate(&mut self, id: ClassId, captures: Box<[Ref]>) -> Ref {
         let kind = self.unit.class_traits(id).kind;
         let class = bytecode::ClassId(id.0);

@@ -7,7 +7,7 @@
 //! An input that reads a variable held in a register is the same throughout a call, since the
 //! callee cannot reach that variable. Its made layer is *volatile*: if one ever becomes real, and
 //! so might outlive the call, the program is lowered again with that input left lazy. One
-//! that reads the heap is the same throughout a call that changes nothing of what it read (see `writes`).
+//! that reads the heap is the same throughout a call that leaves what it read alone (see `writes`).
 
 use o42a_bytecode::layering::add_layer;
 use o42a_bytecode::{Kind, Label, Scalar};

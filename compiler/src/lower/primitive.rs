@@ -55,7 +55,7 @@ impl Lowering<'_, '_> {
             self.read_store(self.items_store(refs[0]));
         }
         match call.primitive {
-            Primitive::Native(native) => Some(self.native(native, scalars, refs, false, fail)),
+            Primitive::Native(native) => Some(self.native(native, scalars, refs, Some(fail))),
             _ if refs.is_empty() && call.primitive != Primitive::EmptyItems => {
                 self.arithmetic(call.primitive, &scalars, fail)
             }
@@ -275,7 +275,7 @@ impl Lowering<'_, '_> {
     /// Calls a native that cannot fail on these arguments.
     fn named_native(&mut self, name: &str, scalars: Vec<Scalar>, refs: Vec<Ref>) -> Val {
         let native = Native::named(name).expect("the compiler names only natives that exist");
-        self.native(native, scalars, refs, true, NEXT)
+        self.native(native, scalars, refs, None)
     }
 
     /// The number in a constant that is plainly one, so that reading it reports nothing.
@@ -305,13 +305,13 @@ impl Lowering<'_, '_> {
         self.named_native(name, Vec::new(), vec![digits])
     }
 
+    /// Without a label, the call is known neither to fail nor to have an effect.
     fn native(
         &mut self,
         native: &'static Native,
         scalars: Vec<Scalar>,
         refs: Vec<Ref>,
-        harmless: bool,
-        fail: Label,
+        fail: Option<Label>,
     ) -> Val {
         let (result, val) = match native.result {
             None => (Output::None, Val::Void),
@@ -320,7 +320,7 @@ impl Lowering<'_, '_> {
             Some(NativeType::String) => self.output(Some(Kind::String)),
             Some(NativeType::Items | NativeType::Object) => self.output(None),
         };
-        self.effects.impure |= native.effect != NativeEffect::None && !harmless;
+        self.effects.impure |= native.effect != NativeEffect::None && fail.is_some();
         if native.effect == NativeEffect::Writes {
             self.code.note(Note::Changes(Store { is_items: true, maker: None }));
         }
@@ -328,7 +328,7 @@ impl Lowering<'_, '_> {
         let id = NativeId(
             NATIVES.iter().position(|it| it.name == native.name).unwrap_or_default() as u32
         );
-        let fail = if native.fallible && !harmless { fail } else { NEXT };
+        let fail = fail.filter(|_| native.fallible).unwrap_or(NEXT);
         self.code.emit(Instruction::Native {
             native: id,
             result,

@@ -5,7 +5,7 @@
 
 use o42a_bytecode::{GlobalId, Instruction, Kind, Label, Ref, Scalar};
 
-use super::code::{Item, NEXT, Note, Reason};
+use super::code::{Item, NEXT, Reason};
 use super::expression::{Base, Env};
 use super::form::{ClassId, Form};
 use super::function::{Facts, Lowering};
@@ -183,8 +183,6 @@ impl Lowering<'_, '_> {
             return self.word(val, Reason::Shared);
         };
         let id = self.add_object(layers.into(), Backing::Stateless);
-        let (register, class) = self.instantiate(id, Reason::Shared);
-        self.code.note(Note::Exposes(class));
-        register
+        self.instantiate_exposed(id, Reason::Shared)
     }
 }

@@ -1,7 +1,7 @@
 //! Finds what each function may change on the heap.
 //!
 //! An input that reads a real variable or an item may be evaluated before a call only if the callee
-//! does not change that. That is assumed while lowering, and checked here once all functions exist.
+//! leaves that alone. This is assumed while lowering, and checked here once all functions exist.
 
 use o42a_bytecode::Instruction;
 use rustc_hash::FxHashMap;
@@ -45,6 +45,9 @@ pub fn betrayed_inputs(unit: &Unit<'_>, lowered: &Lowered) -> Vec<(KeyId, Reads)
         let free = Stores::checked_shl(1, 2 * bits.len() as u32 + 2).unwrap_or(1);
         let bit = maker.map_or(1, |maker| *bits.entry(maker).or_insert(free));
         *read.entry(key).or_default() |= bit << u8::from(is_items);
+    }
+    if read.is_empty() {
+        return Vec::new();
     }
     let changes = notes().filter_map(|(job, note)| {
         let Note::Changes(Store { is_items, maker }) = note else { return None };

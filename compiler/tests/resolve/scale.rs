@@ -24,6 +24,13 @@ fn numbered(item: &str, count: usize) -> String {
         .collect()
 }
 
+/// Each form is a start, an item to repeat, and an end.
+fn assert_accepted(forms: &[(&str, &str, &str)], count: usize) {
+    for (start, item, end) in forms {
+        assert_eq!(messages(format!("{start}{}{end}", numbered(item, count))), [""; 0], "{item}");
+    }
+}
+
 #[test]
 fn long_flat_input_is_accepted() {
     let forms = [
@@ -35,9 +42,7 @@ fn long_flat_input_is_accepted() {
         ("Use namespace 'Console'\nPrint", " [%]", ""),
         ("A := [", "%, ", "0]"),
     ];
-    for (start, item, end) in forms {
-        assert_eq!(messages(format!("{start}{}{end}", numbered(item, LONG))), [""; 0], "{item}");
-    }
+    assert_accepted(&forms, LONG);
 }
 
 #[test]
@@ -52,13 +57,7 @@ fn thousands_of_imports_adapters_and_clauses_are_accepted() {
         ("", "T% :=> void ()\nA% := void (@T% := * ())\n", ""),
         ("A := void (\n", "<Part%> void ()\n", ")\nB := a _part7"),
     ];
-    for (start, item, end) in forms {
-        assert_eq!(
-            messages(format!("{start}{}{end}", numbered(item, LONG / 4))),
-            [""; 0],
-            "{item}"
-        );
-    }
+    assert_accepted(&forms, LONG / 4);
 }
 
 #[test]
