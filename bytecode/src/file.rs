@@ -15,7 +15,7 @@ use crate::module::{DebugInfo, Export, FunctionInfo, Module};
 use crate::verify::verify;
 
 /// The version of the format that `encode` writes, and the latest that `decode` reads.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 
 /// How every file starts. A transfer as text would alter it.
 pub const MAGIC: [u8; 8] = *b"\x89o42b\r\n\x1a";

@@ -161,7 +161,40 @@ instructions! {
     Length "length" { to: ToScalar, string: Ref }
     /// Gives the code point at an index of a bare string. Fails if there is none.
     CodePoint "code_point" { to: ToScalar, string: Ref, index: Scalar, fail: Label }
+
+    /// Ends a function by a call, whose result or failure is its own. It takes no stack.
+    TailCall "tail_call" { function: FunctionId, scalars: Box<[Scalar]>, refs: Box<[Ref]> }
+    /// As `tail_call`, with the method that `invoke` would call.
+    TailInvoke "tail_invoke" { selector: SelectorId, scalars: Box<[Scalar]>, refs: Box<[Ref]> }
+
+    /// Makes a thunk: a call that is put off until its value is requested.
+    Delay "delay" { to: ToRef, class: ClassId, function: FunctionId, scalars: Box<[Scalar]>, refs: Box<[Ref]> }
+    /// Requests the value of a thunk whose class is a link. Any other reference gives itself.
+    Force "force" { to: ToRef, object: Ref, fail: Label }
+    /// As `force`, but fails if that would run a function.
+    PeekTarget "peek_target" { to: ToRef, object: Ref, fail: Label }
+    /// As `global`, but fails if that would run a function.
+    PeekGlobal "peek_global" { to: ToRef, global: GlobalId, fail: Label }
+
+    /// Sets the outcome of an object that stores its value. The absent mark stands for failure.
+    Keep "keep" { object: Ref, value: Ref }
+    /// Sets for good the outcome of a remembered key, or that of a thunk.
+    Remember "remember" { object: Ref, key: KeyId, value: Ref }
+    /// Gives the outcome that `remember`, `memoize` or `lookup` has left, which may be the absent
+    /// mark. Fails if there is none, or if it is out of date.
+    Recall "recall" { to: ToRef, object: Ref, key: KeyId, fail: Label }
+    /// Gives the set of observed stores, and replaces it.
+    Observe "observe" { to: ToScalar, stores: Scalar }
+    /// Adds to the set of observed stores.
+    Depend "depend" { stores: Scalar }
+    /// As `remember`, until one of the observed stores is touched. Then adds `outer` to those.
+    Memoize "memoize" { object: Ref, key: KeyId, value: Ref, outer: Scalar }
+    /// Puts out of date all that was memoized with one of these stores.
+    Touch "touch" { stores: Scalar }
 }
+
+/// In a set of stores, the one that changes all the time. Nothing that observes it is memoized.
+pub const VOLATILE: u64 = 1 << 63;
 
 impl Instruction {
     /// Whether the next instruction can run after this one.
@@ -173,6 +206,8 @@ impl Instruction {
                 | Self::ReturnScalar { .. }
                 | Self::ReturnRef { .. }
                 | Self::Fail {}
+                | Self::TailCall { .. }
+                | Self::TailInvoke { .. }
         )
     }
 }

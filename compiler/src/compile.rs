@@ -17,7 +17,7 @@ pub struct Options {
     pub optimize: bool,
     /// Leaves out names and lines.
     pub strip: bool,
-    /// Says why objects are still allocated, and why inputs stay lazy.
+    /// Says why objects are still allocated, and why values are computed again.
     pub explain: bool,
     pub check_only: bool,
     /// Makes a program that runs the module's tests.
@@ -67,11 +67,11 @@ pub fn compile(
     let program = resolve(&arena, &mut project, main, goal);
     let (mut bytecode, mut explanations) = (None, Vec::new());
     if let Some(program) = program.filter(|_| options.explain || !options.check_only) {
-        let (unit, lowered) = lower(program, options.optimize);
+        let mut module = lower(program, options.optimize);
         if options.explain {
-            explanations = emit::explain(&unit, &lowered, &project.sources);
+            explanations = emit::explain(&mut module, &project.sources);
         }
-        let module = emit::link(&unit, lowered, (!options.strip).then_some(&project));
+        let module = emit::emit(module, (!options.strip).then_some(&project));
         match o42a_bytecode::verify(&module) {
             Ok(()) => bytecode = (!options.check_only).then(|| o42a_bytecode::encode(&module)),
             Err(cause) => {

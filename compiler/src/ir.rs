@@ -275,6 +275,20 @@ pub fn is_bare_kind(kind: Kind) -> bool {
 }
 
 impl Expr<'_> {
+    pub fn each_operand(self, mut visit: impl FnMut(ExprId)) {
+        match self {
+            Expr::Member(only, ..)
+            | Expr::Derive(only, _)
+            | Expr::Deref(only, _)
+            | Expr::Eager(only, _)
+            | Expr::Plain(only, _) => visit(only),
+            Expr::Mix(first, second) | Expr::Within(first, _, second) => {
+                [first, second].into_iter().for_each(visit)
+            }
+            _ => {}
+        }
+    }
+
     pub fn is_literal(self) -> bool {
         matches!(self, Expr::Integer(_) | Expr::Float(_) | Expr::String(_))
     }

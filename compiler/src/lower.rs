@@ -1,57 +1,106 @@
-//! From the core language to functions, removing the objects that nobody can observe.
+//! From the core language to a module in the middle form.
 //!
-//! While it lowers a function, the specialiser holds objects *virtually*: it knows their layers
-//! and captures, and has emitted nothing. The value of such an object is its definition, inlined,
-//! and a virtual variable is a register. An object becomes real only when it escapes.
+//! [`specialise`] inlines definitions and drops the objects that have no state and do not escape.
+//! It does no more with a lazy value than to put it off, as a *thunk*. What can then be done about
+//! thunks, variables and calls depends on the whole program. The [`analysis`] modules find that out,
+//! and each [`pass`] makes one kind of change with it, in the order that [`optimise`] gives.
 //!
-//! It starts from hopeful assumptions, such as that a variable never escapes and always holds an
-//! integer. Code that breaks one leaves a [`code::Note`], and the function is lowered again
-//! without it. Budgets keep the time linear; running out makes slower code, never wrong code.
-//!
-//! Without `optimize` nothing is virtual, and each form of the core language is one instruction.
+//! Without `optimize` nothing is inlined or put off, and each form of the core language is one
+//! instruction. That is the reference for all the rest.
 
-mod call;
-mod cell;
-pub mod code;
-mod eager;
-mod escape;
-mod expression;
-mod field;
-pub mod form;
-pub mod function;
-mod inline;
-mod input;
-pub mod job;
-mod known;
-mod made;
-mod method;
-mod peek;
-mod primitive;
-mod statement;
-pub mod statics;
-mod store;
-pub mod unit;
-mod variant;
-mod writes;
+pub mod analysis;
+pub mod mir;
+pub mod pass;
+mod specialise;
+
+use o42a_bytecode::FunctionId;
+
+use analysis::effects::Effects;
+use analysis::points_to::PointsTo;
+use mir::Module;
+use pass::*;
 
 use crate::ir::Program;
-use job::{Lowered, Schedule};
-use unit::Unit;
 
-/// How often to start again because an input must stay lazy, before all such inputs do.
-const MAX_RESTARTS: usize = 6;
-
-pub fn lower(program: Program<'_>, optimize: bool) -> (Unit<'_>, Lowered) {
-    let mut unit = Unit::new(program, optimize);
-    let mut restarts = 0;
-    loop {
-        let lazy_inputs = unit.lazy_inputs.len();
-        let lowered = Schedule::run(&mut unit);
-        unit.lazy_inputs.extend(writes::betrayed_inputs(&unit, &lowered));
-        if unit.lazy_inputs.len() == lazy_inputs {
-            return (unit, lowered);
-        }
-        restarts += 1;
-        unit.restart(restarts < MAX_RESTARTS);
+pub fn lower(program: Program<'_>, optimize: bool) -> Module<'_> {
+    let mut module = specialise::specialise(program, optimize);
+    if optimize {
+        // Where an analysis runs out of its budget, the module stays as it is: right, and slower.
+        optimise(&mut module);
+        module.generators.clear();
+        module.functions.iter_mut().zip(0..).for_each(|(it, id)| finish(FunctionId(id), it));
     }
+    module
+}
+
+fn optimise(module: &mut Module<'_>) -> Option<()> {
+    module.functions.iter_mut().for_each(simplify);
+    parameters::remove_unused(module);
+    let mut points_to = PointsTo::new(module)?;
+    if reentry::choose_generators(module, &points_to) {
+        points_to = PointsTo::new(module)?;
+    }
+    if has_thunks(module) {
+        let effects = Effects::new(module, &points_to);
+        if constants::build_once(module, &effects) {
+            points_to = PointsTo::new(module)?;
+        }
+    }
+    folding::fold(module, &points_to);
+    inlining::inline(module);
+
+    if has_thunks(module) {
+        local_thunks::call_where_forced_once(module);
+        tidy(module);
+        let (points_to, effects) = analyse(module)?;
+        call_by_value::evaluate_early(module, &points_to, &effects);
+        tidy(module);
+        let (_, effects) = analyse(module)?;
+        local_thunks::call_where_light(module, &effects);
+    }
+    tidy(module);
+
+    let (points_to, effects) = analyse(module)?;
+    if memoization::memoize(module, &points_to, &effects) {
+        inlining::inline(module);
+        let (points_to, _) = analyse(module)?;
+        unboxing::unbox(module, &points_to);
+    } else {
+        unboxing::unbox(module, &points_to);
+    }
+    Some(())
+}
+
+fn has_thunks(module: &mut Module<'_>) -> bool {
+    module.references().iter().any(|it| it.is_thunk)
+}
+
+/// Analyses the module, writes into each line what it may do, and folds what has been proved.
+fn analyse(module: &mut Module<'_>) -> Option<(PointsTo, Effects)> {
+    let points_to = PointsTo::new(module)?;
+    let mut effects = Effects::new(module, &points_to);
+    effects.annotate(module);
+    folding::fold(module, &points_to);
+    Some((points_to, effects))
+}
+
+/// Inlines what has become small, and removes the objects that this has made local.
+fn tidy(module: &mut Module<'_>) {
+    parameters::remove_unused(module);
+    inlining::inline(module);
+    scalar_replacement::replace(module);
+}
+
+fn finish(id: FunctionId, function: &mut mir::Function) {
+    simplify(function);
+    tail_calls::loop_self_calls(id, function);
+    simplify(function);
+    if loop_invariants::hoist(function) {
+        simplify(function);
+    }
+    dead_code::coalesce_moves(function);
+    dead_code::merge_checks(function);
+    jumps::straighten(function);
+    tail_calls::mark(function);
+    block_order::favour_hot_paths(function);
 }

@@ -14,10 +14,11 @@ pub mod arithmetic;
 pub mod control;
 pub mod objects;
 pub mod storage;
+pub mod thunks;
 
 use std::marker::PhantomData;
 
-pub use control::{HALTS, THUNK};
+pub use control::{HALTS, KEEPER};
 pub use storage::SavedRegisters;
 
 use crate::machine::Machine;

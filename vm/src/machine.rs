@@ -3,6 +3,7 @@
 //! - `allocation` makes things on the heap, and collects when it must.
 //! - `requests` looks up fields and methods, and requests values.
 //! - `heirs` makes the objects whose layers are known only at run time.
+//! - `memos` keeps computed values, and knows when they are out of date.
 //! - `watch` counts, samples, and enforces the limits of depth and time.
 //!
 //! Any allocation may move everything, so no word is kept across one: it is read again from its
@@ -10,12 +11,14 @@
 
 mod allocation;
 mod heirs;
+mod memos;
 mod requests;
 mod watch;
 
 use o42a_bytecode::{Function, Module};
 
-pub use requests::{Cache, Entry, THUNK_FRAME};
+pub use memos::{Memo, Stamps};
+pub use requests::{Cache, Entry, KEEPER_FRAME};
 pub use watch::Watch;
 
 use crate::heap::{Full, Heap};
@@ -52,6 +55,7 @@ pub struct Machine<'a> {
     pub handles: Vec<Word>,
     pub natives: crate::native::State,
     pub watch: Watch,
+    pub stamps: Stamps,
     shared_cache: requests::SharedCache,
     stop: Option<Stop>,
 }
@@ -78,6 +82,7 @@ impl<'a> Machine<'a> {
             handles: Vec::new(),
             natives: crate::native::State::default(),
             watch: Watch::new(program, options),
+            stamps: Stamps::new(),
             shared_cache: Default::default(),
             stop: None,
         })
@@ -166,6 +171,7 @@ impl<'a> Machine<'a> {
                     Content::Float => self.bare[2],
                     Content::Narrow | Content::Wide | Content::Prefix => self.bare[3],
                     Content::Items | Content::Saved => &shape::NOTHING,
+                    Content::Thunk => std::ptr::from_ref(self.shapes.behind_thunk(shape)),
                 },
                 None if word.is_small_integer() => self.bare[1],
                 None if word == Word::VOID => self.bare[0],

@@ -26,7 +26,15 @@ pub enum Content {
     Items,
     /// The counts of scalars and of words, 32 bits each, then those.
     Saved,
+    /// Its value, its memo, the references of its call and, from `first_state` on, the scalars.
+    Thunk,
 }
+
+/// The slots of a thunk: the value that holds for good, one that may go out of date, and the first
+/// argument.
+pub const THUNK_VALUE: usize = 1;
+pub const THUNK_MEMO: usize = 2;
+pub const THUNK_ARGUMENTS: usize = 3;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Definition {
@@ -163,14 +171,40 @@ pub struct Shapes<'m> {
     classes: Vec<Option<Rc<Shape>>>,
     heirs: FxHashMap<Vec<LayerId>, Rc<Shape>>,
     transitions: FxHashMap<(*const Shape, Change), Rc<Transition>>,
+    thunks: FxHashMap<(ClassId, FunctionId, u32), Rc<Shape>>,
     /// What all of this takes, in bytes. It counts against the heap's limit.
     pub size: usize,
 }
 
 impl<'m> Shapes<'m> {
     pub fn new(module: &'m Module) -> Self {
-        let (heirs, transitions) = Default::default();
-        Shapes { module, classes: vec![None; module.classes.len()], heirs, transitions, size: 0 }
+        let (heirs, transitions, thunks) = Default::default();
+        let classes = vec![None; module.classes.len()];
+        Shapes { module, classes, heirs, transitions, thunks, size: 0 }
+    }
+
+    /// The shape of the thunks that call a function with so many references.
+    pub fn of_thunk(&mut self, class: ClassId, function: FunctionId, refs: u32) -> *const Shape {
+        // SAFETY: shapes live as long as `self`.
+        let kind = unsafe { (*self.of_class(class)).kind };
+        let first_state = THUNK_ARGUMENTS as u32 + refs;
+        Rc::as_ptr(self.thunks.entry((class, function, refs)).or_insert_with(|| {
+            self.size += size_of::<Shape>();
+            Rc::new(Shape {
+                kind,
+                words: first_state + self.module.functions[function.index()].signature.scalars,
+                value_slot: THUNK_VALUE as u32,
+                definition: Definition::Function(function),
+                first_state,
+                class: Some(class),
+                ..data(Content::Thunk)
+            })
+        }))
+    }
+
+    /// The shape of the class that a thunk acts as an object of.
+    pub fn behind_thunk(&self, thunk: &Shape) -> &Shape {
+        thunk.class.and_then(|it| self.classes[it.index()].as_deref()).unwrap_or(&NOTHING)
     }
 
     pub fn of_class(&mut self, id: ClassId) -> *const Shape {

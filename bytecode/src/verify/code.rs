@@ -75,6 +75,18 @@ impl Code<'_> {
             Instruction::Native { native, result, scalars, refs, .. } => {
                 check_call(self.natives[native.index()], *result, scalars, refs)
             }
+            Instruction::TailCall { function, scalars, refs } => {
+                self.check_tail_call(functions[function.index()].signature, scalars, refs)
+            }
+            Instruction::TailInvoke { selector, scalars, refs } => {
+                self.check_tail_call(selectors[selector.index()].signature, scalars, refs)
+            }
+            Instruction::Delay { function, scalars, refs, .. } => {
+                let expected = functions[function.index()].signature;
+                let takes_thunk = expected.refs as usize > refs.len();
+                let refs = refs.len() + usize::from(takes_thunk);
+                check_signature(expected, Some(RegisterFile::Ref), scalars.len(), refs)
+            }
             Instruction::Return {} => self.check_return(None),
             Instruction::ReturnScalar { .. } => self.check_return(Some(RegisterFile::Scalar)),
             Instruction::ReturnRef { .. } => self.check_return(Some(RegisterFile::Ref)),
@@ -95,6 +107,10 @@ impl Code<'_> {
         }
     }
 
+    fn check_tail_call(&self, expected: Signature, scalars: &[Scalar], refs: &[Ref]) -> Checked {
+        check_signature(expected, self.function.signature.result, scalars.len(), refs.len())
+    }
+
     fn check_return(&self, result: Option<RegisterFile>) -> Checked {
         let signature = self.function.signature;
         require!(result == signature.result, "it does not fit the signature {signature}");
@@ -103,17 +119,23 @@ impl Code<'_> {
 }
 
 fn check_call(expected: Signature, result: Output, scalars: &[Scalar], refs: &[Ref]) -> Checked {
+    let result = match result {
+        Output::None => None,
+        Output::Scalar(_) => Some(RegisterFile::Scalar),
+        Output::Ref(_) => Some(RegisterFile::Ref),
+    };
+    check_signature(expected, result, scalars.len(), refs.len())
+}
+
+fn check_signature(
+    expected: Signature,
+    result: Option<RegisterFile>,
+    scalars: usize,
+    refs: usize,
+) -> Checked {
     // No valid signature is this long, so a list that saturates never matches.
     let count = |length| u32::try_from(length).unwrap_or(u32::MAX);
-    let given = Signature {
-        scalars: count(scalars.len()),
-        refs: count(refs.len()),
-        result: match result {
-            Output::None => None,
-            Output::Scalar(_) => Some(RegisterFile::Scalar),
-            Output::Ref(_) => Some(RegisterFile::Ref),
-        },
-    };
+    let given = Signature { scalars: count(scalars), refs: count(refs), result };
     require!(given == expected, "it passes {given} to the signature {expected}");
     Ok(())
 }

@@ -1,63 +1,63 @@
 //! The names and lines of a module.
 
-use o42a_bytecode::{DebugInfo, FunctionInfo, Place};
+use o42a_bytecode::{DebugInfo, FunctionId, FunctionInfo, Place};
 use rustc_hash::FxHashMap;
 
-use crate::lower::code::PlaceId;
-use crate::lower::job::{Job, Lowered};
-use crate::lower::unit::Unit;
+use crate::lower::mir::{self, Module, NameId, PlaceId};
 use crate::project::Project;
 use crate::source::FileId;
 use crate::table::{Interner, ids};
 
 ids! { Index }
 
-struct Places<'u, 'a> {
-    unit: &'u Unit<'a>,
-    project: &'u Project<'u>,
+struct Places<'m> {
+    known: &'m mir::Places,
+    project: &'m Project<'m>,
     files: Interner<Index, FileId>,
-    names: Interner<Index, &'u str>,
+    names: Interner<Index, NameId>,
     places: Interner<Index, Place>,
-    known: FxHashMap<PlaceId, u32>,
+    numbers: FxHashMap<PlaceId, u32>,
 }
 
-pub fn debug_info<'u>(
-    unit: &'u Unit<'_>,
-    lowered: &Lowered,
-    project: &'u Project<'u>,
+/// For the functions that are kept, and the builders of the globals that are.
+pub fn debug_info<'m>(
+    module: &'m Module<'_>,
+    functions: &[usize],
+    globals: &[FunctionId],
+    project: &'m Project<'m>,
 ) -> DebugInfo {
-    let (files, names, places, known) = Default::default();
-    let mut places = Places { unit, project, files, names, places, known };
-    let name = |job: &Job| unit.body(unit.subject(job).0).name.to_string();
-    let functions = lowered.functions.iter().map(|(&job, finished)| FunctionInfo {
-        name: name(&unit.jobs[job]),
-        places: finished.places.iter().map(|&it| places.number(it)).collect(),
+    let (files, names, places, numbers) = Default::default();
+    let mut places = Places { known: &module.places, project, files, names, places, numbers };
+    let name = |id: NameId| module.places.names[id].to_string();
+    let functions = functions.iter().map(|&it| &module.functions[it]).map(|function| FunctionInfo {
+        name: name(function.name),
+        places: function.lines.iter().map(|it| places.number(it.place)).collect(),
     });
     DebugInfo {
         functions: functions.collect(),
         files: places.files.iter().map(|&it| project.portable_path(it)).collect(),
-        keys: lowered.keys.iter().map(|&it| unit.program.keys[it].name.to_string()).collect(),
-        layers: lowered.layers.iter().map(|&it| unit.body(it).name.to_string()).collect(),
-        globals: lowered.statics.iter().map(|&it| name(&Job::Static(it))).collect(),
-        names: places.names.iter().map(|&it| it.to_owned()).collect(),
+        keys: module.keys.iter().map(|it| it.name.to_string()).collect(),
+        layers: module.layer_names.iter().map(|it| it.to_string()).collect(),
+        globals: globals.iter().map(|it| name(module.functions[it.index()].name)).collect(),
+        names: places.names.iter().map(|&it| name(it)).collect(),
         places: places.places.iter().copied().collect(),
     }
 }
 
-impl Places<'_, '_> {
+impl Places<'_> {
     fn number(&mut self, id: PlaceId) -> u32 {
-        if let Some(&number) = self.known.get(&id) {
+        if let Some(&number) = self.numbers.get(&id) {
             return number;
         }
-        let place = self.unit.places[id];
+        let place = self.known.all[id];
         let place = Place {
-            caller: place.caller.map(|it| self.number(it)),
-            name: self.names.intern(&self.unit.body(place.body).name).0,
+            caller: place.caller.map(|it| crate::stack::deeper(|| self.number(it))),
+            name: self.names.intern(place.name).0,
             file: self.files.intern(place.span.file).0,
             line: self.project.sources.line(place.span),
         };
         let number = self.places.intern(place).0;
-        self.known.insert(id, number);
+        self.numbers.insert(id, number);
         number
     }
 }

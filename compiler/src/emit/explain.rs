@@ -1,35 +1,29 @@
-//! Tells the user which objects are still allocated in loops and recursion, and which inputs stay lazy.
+//! Tells the user which values are computed again, and which objects are still allocated in loops
+//! and recursion.
 
 use std::collections::BTreeMap;
 
-use o42a_bytecode::{Instruction, Operand, Table};
-use rustc_hash::FxHashSet;
+use o42a_bytecode::{Operand, Table};
 
-use crate::lower::code::{Note, Reason};
-use crate::lower::job::{Job, JobId, Lowered};
-use crate::lower::unit::Unit;
+use crate::lower::mir::{Function, Module, Reason, Remark};
 use crate::source::{Sources, Span};
 
 /// One line for each place, in the order of the source.
-pub fn explain(unit: &Unit<'_>, lowered: &Lowered, sources: &Sources) -> Vec<String> {
-    let repeated = repeated_functions(unit, lowered);
+pub fn explain(module: &mut Module<'_>, sources: &Sources) -> Vec<String> {
+    let repeated = repeated_functions(module);
     let mut reasons = BTreeMap::new();
-    for (job, function) in &lowered.functions {
-        for &(note, in_loop) in &function.notes {
-            if let Note::Explains(span, reason) = note
-                && !unit.program.library.contains(&span.file)
+    for (function, is_repeated) in module.functions.iter().zip(repeated) {
+        for (line, in_loop) in function.lines.iter().zip(function.in_loops()) {
+            if let Some(Remark { span, reason }) = line.remark
+                && !module.places.is_library(span)
+                && (reason < Reason::Stored || in_loop || is_repeated)
             {
-                let is_input = reason.is_of_input();
-                if is_input || in_loop || repeated.contains(job) {
-                    let known = reasons
-                        .entry((Span { end: span.start, ..span }, is_input))
-                        .or_insert(reason);
-                    *known = reason.min(*known);
-                }
+                let known = reasons.entry(Span { end: span.start, ..span }).or_insert(reason);
+                *known = reason.min(*known);
             }
         }
     }
-    let line = |((span, _), reason): ((Span, bool), Reason)| {
+    let line = |(span, reason): (Span, Reason)| {
         let (line, column) = sources.position(span);
         format!("{}:{line}:{column}: {}", sources.path(span.file), wording(reason))
     };
@@ -38,60 +32,52 @@ pub fn explain(unit: &Unit<'_>, lowered: &Lowered, sources: &Sources) -> Vec<Str
 
 fn wording(reason: Reason) -> &'static str {
     match reason {
+        Reason::Acts => {
+            "computed at each use: it prints, reads input, assigns, or moves a generator on; \
+             `>>` would do that once"
+        }
+        Reason::MakesState => {
+            "computed at each use: it makes a new variable, array or generator each time; \
+             `->` in a local would keep one"
+        }
+        Reason::ReadsState => {
+            "computed again when a variable or an array that it reads has changed; \
+             `>>` would fix its value"
+        }
         Reason::Stored => "allocated: it is stored in a variable or an array",
         Reason::Returned => "allocated: it is the target of a link that is chosen at run time",
         Reason::Captured => "allocated: an object that is allocated refers to it",
         Reason::Passed => "allocated: it is passed to a definition that is not inlined",
         Reason::Shared => "allocated: it has state, and is used by code that is not inlined",
         Reason::UnknownAncestor => "allocated: its layers are known only at run time",
-        Reason::InputHasEffects => {
-            "input left lazy: it has an effect, or needs a value that is not at hand"
-        }
-        Reason::InputRefersToItself => {
-            "input left lazy: it refers to the object that it is given to"
-        }
-        Reason::InputNotReady => {
-            "input left lazy at times: when it meets a value that is not worked out yet"
-        }
-        Reason::InputMayChange => {
-            "input left lazy: it reads a variable, which may change while the object is in use"
-        }
     }
 }
 
-/// The functions that may run many times: recursive ones, those chosen at run time, and those
-/// that are called from a loop or from another such function.
-fn repeated_functions(unit: &Unit<'_>, lowered: &Lowered) -> FxHashSet<JobId> {
-    let callee = |instruction: &Instruction| {
-        let mut callee = None;
-        instruction.operands(|it| {
-            callee =
-                if let Operand::Index(Table::Functions, id) = it { Some(JobId(id)) } else { callee }
-        });
-        callee
-    };
-    let mut pending = Vec::new();
-    for (&job, finished) in &lowered.functions {
-        match unit.jobs[job] {
-            Job::Value(_, body, _) if unit.recursive.contains(&body) => pending.push(job),
-            Job::Method(..) | Job::ClassDefinition(_) | Job::LayerDefinition(_) => {
-                pending.push(job)
+/// The functions that a function names, each with whether that is in a loop.
+fn callees(function: &Function) -> Vec<(usize, bool)> {
+    let mut callees = Vec::new();
+    for (line, in_loop) in function.lines.iter().zip(function.in_loops()) {
+        line.instruction.operands(|operand| {
+            if let Operand::Index(Table::Functions, id) = operand {
+                callees.push((id as usize, in_loop));
             }
-            _ => {}
-        }
-        let mut loop_start = usize::MAX;
-        for (at, instruction) in finished.function.code.iter().enumerate().rev() {
-            loop_start = loop_start.min(
-                super::listing::target(instruction).filter(|&it| it <= at).unwrap_or(usize::MAX),
-            );
-            pending.extend(callee(instruction).filter(|_| loop_start <= at));
-        }
+        });
     }
-    let mut repeated = FxHashSet::default();
-    while let Some(job) = pending.pop() {
-        if repeated.insert(job) {
-            pending.extend(lowered.functions[&job].function.code.iter().filter_map(callee));
-        }
+    callees
+}
+
+/// Whether each function may run many times: if it is chosen at run time, is called from several
+/// places or from a loop, or is called by another such function.
+fn repeated_functions(module: &mut Module<'_>) -> Vec<bool> {
+    let references = module.references();
+    let mut repeated: Vec<_> = references.iter().map(|it| it.in_table || it.calls > 1).collect();
+    module.roots().chain(module.globals.iter().copied()).for_each(|it| repeated[it.index()] = false);
+    let callees: Vec<_> = module.functions.iter().map(callees).collect();
+    callees.iter().flatten().for_each(|&(callee, in_loop)| repeated[callee] |= in_loop);
+    let mut pending: Vec<_> = (0..repeated.len()).filter(|&it| repeated[it]).collect();
+    while let Some(id) = pending.pop() {
+        let new = callees[id].iter().filter(|it| !std::mem::replace(&mut repeated[it.0], true));
+        pending.extend(new.map(|it| it.0));
     }
     repeated
 }

@@ -2,13 +2,14 @@
 
 use o42a_bytecode::{Instruction, Ref, Scalar, ToRef, ToScalar};
 
-use super::listing::{Listing, retarget};
-use super::liveness::stretches;
+use crate::lower::analysis::liveness::stretches;
+use crate::lower::mir::Function;
 
 /// Restores at the start, and saves at every end, the registers that are read before they are written.
-pub fn keep_registers(listing: &mut Listing) {
+pub fn keep_registers(function: &mut Function) {
+    function.renumber_registers();
     let generator = Ref(0);
-    let kept = stretches(listing)
+    let kept = stretches(function)
         .into_iter()
         .enumerate()
         .filter(|(_, stretch)| stretch.is_some_and(|it| it.start == 0));
@@ -25,18 +26,11 @@ pub fn keep_registers(listing: &mut Listing) {
         scalars: scalars.map(ToScalar).collect(),
         refs: refs.map(ToRef).collect(),
     };
-
-    let (mut lines, mut places, mut positions) =
-        (vec![Some(restore)], vec![listing.places[0]], Vec::new());
-    for (line, &place) in listing.lines.drain(..).zip(&listing.places) {
-        positions.push(lines.len());
-        if let Some(Instruction::ReturnRef { .. } | Instruction::Fail {}) = line {
-            lines.push(Some(save.clone()));
-            places.push(place);
+    function.rewrite(|out, _, line| {
+        if let Instruction::ReturnRef { .. } | Instruction::Fail {} = line.instruction {
+            out.emit(save.clone());
         }
-        lines.push(line);
-        places.push(place);
-    }
-    lines.iter_mut().flatten().for_each(|it| retarget(it, |at| positions[at]));
-    (listing.lines, listing.places) = (lines, places);
+        out.keep(line);
+    });
+    function.prepend(vec![restore]);
 }

@@ -3,15 +3,15 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use o42a_bytecode::{Instruction, OperandMut, Ref, Scalar};
+use o42a_bytecode::{Instruction, Ref, Scalar};
 
-use super::listing::{Listing, reference, scalar};
-use super::liveness::{Stretch, stretches};
+use crate::lower::analysis::liveness::{Stretch, stretches};
+use crate::lower::mir::{Function, Register, rename_reads, rename_writes};
 
-pub fn allocate(listing: &mut Listing) {
-    listing.compact();
-    let mut stretches = stretches(listing);
-    for parameter in listing.parameters() {
+pub fn allocate(function: &mut Function) {
+    function.renumber_registers();
+    let mut stretches = stretches(function);
+    for &parameter in &function.parameters {
         stretches[parameter] =
             Some(Stretch { start: 0, end: stretches[parameter].map_or(0, |it| it.end) });
     }
@@ -37,22 +37,16 @@ pub fn allocate(listing: &mut Listing) {
         }
         count
     };
-    (listing.scalars, listing.refs) = (number_file(0), number_file(1));
-    for line in &mut listing.lines {
-        let Some(instruction) = line else { continue };
-        instruction.operands_mut(|operand| match operand {
-            OperandMut::Scalar(Scalar::Register(number)) | OperandMut::ToScalar(number) => {
-                *number = numbers[scalar(*number)]
-            }
-            OperandMut::Ref(number) | OperandMut::ToRef(number) => {
-                *number = numbers[reference(*number)]
-            }
-            _ => {}
-        });
-        match *instruction {
-            Instruction::MoveScalar { to, from } if from == Scalar::Register(to.0) => *line = None,
-            Instruction::MoveRef { to, from } if from == Ref(to.0) => *line = None,
+    (function.scalars, function.refs) = (number_file(0), number_file(1));
+    let rename = |register: Register| 2 * numbers[register] as usize + register % 2;
+    for line in &mut function.lines {
+        rename_reads(&mut line.instruction, rename);
+        rename_writes(&mut line.instruction, rename);
+        match line.instruction {
+            Instruction::MoveScalar { to, from } if from == Scalar::Register(to.0) => line.remove(),
+            Instruction::MoveRef { to, from } if from == Ref(to.0) => line.remove(),
             _ => {}
         }
     }
+    function.compact();
 }

@@ -28,6 +28,8 @@ pub enum Primitive {
     /// Takes the size and the object for every slot.
     FilledItems,
     EmptyItems,
+    /// Gives the target that a thunk stands for. Only the specialiser uses it.
+    Force,
     Native(&'static Native),
 }
 
@@ -89,6 +91,7 @@ impl Primitive {
             Self::SetItem => (&[Integer, Items, Object], None),
             Self::FilledItems => (&[Integer, Object], Some(Items)),
             Self::EmptyItems => (&[Integer], Some(Items)),
+            Self::Force => (&[Object], Some(Object)),
             Self::Native(native) => (native.parameters, native.result),
         };
         Signature { parameters, result }

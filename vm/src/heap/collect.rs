@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::time::Instant;
 
 use super::{Block, Full, Heap, LEAST_GROWTH, Pause, string_words};
-use crate::shape::{Content, Shape};
+use crate::shape::{Content, Shape, THUNK_VALUE};
 use crate::word::Word;
 
 /// In stress mode, one collection in so many is a major one.
@@ -30,6 +30,7 @@ unsafe fn measure(start: *mut Word) -> (usize, Range<usize>) {
         Content::Prefix => (3, 2..3),
         Content::Items => (2 + second(), 2..2 + second()),
         Content::Saved => (2 + low + high, 2 + low..2 + low + high),
+        Content::Thunk => (shape.words as usize, 1..shape.first_state as usize),
     }
 }
 
@@ -57,6 +58,13 @@ impl Copier<'_> {
             let start = word.slot(0);
             if self.nursery.contains(word.0) || self.old.is_some_and(|it| it.contains(word.0)) {
                 if !start.read().is_pointer() {
+                    // A thunk that has become a small number is needed no more.
+                    if word.shape().is_some_and(|it| it.content == Content::Thunk) {
+                        let value = start.add(THUNK_VALUE).read();
+                        if value.is_set() && !value.is_pointer() {
+                            return slot.write(value);
+                        }
+                    }
                     let (words, _) = measure(start);
                     for at in 0..words {
                         self.top.add(at).write_volatile(start.add(at).read());

@@ -3,7 +3,7 @@
 use o42a_bytecode::FunctionId;
 
 use super::{At, Cpu, Flow, Op, slow, slow_steps, steps};
-use crate::machine::{Cache, Entry, Machine, THUNK_FRAME};
+use crate::machine::{Cache, Entry, Machine, KEEPER_FRAME};
 use crate::stack::CELL;
 use crate::word::Word;
 
@@ -16,11 +16,11 @@ pub static HALTS: [Op; 3] = [
     Op::of::<Halt<false>>(),
 ];
 
-/// The call in a thunk, and where that goes on success and on failure.
-pub static THUNK: [Op; 3] = [
-    Op { a: THUNK_FRAME, b: 24, j: 2 * OP_SIZE, ..Op::of::<ThunkFailed>() },
-    Op::of::<ThunkSucceeded>(),
-    Op::of::<ThunkFailed>(),
+/// The call in a keeper, and where that goes on success and on failure.
+pub static KEEPER: [Op; 3] = [
+    Op { a: KEEPER_FRAME, b: 24, j: 2 * OP_SIZE, ..Op::of::<KeeperFailed>() },
+    Op::of::<KeeperSucceeded>(),
+    Op::of::<KeeperFailed>(),
 ];
 
 /// Calls `entry`, whose arguments are in place but for the one that goes to the given register.
@@ -39,7 +39,7 @@ pub unsafe fn enter(cpu: &mut Cpu, entry: *const Op, register: u32, argument: u6
 
 /// Makes the present call fail.
 #[inline(always)]
-unsafe fn fail(cpu: &mut Cpu) -> Flow {
+pub unsafe fn fail(cpu: &mut Cpu) -> Flow {
     // SAFETY: a call has a result register and a label.
     unsafe {
         // The label may be the next instruction, which counts on the last result.
@@ -87,6 +87,31 @@ steps! {
         slow::<InvokeSlowly>()
     };
 
+    /// Moves `c` cells of arguments from `a` on to the start of the frame.
+    Shift |cpu, op| {
+        for at in (0..op.c * CELL as u32).step_by(8) {
+            cpu.at.frame.add(at as usize).cast::<u64>().write_volatile(cpu.at.scalar(op.a + at));
+        }
+        Flow::Next
+    };
+
+    /// Goes on with function `c` in the present frame.
+    TailCall |cpu, op| {
+        cpu.at.op = cpu.machine().code.entry(FunctionId(op.c));
+        Flow::Moved
+    };
+
+    /// `k` points to a cache.
+    TailInvoke |cpu, op| {
+        let entries = &(*(op.k as *const Cache)).entries;
+        let entry = cpu.at.reference(8).shape().and_then(|shape| entries.iter().find(|it| std::ptr::eq(it.shape, shape)));
+        match entry {
+            Some(entry) if !entry.code.is_null() => cpu.at.op = entry.code,
+            _ => return slow::<TailInvokeSlowly>(),
+        }
+        Flow::Moved
+    };
+
     /// Starts a function that needs `k` bytes, which is more than any frame may take unchecked.
     Enter |cpu, op| if cpu.at.frame.wrapping_add(op.k as usize) > cpu.machine().stack.limit { slow::<GrowFrame>() } else { Flow::Next };
 
@@ -124,10 +149,11 @@ steps! {
 slow_steps! {
     Prepare |machine, at| prepare(machine, at);
     InvokeSlowly |machine, at| machine.invoke(at);
+    TailInvokeSlowly |machine, at| machine.tail_invoke(at);
     CallNative |machine, at| crate::native::call(machine, at);
     GrowFrame |machine, at| machine.grow_stack(at, at.op().k as usize);
-    ThunkSucceeded |machine, at| machine.end_thunk(at, true);
-    ThunkFailed |machine, at| machine.end_thunk(at, false);
+    KeeperSucceeded |machine, at| machine.end_keeper(at, true);
+    KeeperFailed |machine, at| machine.end_keeper(at, false);
     Count |machine, at| machine.count(at);
     CheckDepth |machine, at| machine.check_depth(at);
     ReadClock |machine, at| machine.read_clock(at);

@@ -3,6 +3,7 @@
 use o42a_bytecode::Kind;
 
 use super::control::enter;
+use super::thunks::RunThunk;
 use super::{Flow, slow, slow_steps, steps};
 use crate::machine::Cache;
 use crate::shape::{self, Content, Shape};
@@ -17,7 +18,7 @@ pub struct Blueprint {
 
 /// The slot that a cache has for the shape of an object, or 0.
 #[inline(always)]
-unsafe fn cached_slot(cache: u64, object: Word) -> usize {
+pub unsafe fn cached_slot(cache: u64, object: Word) -> usize {
     // SAFETY: see the comment of `interpreter`.
     let (cache, shape) = unsafe { (&*(cache as *const Cache), object.shape()) };
     shape
@@ -104,7 +105,11 @@ steps! {
         let Some(shape) = object.shape() else { return cpu.give(object.0) };
         if shape.value_slot != 0 {
             let value = object.slot(shape.value_slot as usize).read();
-            return if value.is_set() { cpu.give(value.0) } else { slow::<Request>() };
+            return match shape.content {
+                _ if value.is_set() => cpu.give(value.0),
+                Content::Thunk => slow::<RunThunk>(),
+                _ => slow::<Request>(),
+            };
         }
         match shape.plain_definition {
             Some(function) => enter(cpu, cpu.machine().code.entry(function), 8, object.0),
@@ -115,7 +120,7 @@ steps! {
 
     Peek |cpu, op| {
         let object = cpu.at.reference(op.c);
-        match object.shape().filter(|it| it.content == Content::Object).map(|it| it.value_slot as usize) {
+        match object.shape().filter(|it| matches!(it.content, Content::Object | Content::Thunk)).map(|it| it.value_slot as usize) {
             None => cpu.give(object.0),
             Some(slot) if slot != 0 && object.slot(slot).read().is_set() => cpu.give(object.slot(slot).read().0),
             Some(_) => cpu.jump(),

@@ -1,26 +1,26 @@
 //! Finds fields, captures and methods through inline caches, and requests values.
 //!
-//! An outcome that must be kept is computed under a thunk: a frame of the VM's own, which stores
+//! An outcome that must be kept is computed under a keeper: a frame of the VM's own, which stores
 //! what its callee gives and then returns that.
 
-use o42a_bytecode::{FunctionId, Instruction, KeyId, Kind, LayerId, Module, Ref, SelectorId};
+use o42a_bytecode::{FunctionId, Instruction, KeyId, Kind, LayerId, Module, Ref, SelectorId, VOLATILE};
 use rustc_hash::FxHashMap;
 
 use super::{Machine, is_allocated};
-use crate::interpreter::{At, Op, THUNK};
+use crate::interpreter::{At, Op, KEEPER};
 use crate::program::Site;
 use crate::shape::{Definition, Shape};
 use crate::stack::CELL;
 use crate::word::Word;
 
-/// The registers of a thunk, in bytes: the slot, the object that has it, whether the outcome is
+/// The registers of a keeper, in bytes: the slot, the object that has it, whether the outcome is
 /// false whatever the callee gives, and what that gives.
 const SLOT: u32 = 0;
 const OBJECT: u32 = 8;
 const IS_FUTILE: u32 = 16;
 const OUTCOME: u32 = 24;
-/// From a thunk's frame to its callee's.
-pub const THUNK_FRAME: u32 = 3 * CELL as u32;
+/// From a keeper's frame to its callee's.
+pub const KEEPER_FRAME: u32 = 3 * CELL as u32;
 
 /// What one instruction has found for the last few shapes.
 pub struct Cache {
@@ -86,7 +86,7 @@ fn method(module: &Module, shape: &Shape, id: SelectorId) -> (Option<u32>, Optio
 
 impl Machine<'_> {
     /// `k` points to the instruction's cache. Gives nothing if memory has run out.
-    unsafe fn find(&mut self, at: At, object: Word, wanted: Wanted) -> Option<Entry> {
+    pub(super) unsafe fn find(&mut self, at: At, object: Word, wanted: Wanted) -> Option<Entry> {
         // SAFETY: the cache lives as long as the code, and nothing else refers to it now.
         let (cache, shape) = unsafe { (&mut *(at.op().k as *mut Cache), self.shape_of(object)) };
         if let Some(entry) = cache.entries.iter().find(|it| std::ptr::eq(it.shape, shape)) {
@@ -136,7 +136,7 @@ impl Machine<'_> {
         }
     }
 
-    /// Calls `code` with one object, under a thunk if there is a slot or the outcome is futile.
+    /// Calls `code` with one object, under a keeper if there is a slot or the outcome is futile.
     unsafe fn call(
         &mut self,
         at: At,
@@ -147,7 +147,7 @@ impl Machine<'_> {
     ) -> At {
         // SAFETY: both frames start at or below the limit.
         unsafe {
-            let needed = (at.op().a + THUNK_FRAME) as usize;
+            let needed = (at.op().a + KEEPER_FRAME) as usize;
             if at.frame.wrapping_add(needed) > self.stack.limit {
                 // The instruction starts again, and may count on the last result.
                 self.result = object.0;
@@ -155,7 +155,7 @@ impl Machine<'_> {
             }
             let mut caller = at;
             if slot != 0 || is_futile {
-                caller = at.push(THUNK.as_ptr());
+                caller = at.push(KEEPER.as_ptr());
                 caller.set_scalar(SLOT, slot as u64);
                 caller.set_reference(OBJECT, object);
                 caller.set_scalar(IS_FUTILE, is_futile.into());
@@ -166,8 +166,8 @@ impl Machine<'_> {
         }
     }
 
-    /// Ends a thunk whose callee has succeeded or failed.
-    pub unsafe fn end_thunk(&mut self, at: At, has_succeeded: bool) -> At {
+    /// Ends a keeper whose callee has succeeded or failed.
+    pub unsafe fn end_keeper(&mut self, at: At, has_succeeded: bool) -> At {
         // SAFETY: the slot is one of the object's shape, or the number of a global plus one.
         unsafe {
             let (slot, object) = (at.scalar(SLOT) as usize, at.reference(OBJECT));
@@ -178,7 +178,11 @@ impl Machine<'_> {
             };
             match slot {
                 0 => {}
-                _ if object == Word::VOID => self.globals[slot - 1] = outcome,
+                _ if object == Word::VOID => {
+                    // The request that builds a global may do what no later one does.
+                    self.stamps.observed |= VOLATILE;
+                    self.globals[slot - 1] = outcome
+                }
                 _ => self.heap.store(object.slot(slot), outcome),
             }
             self.give_or_fail(at.caller(), outcome)
@@ -280,6 +284,18 @@ impl Machine<'_> {
                 None => self.halt_full(at),
                 Some(entry) if entry.code.is_null() => self.fail(at),
                 Some(entry) => self.call(at, entry.code, receiver, 0, false),
+            }
+        }
+    }
+
+    /// As `invoke`, in the present frame, whose first registers have the arguments.
+    pub unsafe fn tail_invoke(&mut self, at: At) -> At {
+        // SAFETY: the verifier has checked that the method has the result of the present function.
+        unsafe {
+            match self.find(at, at.reference(8), Wanted::Method) {
+                None => self.halt_full(at),
+                Some(entry) if entry.code.is_null() => self.fail(at.caller()),
+                Some(entry) => At { op: entry.code, ..at },
             }
         }
     }

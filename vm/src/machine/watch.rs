@@ -91,6 +91,7 @@ impl Machine<'_> {
                 instruction,
                 Instruction::Lookup { .. }
                     | Instruction::Invoke { .. }
+                    | Instruction::TailInvoke { .. }
                     | Instruction::Capture { .. }
             ));
         }

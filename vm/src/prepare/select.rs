@@ -70,6 +70,7 @@ mod arithmetic;
 mod control;
 mod objects;
 mod storage;
+mod thunks;
 
 impl Writer<'_, '_> {
     fn scalar(&self, scalar: Scalar, is_float: bool) -> Input {
@@ -232,6 +233,8 @@ pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<
         Instruction::Call { .. }
         | Instruction::Invoke { .. }
         | Instruction::Native { .. }
+        | Instruction::TailCall { .. }
+        | Instruction::TailInvoke { .. }
         | Instruction::Return {}
         | Instruction::ReturnScalar { .. }
         | Instruction::ReturnRef { .. }
@@ -246,6 +249,17 @@ pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<
         | Instruction::SetItem { .. }
         | Instruction::Length { .. }
         | Instruction::CodePoint { .. } => storage::select(writer, instruction),
+        Instruction::Delay { .. }
+        | Instruction::Force { .. }
+        | Instruction::PeekTarget { .. }
+        | Instruction::PeekGlobal { .. }
+        | Instruction::Keep { .. }
+        | Instruction::Remember { .. }
+        | Instruction::Recall { .. }
+        | Instruction::Observe { .. }
+        | Instruction::Depend { .. }
+        | Instruction::Memoize { .. }
+        | Instruction::Touch { .. } => thunks::select(writer, instruction)?,
         _ => objects::select(writer, instruction)?,
     }
     Ok(())

@@ -84,6 +84,11 @@ fn joins(code: &[Instruction]) -> Vec<(bool, bool)> {
             Instruction::Divide { right, .. } => easy_divisor(right).is_some(),
             Instruction::Global { .. }
             | Instruction::Invoke { .. }
+            | Instruction::Call { .. }
+            | Instruction::Lookup { .. }
+            | Instruction::Value { .. }
+            | Instruction::Deref { .. }
+            | Instruction::Force { .. }
             | Instruction::Native { .. } => true,
             _ => false,
         };

@@ -1,0 +1,8 @@
+//! What can be found out about the middle form. Nothing here changes code.
+
+pub mod dominators;
+pub mod effects;
+pub mod lifetime;
+pub mod liveness;
+pub mod points_to;
+pub mod strictness;

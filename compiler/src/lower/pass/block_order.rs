@@ -1,0 +1,39 @@
+//! Lays a function out so that its usual paths take few jumps. No other pass may follow.
+
+use o42a_bytecode::{Instruction, Label};
+
+use super::jumps::{arrange, shorten};
+use crate::lower::analysis::dominators::Blocks;
+use crate::lower::mir::Function;
+
+pub fn favour_hot_paths(function: &mut Function) {
+    let blocks = Blocks::new(function);
+    let mut order: Vec<_> = (0..blocks.len()).collect();
+    order[1..].sort_by_key(|&block| function.lines[blocks.lines(block)].iter().all(|it| it.is_cold));
+    arrange(function, &blocks, &order);
+    shorten(function);
+    rotate_loops(function);
+    shorten(function);
+}
+
+/// Lets a jump back to the test of a loop make that test itself.
+fn rotate_loops(function: &mut Function) {
+    let test = |(at, instruction): (usize, &Instruction)| match *instruction {
+        Instruction::Jump { target: start } if start.index() < at => {
+            let &Instruction::BranchInteger { when, left, right, target: end } =
+                &function.lines[start.index()].instruction
+            else {
+                return None;
+            };
+            let (when, target) = (when.complement(), Label(start.0 + 1));
+            let stays = Instruction::BranchInteger { when, left, right, target };
+            (end.index() > at).then_some([stays, Instruction::Jump { target: end }])
+        }
+        _ => None,
+    };
+    let mut tests: Vec<_> = function.instructions().map(test).collect();
+    function.rewrite(|out, at, line| match tests[at].take() {
+        Some(both) => both.into_iter().for_each(|it| out.emit(it)),
+        None => out.keep(line),
+    });
+}

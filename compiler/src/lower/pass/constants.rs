@@ -1,0 +1,24 @@
+//! Lets a global hold a value in place of a thunk, if the value is always the same.
+//!
+//! Code that loads such a global always forces the thunk at once, so the value is computed no sooner.
+
+use o42a_bytecode::Instruction;
+
+use crate::lower::analysis::effects::Effects;
+use crate::lower::mir::Module;
+
+/// Tells whether it has changed anything.
+pub fn build_once(module: &mut Module<'_>, effects: &Effects) -> bool {
+    let mut has_changed = false;
+    for global in std::mem::take(&mut module.thunk_globals) {
+        let builder = &mut module.globals[global.index()];
+        if let Instruction::Delay { function, .. } = module.functions[builder.index()].lines[0].instruction
+            && let value = effects[function]
+            && value.is_constant()
+        {
+            *builder = function;
+            has_changed = true;
+        }
+    }
+    has_changed
+}

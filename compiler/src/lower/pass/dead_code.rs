@@ -1,0 +1,118 @@
+//! Removes instructions whose work is not needed, or is done by another.
+
+use o42a_bytecode::{Instruction, Ref, Scalar};
+
+use crate::lower::mir::*;
+
+/// How far ahead to look for an instruction that repeats a check.
+const CHECK_REACH: usize = 16;
+
+/// Lets an instruction write a variable itself, instead of a register that is then copied there.
+pub fn coalesce_moves(function: &mut Function) {
+    let (joins, writes) = (function.joins(), function.writes());
+    let mut reads = vec![0u32; function.register_count()];
+    function.instructions().for_each(|it| each_read(it.1, |register| reads[register] += 1));
+    for at in (1..function.lines.len()).rev().filter(|&at| !joins[at]) {
+        let (to, from) = match function.lines[at].instruction {
+            Instruction::MoveScalar { to, from: Scalar::Register(from) } => {
+                (scalar(to.0), scalar(from))
+            }
+            Instruction::MoveRef { to, from: Ref(from) } => (reference(to.0), reference(from)),
+            _ => continue,
+        };
+        let source = &mut function.lines[at - 1].instruction;
+        if written(source) == Some(from) && (writes[from], reads[from]) == (1, 1) {
+            rename_writes(source, |_| to);
+            function.lines[at].remove();
+        }
+    }
+    function.compact();
+}
+
+/// Removes what only writes registers that nothing of consequence reads, and the objects that are
+/// only filled.
+pub fn remove_unused(function: &mut Function) {
+    use Instruction::*;
+    function.compact();
+    let makers = function.sole_writers();
+    let is_new = |object: Ref| {
+        let maker = makers[object.index()].map(|at| &function.lines[at].instruction);
+        matches!(maker, Some(New { .. } | Link { .. } | NewItems { .. }))
+    };
+    let mut writers = vec![Vec::new(); function.register_count()];
+    let (mut pending, mut needless) = (Vec::new(), Vec::new());
+    for (at, line) in function.lines.iter().enumerate() {
+        let serves = match line.instruction {
+            Keep { object, .. }
+            | Remember { object, .. }
+            | SetItem { items: object, fail: NEXT, .. } => {
+                is_new(object).then_some(reference(object.0))
+            }
+            _ => written(&line.instruction)
+                .filter(|_| target(&line.instruction).is_none() && line.access().is_quiet),
+        };
+        match serves {
+            None if matches!(line.instruction, CheckPresent { fail: NEXT, .. }) => needless.push(at),
+            Some(register) => writers[register].push(at),
+            None => pending.push(at),
+        }
+    }
+    while let Some(at) = pending.pop() {
+        each_read(&function.lines[at].instruction, |it| pending.append(&mut writers[it]));
+    }
+    writers.into_iter().flatten().chain(needless).for_each(|at| function.lines[at].remove());
+    function.compact();
+}
+
+/// Removes a check that a later instruction makes too, with nothing of consequence in between.
+pub fn merge_checks(function: &mut Function) {
+    use Instruction::*;
+    let (joins, writes) = (function.joins(), function.writes());
+    for at in 0..function.lines.len() {
+        let ([.., line], rest) = function.lines.split_at_mut(at + 1) else { continue };
+        let check @ (CheckPresent { .. } | CheckIndex { .. } | BranchFloat { .. }) = &line.instruction
+        else {
+            continue;
+        };
+        let run = rest.iter_mut().zip(&joins[at + 1..]).take(CHECK_REACH).take_while(|it| !it.1);
+        for (next, _) in run.filter(|it| !it.0.is_gap()) {
+            let jumps = target(&next.instruction);
+            if jumps.is_some() && jumps != target(check) {
+                break;
+            }
+            if jumps.is_some() && absorbs(&mut next.instruction, check) {
+                line.remove();
+                break;
+            }
+            let changes_variable = written(&next.instruction).is_some_and(|it| writes[it] > 1);
+            let access = next.access();
+            if !access.is_quiet || changes_variable || matches!(next.instruction, NewItems { .. }) {
+                break;
+            }
+        }
+    }
+    function.compact();
+}
+
+/// Makes an instruction fail whenever the check would, if it can do so at no cost.
+fn absorbs(instruction: &mut Instruction, check: &Instruction) -> bool {
+    use Instruction::*;
+    match (check, instruction) {
+        (
+            CheckPresent { object, .. },
+            CheckIndex { items, .. } | Item { items, .. } | SetItem { items, .. } | CountItems { items, .. },
+        ) => object == items,
+        (
+            CheckIndex { items, index, .. },
+            Item { items: other, index: place, .. } | SetItem { items: other, index: place, .. },
+        ) => items == other && index == place,
+        (
+            BranchFloat { when, left, right, .. },
+            BranchFloat { when: more, left: first, right: second, .. },
+        ) if left == first && right == second => {
+            *more = more.or(*when);
+            true
+        }
+        _ => false,
+    }
+}

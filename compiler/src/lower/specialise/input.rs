@@ -1,0 +1,164 @@
+//! Takes the inputs out of an object before it is passed to a function or made real.
+//!
+//! An input is an override such as `N = n - 1`. A synthetic layer that captures its value, or a
+//! thunk for that, takes its place. Then the object no longer needs its caller's surroundings, and
+//! all its uses of the input share one result.
+
+use std::rc::Rc;
+
+use o42a_bytecode::Kind;
+use o42a_bytecode::layering::add_layer;
+
+use super::Specialiser;
+use super::known::{Backing, Layer, ObjectId, Val};
+use super::sharing::Sharing;
+use super::synthetic::Synthetic;
+use crate::ir::{BodyId, Member, Variable, is_bare_kind};
+use crate::lower::mir::Reason;
+
+impl Specialiser<'_, '_> {
+    /// The layers of an object, with its inputs taken out.
+    pub fn with_inputs_evaluated(&mut self, id: ObjectId) -> Rc<[Layer]> {
+        if let Some(twin) = self.object(id).evaluated {
+            return self.object(twin).layers.clone();
+        }
+        let layers = self.at_birth(id, |this| this.evaluate_inputs(id));
+        if self.object(id).birth.is_some() {
+            let twin = self.verbatim(layers.clone());
+            self.unit.objects[twin].birth = self.object(id).birth;
+            self.unit.objects[id].evaluated = Some(twin);
+        }
+        layers
+    }
+
+    /// An object whose inputs stay as they are.
+    fn verbatim(&mut self, layers: Rc<[Layer]>) -> ObjectId {
+        let id = self.add_object(layers, Backing::Stateless);
+        self.unit.objects[id].evaluated = Some(id);
+        id
+    }
+
+    fn evaluate_inputs(&mut self, id: ObjectId) -> Rc<[Layer]> {
+        let (layers, mut result) = (self.object(id).layers.clone(), Vec::new());
+        for (at, layer) in layers.iter().enumerate() {
+            let body = self.unit.body(layer.body).clone();
+            if self.unit.is_synthetic(layer.body) || body.owner.is_some() {
+                add_layer(&mut result, layer.clone(), Layer::id);
+                continue;
+            }
+            let (mut evaluated, mut lazy) = (Vec::new(), Vec::new());
+            for member in &body.members {
+                let mut later = layers[at + 1..].iter();
+                let is_last = later.all(|it| self.unit.body(it.body).member(member.key).is_none());
+                match is_last.then(|| self.evaluate_input(id, layer, *member)).flatten() {
+                    Some(synthetic) => evaluated.push(synthetic),
+                    None => lazy.push(*member),
+                }
+            }
+            // Arrays from different places keep different classes, so that analyses tell them apart.
+            let has_more = body.definition.is_some() || body.keeps || body.entered || body.kind == Kind::Array;
+            if has_more || !lazy.is_empty() {
+                let is_used = |variable: &Variable| {
+                    let mut fields = lazy.iter().filter_map(|it| it.body);
+                    body.direct_uses.binary_search(variable).is_ok()
+                        || fields.any(|it| self.unit.body(it).uses.binary_search(variable).is_ok())
+                };
+                add_layer(&mut result, self.masked(layer, is_used), Layer::id);
+            }
+            evaluated.into_iter().for_each(|it| add_layer(&mut result, it, Layer::id));
+        }
+        result.into()
+    }
+
+    /// The layer with only some of its captures.
+    fn masked(&self, layer: &Layer, is_used: impl Fn(&Variable) -> bool) -> Layer {
+        let captures = self.unit.body(layer.body).captures.iter().zip(layer.captures.iter());
+        let captures = captures.map(|(variable, &val)| if is_used(variable) { val } else { Val::Void });
+        Layer { body: layer.body, captures: captures.collect() }
+    }
+
+    fn evaluate_input(&mut self, owner: ObjectId, layer: &Layer, member: Member) -> Option<Layer> {
+        let id = member.body.filter(|_| member.ancestor.is_none())?;
+        let field = self.unit.body(id).clone();
+        let (key, kind) = (member.key, field.kind);
+        let is_link = matches!(kind, Kind::Link | Kind::Variable);
+        if field.definition.is_none()
+            || field.generator
+            || field.keeps
+            || !field.members.is_empty()
+            || field.entered
+            || !is_link && !is_bare_kind(kind)
+            || field.uses.contains(&Variable::This(layer.body))
+            || self.unit.survey.names_itself(id)
+        {
+            return None;
+        }
+        let this = match self.object(owner).field(key) {
+            Some(known) => known,
+            None => {
+                let owner = Val::Object(self.verbatim([layer.clone()].into()));
+                let captures = field.captures.iter().map(|_| owner).collect();
+                self.add_object([Layer { body: id, captures }].into(), Backing::Stateless)
+            }
+        };
+        let steady = match self.object(this).sharing {
+            Sharing::Target(target) => Some(target),
+            Sharing::Inlined(..) | Sharing::Thunk { .. } => None,
+            Sharing::Never | Sharing::Possible => {
+                let resolve = |specialiser: &mut Self, fail| match specialiser.inline(this, None, fail)? {
+                    Val::Partial(_) => None,
+                    value => Some(value),
+                };
+                self.attempt(resolve, |it| it.fail.is_none() && !it.effects.fresh).map(|it| it.result)
+            }
+        };
+        let given = match steady {
+            Some(target) => self.stand_in(target, Reason::Passed),
+            None if self.unit.makes_thunks => Val::Word(self.thunk_at_birth(this, Reason::Passed)),
+            None => return None,
+        };
+        let synthetic = Synthetic::Override { key, kind, forces: is_link && steady.is_none() };
+        Some(Layer { body: self.unit.make(synthetic, id), captures: [given].into() })
+    }
+
+    /// The captures of a layer, ready to be passed or stored, each with whether it is an enclosing
+    /// object. The layer's code looks into those, so they must keep the layers that it looks for.
+    pub fn outgoing_captures(&mut self, layer: &Layer) -> Vec<(Val, bool)> {
+        let body = self.unit.body(layer.body).clone();
+        let mut outgoing = |(variable, &val): (&Variable, &Val)| match (variable, val) {
+            (&Variable::This(outer), Val::Object(id)) => (self.enclosing(layer.body, outer, id), true),
+            _ => (val, false),
+        };
+        body.captures.iter().zip(layer.captures.iter()).map(&mut outgoing).collect()
+    }
+
+    /// As little of an enclosing object as the code of a body can tell from all of it.
+    fn enclosing(&mut self, inner: BodyId, outer: BodyId, id: ObjectId) -> Val {
+        let body = self.unit.body(inner).clone();
+        let is_only_passed_through = body.owner.is_some()
+            && self.unit.body(outer).owner.is_none()
+            && !self.unit.is_synthetic(inner)
+            && !body.uses.contains(&Variable::This(outer));
+        if let Some(layer) = self.object(id).layers.iter().find(|it| it.body == outer && is_only_passed_through) {
+            let layer = self.masked(layer, |it| body.uses.binary_search(it).is_ok());
+            return Val::Object(self.verbatim([layer].into()));
+        }
+        let mut layers = self.object(id).layers.iter();
+        let is_only_owner = layers.all(|it| !self.unit.survey.is_used_whole(it.body) && !self.unit.body(it.body).entered);
+        if !is_only_owner || self.unit.is_synthetic(inner) || !self.may_be_copied(id) {
+            return Val::Object(id);
+        }
+        // Nothing will run its definition, so what only that needs can go.
+        let layers = self.with_inputs_evaluated(id);
+        let slim = layers.iter().map(|layer| {
+            let is_needed = self.unit.is_synthetic(layer.body)
+                || body.owner.is_some()
+                || self.unit.body(layer.body).members.iter().any(|member| {
+                    !layers.iter().any(|it| self.unit.is_synthetic(it.body) && self.unit.body(it.body).member(member.key).is_some())
+                });
+            self.masked(layer, |_| is_needed)
+        });
+        let slim = slim.collect();
+        Val::Object(self.verbatim(slim))
+    }
+}

@@ -1,0 +1,174 @@
+//! Steps that put a call off, and that keep values and find them again. Register `c` has the object.
+
+use o42a_bytecode::Kind;
+
+use super::control::fail;
+use super::objects::{Deref, MakeRoom, cached_slot};
+use super::{Flow, InFrame, slow, slow_steps, steps};
+use crate::machine::Memo;
+use crate::shape::{Content, Definition, Shape, THUNK_ARGUMENTS, THUNK_MEMO, THUNK_VALUE};
+use crate::stack::CELL;
+use crate::word::Word;
+
+/// The shape of a thunk that stands for the target of a link.
+#[inline(always)]
+unsafe fn target_thunk<'s>(word: Word) -> Option<&'s Shape> {
+    // SAFETY: passed on to the caller.
+    unsafe { word.shape().filter(|it| it.content == Content::Thunk && it.kind == Kind::Link) }
+}
+
+/// The slot for a memo that a thunk has, or that a cache has for an object; or 0.
+#[inline(always)]
+unsafe fn memo_slot(cache: u64, object: Word) -> usize {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        match object.shape() {
+            Some(shape) if shape.content == Content::Thunk => THUNK_MEMO,
+            _ => cached_slot(cache, object),
+        }
+    }
+}
+
+steps! {
+    /// `k` points to a blueprint with the references and then the scalars, and `a` is the size.
+    Delay |cpu, op| {
+        let blueprint = &*(op.k as *const super::objects::Blueprint);
+        let Some(thunk) = cpu.machine().heap.bump(blueprint.shape, op.a as usize) else { return slow::<MakeRoom>() };
+        thunk.slot(THUNK_VALUE).write(Word::UNSET);
+        thunk.slot(THUNK_MEMO).write(Word::UNSET);
+        for (at, &register) in blueprint.captures.iter().enumerate() {
+            thunk.slot(THUNK_ARGUMENTS + at).write_volatile(cpu.at.reference(register));
+        }
+        cpu.give(thunk.0)
+    };
+
+    /// Calls the function of a thunk that has no value. The thunk itself follows its references.
+    RunThunk |cpu, op| {
+        let thunk = cpu.at.reference(op.c);
+        let Some(shape @ &Shape { definition: Definition::Function(function), .. }) = thunk.shape() else { return fail(cpu) };
+        if thunk.slot(THUNK_VALUE).read() == Word::ABSENT {
+            return fail(cpu);
+        }
+        let (first_scalar, words) = (shape.first_state as usize, shape.words as usize);
+        if cpu.at.frame.wrapping_add(op.a as usize + words * CELL) > cpu.machine().stack.limit {
+            return slow::<GrowForThunk>();
+        }
+        cpu.at = cpu.at.push(cpu.machine().code.entry(function));
+        let cell = |number: usize| cpu.at.frame.add(number * CELL).cast::<Word>();
+        for slot in THUNK_ARGUMENTS..first_scalar {
+            cell(slot - THUNK_ARGUMENTS).add(1).write_volatile(thunk.slot(slot).read());
+        }
+        cell(first_scalar - THUNK_ARGUMENTS).add(1).write(thunk);
+        for slot in first_scalar..words {
+            cell(slot - first_scalar).write_volatile(thunk.slot(slot).read());
+        }
+        Flow::Moved
+    };
+
+    Force<S> |cpu, op| match S::word(cpu, op.c) {
+        thunk if target_thunk(thunk).is_some() => slow::<Deref<InFrame>>(),
+        target => cpu.give(target.0),
+    };
+
+    PeekTarget |cpu, op| match cpu.at.reference(op.c) {
+        target if target_thunk(target).is_none() => cpu.give(target.0),
+        thunk if thunk.slot(THUNK_VALUE).read().is_set() => cpu.give(thunk.slot(THUNK_VALUE).read().0),
+        _ => cpu.jump(),
+    };
+
+    /// `k` is the address of the global.
+    PeekGlobal |cpu, op| match (op.k as *const Word).read() {
+        word if word.is_set() => cpu.give(word.0),
+        _ => cpu.jump(),
+    };
+
+    /// Register `a` has the value.
+    Keep |cpu, op| {
+        let (object, value) = (cpu.at.reference(op.c), cpu.at.reference(op.a));
+        let Some(shape) = object.shape().filter(|it| it.content == Content::Object && it.value_slot >= it.first_state.max(1)) else { return Flow::Next };
+        let slot = object.slot(shape.value_slot as usize);
+        if cpu.machine().heap.needs_barrier(slot, value) {
+            return slow::<KeepInOld>();
+        }
+        slot.write(value);
+        Flow::Next
+    };
+
+    /// `k` points to a cache, and register `a` has the value.
+    Remember |cpu, op| {
+        let (object, value) = (cpu.at.reference(op.c), cpu.at.reference(op.a));
+        let slot = cached_slot(op.k, object);
+        if slot == 0 || cpu.machine().heap.needs_barrier(object.slot(slot), value) {
+            return slow::<RememberSlowly>();
+        }
+        object.slot(slot).write(value);
+        Flow::Next
+    };
+
+    /// `k` points to a cache.
+    Recall |cpu, op| {
+        let object = cpu.at.reference(op.c);
+        match memo_slot(op.k, object) {
+            0 => slow::<RecallSlowly>(),
+            slot => match cpu.machine().stamps.recall(object.slot(slot).read()) {
+                Some(outcome) => cpu.give(outcome.0),
+                None => cpu.branch(),
+            },
+        }
+    };
+
+    /// As `Remember`, and register `b` has the outer stores. It is quick if there is an old memo.
+    Memoize |cpu, op| {
+        let (object, value, machine) = (cpu.at.reference(op.c), cpu.at.reference(op.a), cpu.machine());
+        if !machine.stamps.is_volatile() {
+            let slot = memo_slot(op.k, object);
+            let memo = if slot == 0 { None } else { Memo::of(object.slot(slot).read()) };
+            match memo.filter(|it| machine.stamps.observed != 0 && !machine.heap.needs_barrier(it.outcome(), value)) {
+                Some(memo) => {
+                    machine.stamps.stamp(memo);
+                    memo.outcome().write(value);
+                }
+                None => return slow::<MemoizeSlowly>(),
+            }
+        }
+        machine.stamps.observed |= cpu.at.scalar(op.b);
+        Flow::Next
+    };
+
+    Observe<S> |cpu, op| {
+        let stores = S::bits(cpu, op.c);
+        let outer = std::mem::replace(&mut cpu.machine().stamps.observed, stores);
+        cpu.give(outer)
+    };
+
+    Depend<S> |cpu, op| {
+        let stores = S::bits(cpu, op.c);
+        cpu.machine().stamps.observed |= stores;
+        Flow::Next
+    };
+
+    Touch<S> |cpu, op| {
+        let stores = S::bits(cpu, op.c);
+        cpu.machine().stamps.touch(stores);
+        Flow::Next
+    };
+}
+
+slow_steps! {
+    RememberSlowly |machine, at| machine.remember(at);
+    RecallSlowly |machine, at| machine.recall(at);
+    MemoizeSlowly |machine, at| machine.memoize(at);
+    KeepInOld |machine, at| {
+        let object = at.reference(at.op().c);
+        if let Some(shape) = object.shape() {
+            machine.heap.store(object.slot(shape.value_slot as usize), at.reference(at.op().a));
+        }
+        at.next()
+    };
+    // The instruction starts again, and may count on the last result, which is the thunk.
+    GrowForThunk |machine, at| {
+        let thunk = at.reference(at.op().c);
+        machine.result = thunk.0;
+        machine.grow_stack(at, at.op().a as usize + thunk.shape().map_or(0, |it| it.words as usize) * CELL)
+    };
+}

@@ -1,0 +1,184 @@
+//! Keeps computed values, and knows when they are out of date.
+//!
+//! The compiler divides the state that memoized code reads into at most 63 *stores*, and follows
+//! each write by a `touch` of its store. A value that has observed no store is kept as it is. Any
+//! other lies in a memo, with the stores and the time, and holds until one of them is touched.
+
+use o42a_bytecode::VOLATILE;
+
+use super::requests::Wanted;
+use super::{Machine, is_allocated};
+use crate::interpreter::At;
+use crate::shape::{self, Content, THUNK_ARGUMENTS, THUNK_MEMO, THUNK_VALUE};
+use crate::word::Word;
+
+pub struct Stamps {
+    /// The stores that the innermost memoized code has read so far.
+    pub observed: u64,
+    /// Later than the time of every memo.
+    now: u64,
+    /// When each store was last written.
+    touched: [u64; 64],
+}
+
+/// A block with two scalars, the stores and the time, and one reference, the outcome.
+#[derive(Clone, Copy)]
+pub struct Memo(Word);
+
+impl Memo {
+    const COUNTS: Word = Word(2 | 1 << 32);
+    const WORDS: usize = 5;
+
+    /// # Safety
+    /// The word is valid.
+    #[inline(always)]
+    pub unsafe fn of(word: Word) -> Option<Memo> {
+        // SAFETY: a saved block has its counts in the second word.
+        unsafe {
+            (word.has_shape(&shape::SAVED) && word.slot(1).read() == Self::COUNTS)
+                .then_some(Memo(word))
+        }
+    }
+
+    #[inline(always)]
+    pub fn outcome(self) -> *mut Word {
+        self.0.slot(4)
+    }
+}
+
+impl Stamps {
+    pub fn new() -> Self {
+        Stamps { observed: 0, now: 1, touched: [0; 64] }
+    }
+
+    #[inline(always)]
+    pub fn is_volatile(&self) -> bool {
+        self.observed & VOLATILE != 0
+    }
+
+    #[inline(always)]
+    pub fn touch(&mut self, mut stores: u64) {
+        while stores != 0 {
+            self.touched[stores.trailing_zeros() as usize] = self.now;
+            stores &= stores - 1;
+        }
+    }
+
+    /// Marks a memo with the observed stores and the time.
+    ///
+    /// # Safety
+    /// Nothing has been allocated since the memo was found.
+    #[inline(always)]
+    pub unsafe fn stamp(&mut self, memo: Memo) {
+        // SAFETY: a memo has these two scalars.
+        unsafe {
+            memo.0.slot(2).write(Word(self.observed));
+            memo.0.slot(3).write(Word(self.now));
+        }
+        self.now += 1;
+    }
+
+    /// The outcome in a slot, unless there is none or it is out of date.
+    ///
+    /// # Safety
+    /// The word is valid.
+    #[inline(always)]
+    pub unsafe fn recall(&mut self, content: Word) -> Option<Word> {
+        // SAFETY: a memo has these three words.
+        unsafe {
+            let Some(memo) = Memo::of(content) else {
+                return Some(content).filter(|&it| it != Word::UNSET);
+            };
+            let (stores, time) = (memo.0.slot(2).read().0, memo.0.slot(3).read().0);
+            let mut rest = stores;
+            while rest != 0 {
+                if self.touched[rest.trailing_zeros() as usize] > time {
+                    return None;
+                }
+                rest &= rest - 1;
+            }
+            self.observed |= stores;
+            Some(memo.outcome().read())
+        }
+    }
+}
+
+// Each instruction here has the object in register `c`, the value in `a`, and a cache in `k`.
+impl Machine<'_> {
+    /// The slot for the memo, or 0. Gives nothing if memory has run out.
+    unsafe fn memo_slot(&mut self, at: At) -> Option<usize> {
+        // SAFETY: the entry is for the object's shape, and a bare value has no slots.
+        unsafe {
+            let object = at.reference(at.op().c);
+            match object.shape() {
+                Some(shape) if shape.content == Content::Thunk => Some(THUNK_MEMO),
+                _ if is_allocated(object) => Some(self.find(at, object, Wanted::Field)?.slot),
+                _ => Some(0),
+            }
+        }
+    }
+
+    pub unsafe fn recall(&mut self, at: At) -> At {
+        // SAFETY: the slot is one of the object's shape.
+        unsafe {
+            let content = match self.memo_slot(at) {
+                None => return self.halt_full(at),
+                Some(0) => Word::UNSET,
+                Some(slot) => at.reference(at.op().c).slot(slot).read(),
+            };
+            match self.stamps.recall(content) {
+                Some(outcome) => self.give(at, Ok(outcome)),
+                None => at.jump(),
+            }
+        }
+    }
+
+    pub unsafe fn remember(&mut self, at: At) -> At {
+        // SAFETY: the slots are those of the object's shape.
+        unsafe {
+            let (object, value) = (at.reference(at.op().c), at.reference(at.op().a));
+            if let Some(thunk) = object.shape().filter(|it| it.content == Content::Thunk) {
+                self.heap.store(object.slot(THUNK_VALUE), value);
+                // It will not run again, and so lets go of its arguments.
+                for slot in THUNK_ARGUMENTS..thunk.first_state as usize {
+                    object.slot(slot).write_volatile(Word::VOID);
+                }
+                return at.next();
+            }
+            match self.memo_slot(at) {
+                None => return self.halt_full(at),
+                Some(0) => {}
+                Some(slot) => self.heap.store(object.slot(slot), value),
+            }
+            at.next()
+        }
+    }
+
+    /// Register `b` has the outer stores. Nothing volatile has been observed.
+    pub unsafe fn memoize(&mut self, at: At) -> At {
+        // SAFETY: the slot is one of the object's shape, and words are read after the allocation.
+        unsafe {
+            let outer = at.scalar(at.op().b);
+            if self.stamps.observed == 0 {
+                self.stamps.observed = outer;
+                return self.remember(at);
+            }
+            let Some(slot) = self.memo_slot(at) else { return self.halt_full(at) };
+            if slot != 0 {
+                let Ok(block) = self.allocate(at, &shape::SAVED, Memo::WORDS) else {
+                    return self.halt_full(at);
+                };
+                block.slot(1).write(Memo::COUNTS);
+                self.stamps.stamp(Memo(block));
+                Memo(block).outcome().write(at.reference(at.op().a));
+                // A collection may have put the value of a thunk in its place.
+                let object = at.reference(at.op().c);
+                if object.is_pointer() {
+                    self.heap.store(object.slot(slot), block);
+                }
+            }
+            self.stamps.observed |= outer;
+            at.next()
+        }
+    }
+}
