@@ -176,4 +176,17 @@ natives! {
     "append_file" (String, String), Host, fails;
     /// Why the latest of the five natives that read and write text failed. Fails if it did not.
     "failure_reason" () -> String, Host, fails;
+
+    /// The next position that an index has filed under a hash, after a position that this native
+    /// gave, or the first after -1. It may also give those of other hashes. Fails if there is none.
+    "index_find" (Items, Integer, Integer) -> Integer, Reads, fails;
+    /// Files under a hash a position that is not filed. Fails unless the index has that position.
+    "index_add" (Integer, Integer, Items), Writes, fails;
+    /// Takes a position out of an index. Fails unless it is filed.
+    "index_remove" (Integer, Items), Writes, fails;
+    /// Files the positions of the first index in the second, which is empty, renumbered in order
+    /// from 0. Fails, and writes nothing, if they do not fit.
+    "index_copy" (Items, Items), Writes, fails;
+    /// Moves the objects to the first slots, in order, so that the empty slots come last.
+    "pack_items" (Items), Writes;
 }

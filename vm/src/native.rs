@@ -6,6 +6,7 @@ mod call;
 mod console;
 mod encoding;
 mod hash;
+mod index;
 mod input;
 mod items;
 mod math;
@@ -14,8 +15,6 @@ mod search;
 mod string;
 mod system;
 mod unicode;
-
-use std::hash::RandomState;
 
 pub use call::call;
 use call::{Call, End, Given, Outcome};
@@ -31,7 +30,7 @@ pub struct State {
     characters: Vec<Option<Word>>,
     /// How many failures tests have reported.
     failures: i64,
-    hash_key: RandomState,
+    hash_key: hash::Key,
     input: input::Input,
     /// Why the latest reading or writing of text failed.
     reason: Option<String>,
@@ -80,6 +79,11 @@ const WRITTEN: &[(&str, Native)] = &[
     ("write_file", system::write_file),
     ("append_file", system::append_file),
     ("failure_reason", system::failure_reason),
+    ("index_find", index::find),
+    ("index_add", index::add),
+    ("index_remove", index::remove),
+    ("index_copy", index::copy),
+    ("pack_items", items::pack),
 ];
 
 pub fn find(name: &str) -> Native {

@@ -3,10 +3,12 @@
 //! A native never holds a word. It names its arguments by position, and what it borrows from the
 //! heap cannot be kept across anything that allocates, since that borrows the call mutably.
 
+use std::cell::Cell;
 use std::mem::MaybeUninit;
 use std::ops::Range;
+use std::slice::from_raw_parts;
 
-use super::{Native, State};
+use super::{Native, State, hash};
 use crate::heap::{Full, Text, string_words, text_of};
 use crate::host::Host;
 use crate::interpreter::At;
@@ -27,6 +29,31 @@ pub struct Call<'m, 'a> {
 
 /// The result of a native. One that is a reference must be returned before anything else is allocated.
 pub struct Given(u64);
+
+/// The slots of items, as unsigned numbers of 63 bits. A slot that is missing or holds no small
+/// integer reads as zero.
+#[derive(Clone, Copy)]
+pub struct Integers<'h>(&'h [Cell<Word>]);
+
+impl Integers<'_> {
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.0.len()
+    }
+
+    #[inline(always)]
+    pub fn get(self, at: usize) -> u64 {
+        self.0.get(at).map(Cell::get).filter(|it| it.is_small_integer()).map_or(0, |it| it.0 >> 1)
+    }
+
+    /// Storing a small integer needs no barrier.
+    #[inline(always)]
+    pub fn set(self, at: usize, number: u64) {
+        if let Some(slot) = self.0.get(at) {
+            slot.set(Word(number << 1));
+        }
+    }
+}
 
 /// Why a native has no result.
 pub enum End {
@@ -90,6 +117,10 @@ impl Call<'_, '_> {
         &mut self.machine.natives
     }
 
+    pub fn hash_key(&self) -> &hash::Key {
+        &self.machine.natives.hash_key
+    }
+
     fn register(&self, position: u32) -> u32 {
         unsafe { self.at.op().a + position * CELL as u32 }
     }
@@ -111,6 +142,7 @@ impl Call<'_, '_> {
         unsafe { self.at.reference(self.register(position) + 8) }
     }
 
+    #[inline(always)]
     pub fn text(&self, position: u32) -> Text<'_> {
         unsafe { text_of(self.word(position)) }
     }
@@ -132,10 +164,31 @@ impl Call<'_, '_> {
         let (length, is_wide) = (text.chars().count(), text.chars().any(|it| it > '\u{ff}'));
         let string = unsafe { self.machine.allocate_string(self.at, length, is_wide)? };
         // SAFETY: the string has room for each character, and is wide if any of them is.
-        for char in text.chars() {
-            match u8::try_from(char) {
-                Ok(byte) => unsafe { Text::Narrow(&[byte]).append_to(string) },
-                Err(_) => unsafe { Text::Wide(&[char]).append_to(string) },
+        unsafe {
+            let start = string.slot(2);
+            for (at, char) in text.chars().enumerate() {
+                if is_wide {
+                    start.cast::<char>().add(at).write(char);
+                } else {
+                    start.cast::<u8>().add(at).write(char as u8);
+                }
+            }
+            (*string.slot(1)).0 += length as u64;
+        }
+        Ok(Given(string.0))
+    }
+
+    /// A narrow string argument with each byte changed. A wide one counts as empty.
+    #[inline]
+    pub fn translated(&mut self, position: u32, change: impl Fn(&u8) -> u8) -> Outcome {
+        let length = self.text(position).len();
+        let string = unsafe { self.machine.allocate_string(self.at, length, false)? };
+        if let Text::Narrow(bytes) = self.text(position) {
+            // SAFETY: the string has room for each byte.
+            unsafe {
+                let start = string.slot(2).cast::<u8>();
+                bytes.iter().enumerate().for_each(|(at, it)| start.add(at).write(change(it)));
+                (*string.slot(1)).0 += length as u64;
             }
         }
         Ok(Given(string.0))
@@ -177,30 +230,71 @@ impl Call<'_, '_> {
     }
 
     /// A string of text that is not on the heap.
+    #[inline]
     pub fn copied(&mut self, text: Text<'_>) -> Outcome {
-        if let Text::Narrow(&[byte]) = text {
-            return self.small_character(byte);
+        match text {
+            Text::Narrow(&[byte]) => self.small_character(byte),
+            _ => self.allocated(text),
         }
+    }
+
+    fn allocated(&mut self, text: Text<'_>) -> Outcome {
         let string = unsafe { self.machine.allocate_string(self.at, text.len(), text.is_wide())? };
         // SAFETY: the string has the length and the width of the text, which no collection moves.
         unsafe { text.append_to(string) };
         Ok(Given(string.0))
     }
 
+    #[inline(always)]
     fn small_character(&mut self, byte: u8) -> Outcome {
-        let characters = &mut self.machine.natives.characters;
-        characters.resize(256, None);
-        let string = match characters[usize::from(byte)] {
-            Some(string) => string,
-            None => self.machine.constant_string(char::from(byte).encode_utf8(&mut [0; 2]))?,
-        };
+        match self.machine.natives.characters.get(usize::from(byte)) {
+            Some(Some(string)) => Ok(Given(string.0)),
+            _ => self.new_character(byte),
+        }
+    }
+
+    #[cold]
+    fn new_character(&mut self, byte: u8) -> Outcome {
+        let string = self.machine.constant_string(char::from(byte).encode_utf8(&mut [0; 2]))?;
+        self.machine.natives.characters.resize(256, None);
         self.machine.natives.characters[usize::from(byte)] = Some(string);
         Ok(Given(string.0))
     }
 
     /// Part of a string argument. False if it is out of range.
+    #[inline]
     pub fn substring(&mut self, position: u32, range: Range<usize>) -> Outcome {
-        let part = self.text(position).part(range.clone()).ok_or(End::False)?;
+        match self.cut_briefly(position, range.clone()) {
+            Some(given) => Ok(given),
+            None => self.cut_at_length(position, range),
+        }
+    }
+
+    /// Cuts a short narrow string by one copy of a fixed size, if the nursery has room.
+    #[inline(always)]
+    fn cut_briefly(&mut self, position: u32, range: Range<usize>) -> Option<Given> {
+        let Text::Narrow(bytes) = (unsafe { text_of(self.word(position)) }) else { return None };
+        let chunk = bytes.get(range.start..)?.first_chunk::<16>()?;
+        let length = Some(range.len()).filter(|it| (2..=chunk.len()).contains(it))?;
+        let string = self.machine.heap.bump(&shape::NARROW, string_words(length, false))?;
+        // SAFETY: bumping moves nothing. The string has a second word of text if it is longer than
+        // eight, and otherwise the first is written twice.
+        unsafe {
+            string.slot(1).write(Word((length as u64) << 32 | length as u64));
+            for at in [0, (length - 1) / 8] {
+                string.slot(2 + at).write(chunk.as_ptr().cast::<Word>().add(at).read_unaligned());
+            }
+        }
+        Some(Given(string.0))
+    }
+
+    #[inline(never)]
+    fn cut_at_length(&mut self, position: u32, range: Range<usize>) -> Outcome {
+        let whole = self.text(position);
+        let part = whole.part(range.clone()).ok_or(End::False)?;
+        if part.len() == whole.len() && part.len() > 0 {
+            return self.unchanged(position);
+        }
         if let Text::Narrow(&[byte]) = part {
             return self.small_character(byte);
         }
@@ -256,6 +350,11 @@ impl Call<'_, '_> {
     #[inline(never)]
     fn joined_at_length(&mut self) -> Outcome {
         let (first, second) = (self.text(0), self.text(1));
+        match (first.len(), second.len()) {
+            (1.., 0) => return self.unchanged(0),
+            (0, 1..) => return self.unchanged(1),
+            _ => {}
+        }
         let (length, is_wide) = (first.len() + second.len(), first.is_wide() || second.is_wide());
         let grows = length >= GROWING && first.len() >= second.len();
         // SAFETY: `whole` has the width and the capacity for both texts, whether it is found or made.
@@ -302,6 +401,28 @@ impl Call<'_, '_> {
         let items = self.word(position);
         // SAFETY: the second word of items is their count.
         unsafe { if items.has_shape(&shape::ITEMS) { items.slot(1).read().0 as usize } else { 0 } }
+    }
+
+    #[inline(always)]
+    pub fn integers(&self, position: u32) -> Integers<'_> {
+        let (first, count) = (self.word(position).slot(2), self.count(position));
+        // SAFETY: items have so many slots, which nothing else reaches while the call is borrowed.
+        Integers(if count == 0 { &[] } else { unsafe { from_raw_parts(first.cast(), count) } })
+    }
+
+    /// Moves the objects of an argument to its first slots, and empties the rest.
+    pub fn pack_slots(&mut self, position: u32) {
+        let (first, mut kept) = (self.word(position).slot(2), 0);
+        for at in 0..self.count(position) {
+            // SAFETY: both slots lie within the items.
+            unsafe {
+                let object = first.add(at).replace(Word::ABSENT);
+                if object != Word::ABSENT {
+                    self.machine.heap.store(first.add(kept), object);
+                    kept += 1;
+                }
+            }
+        }
     }
 
     /// New items with the same objects as an argument.

@@ -1,36 +1,156 @@
 //! Keyed hashes. Input cannot be made to collide without the key, which is drawn for each run.
+//!
+//! A hash has two halves of 31 bits. An [index](super::index) files it under a *code*, which is the
+//! low half, unmasked by a function of the high one. The hash of an integer is made so that it looks
+//! random, as the hashes that programs combine must, while neighbouring integers have neighbouring
+//! codes, and so share the processor's cache.
 
 use std::hash::{BuildHasher, Hasher};
+
+use ahash::RandomState;
 
 use super::{Call, Given, Outcome};
 use crate::heap::Text;
 
-/// Text is hashed in blocks of this many characters.
-const BLOCK: usize = 64;
+pub const CODE_BITS: u32 = 31;
+pub const CODE_MASK: u64 = (1 << CODE_BITS) - 1;
 
-pub fn integer(call: &mut Call<'_, '_>) -> Outcome {
-    let integer = call.integer(0);
-    Ok(given(call.state().hash_key.hash_one(integer)))
+/// Integers that differ only in so many low bits are neighbours. An index of 64 positions or more
+/// keeps them all apart, and a smaller one has at most eight of them in a chain.
+const NEIGHBOUR_BITS: u32 = 6;
+
+/// Text is hashed in blocks of this many characters.
+const BLOCK: usize = 256;
+
+pub struct Key {
+    values: RandomState,
+    neighbourhoods: RandomState,
+    multiplier: u64,
 }
 
-/// Equal strings have one hash, whether they lie on the heap narrow or wide.
-pub fn string(call: &mut Call<'_, '_>) -> Outcome {
-    let mut hasher = call.state().hash_key.build_hasher();
-    match call.text(0) {
-        Text::Narrow(bytes) => bytes.chunks(BLOCK).for_each(|block| hasher.write(block)),
-        Text::Wide(chars) if chars.iter().all(|&it| it <= '\u{ff}') => {
-            for block in chars.chunks(BLOCK) {
-                let mut bytes = [0; BLOCK];
-                bytes.iter_mut().zip(block).for_each(|(byte, &char)| *byte = char as u8);
-                hasher.write(&bytes[..block.len()]);
+impl Default for Key {
+    fn default() -> Self {
+        let source = std::hash::RandomState::new();
+        let secret = |number: u8| source.hash_one(number);
+        Key {
+            values: RandomState::with_seeds(secret(0), secret(1), secret(2), secret(3)),
+            neighbourhoods: RandomState::with_seeds(secret(4), secret(5), secret(6), secret(7)),
+            multiplier: secret(8) | 1,
+        }
+    }
+}
+
+impl Key {
+    #[inline]
+    pub fn code(&self, hash: u64) -> u64 {
+        (hash ^ self.mask(hash >> CODE_BITS)) & CODE_MASK
+    }
+
+    #[inline]
+    fn mask(&self, high: u64) -> u64 {
+        high.wrapping_mul(self.multiplier) >> (64 - CODE_BITS)
+    }
+
+    #[inline]
+    fn of_integer(&self, integer: i64) -> u64 {
+        let high = self.values.hash_one(integer) & CODE_MASK;
+        let start = self.neighbourhoods.hash_one(integer >> NEIGHBOUR_BITS);
+        high << CODE_BITS | (start.wrapping_add(integer as u64) ^ self.mask(high)) & CODE_MASK
+    }
+
+    /// Equal strings have one hash, whether they lie on the heap narrow or wide.
+    #[inline]
+    fn of_text(&self, text: Text<'_>) -> u64 {
+        match text {
+            Text::Narrow(bytes) if bytes.len() <= BLOCK => self.of_block(bytes),
+            _ => self.of_any_text(text),
+        }
+    }
+
+    #[inline]
+    fn of_block(&self, bytes: &[u8]) -> u64 {
+        let mut hasher = self.values.build_hasher();
+        hasher.write(bytes);
+        finished(hasher)
+    }
+
+    #[inline(never)]
+    fn of_any_text(&self, text: Text<'_>) -> u64 {
+        let mut hasher = self.values.build_hasher();
+        match text {
+            Text::Narrow(bytes) => bytes.chunks(BLOCK).for_each(|block| hasher.write(block)),
+            Text::Wide([]) => hasher.write(&[]),
+            Text::Wide(chars) if chars.iter().all(|&it| it <= '\u{ff}') => {
+                for block in chars.chunks(BLOCK) {
+                    let mut bytes = [0; BLOCK];
+                    bytes.iter_mut().zip(block).for_each(|(byte, &char)| *byte = char as u8);
+                    hasher.write(&bytes[..block.len()]);
+                }
+            }
+            Text::Wide(chars) => {
+                for block in chars.chunks(BLOCK / 4) {
+                    let mut bytes = [[0; 4]; BLOCK / 4];
+                    for (bytes, &char) in bytes.iter_mut().zip(block) {
+                        *bytes = u32::from(char).to_le_bytes();
+                    }
+                    hasher.write(bytes[..block.len()].as_flattened());
+                }
+                hasher.write_usize(chars.len());
             }
         }
-        Text::Wide(chars) => chars.iter().for_each(|&char| hasher.write_u32(char.into())),
+        finished(hasher)
     }
-    Ok(given(hasher.finish()))
 }
 
 /// 62 bits fit in a word, so storing a hash allocates nothing.
-fn given(hash: u64) -> Given {
-    Given::integer((hash >> 2) as i64)
+#[inline]
+fn finished(hasher: impl Hasher) -> u64 {
+    hasher.finish() >> 2
+}
+
+pub fn integer(call: &mut Call<'_, '_>) -> Outcome {
+    Ok(Given::integer(call.hash_key().of_integer(call.integer(0)) as i64))
+}
+
+pub fn string(call: &mut Call<'_, '_>) -> Outcome {
+    Ok(Given::integer(call.hash_key().of_text(call.text(0)) as i64))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+
+    #[test]
+    fn a_string_has_one_hash_in_both_widths() {
+        let key = Key::default();
+        for length in [0, 1, 9, BLOCK - 1, BLOCK, BLOCK + 1, 3 * BLOCK] {
+            let bytes: Vec<_> = (0..length).map(|it| (it * 7) as u8).collect();
+            let chars: Vec<_> = bytes.iter().copied().map(char::from).collect();
+            assert_eq!(key.of_text(Text::Narrow(&bytes)), key.of_text(Text::Wide(&chars)));
+        }
+    }
+
+    #[test]
+    fn neighbours_have_successive_codes() {
+        let key = Key::default();
+        let code = |integer| key.code(key.of_integer(integer));
+        assert!((-128..-65).all(|it| code(it + 1) == (code(it) + 1) & CODE_MASK));
+    }
+
+    /// Of 4096 keys in as many chains, chance leaves about 2600 first in theirs.
+    #[test]
+    fn regular_integers_and_their_combinations_spread_over_the_chains() {
+        let key = Key::default();
+        let spread = |hash: &dyn Fn(i64) -> u64| {
+            (0..4096).map(|it| key.code(hash(it)) % 4096).collect::<HashSet<_>>().len()
+        };
+        for shift in 0..52 {
+            assert!(spread(&|it| key.of_integer(it << shift)) > 1800, "{shift}");
+        }
+        let parts = |it: i64| (key.of_integer(it / 64), key.of_integer(64 + it % 64));
+        assert!(spread(&|it| parts(it).0.wrapping_add(parts(it).1)) > 1800);
+        assert!(spread(&|it| parts(it).0 ^ parts(it).1) > 1800);
+    }
 }

@@ -8,10 +8,13 @@ const SHORT: usize = 16;
 
 pub fn find(call: &mut Call<'_, '_>) -> Outcome {
     let from = call.index(0)?;
-    call.reserve(call.text(1).len().saturating_mul(size_of::<u32>()))?;
+    if call.text(1).len() > SHORT {
+        call.reserve(call.text(1).len().saturating_mul(size_of::<u32>()))?;
+    }
     let text = call.text(0).part(from..call.text(0).len()).ok_or(End::False)?;
     let found = match (text, call.text(1)) {
-        (Text::Narrow(text), Text::Narrow(pattern)) => position(text, pattern),
+        (Text::Narrow(text), Text::Narrow(&[byte])) => memchr::memchr(byte, text),
+        (Text::Narrow(text), Text::Narrow(pattern)) => memchr::memmem::find(text, pattern),
         (Text::Narrow(text), Text::Wide(pattern)) => position(text, pattern),
         (Text::Wide(text), Text::Narrow(pattern)) => position(text, pattern),
         (Text::Wide(text), Text::Wide(pattern)) => position(text, pattern),

@@ -28,6 +28,16 @@ fn read<T>(
     Ok(parse(&call.text(0).to_str()))
 }
 
+/// Reads the commonest spelling of an integer: only digits, and too few to overflow.
+fn plain_integer(text: Text<'_>) -> Option<i64> {
+    let Text::Narrow(digits @ [_, ..]) = text else { return None };
+    if digits.len() > i64::MAX.ilog10() as usize {
+        return None;
+    }
+    let append = |sum, it: &u8| it.is_ascii_digit().then(|| sum * 10 + i64::from(it - b'0'));
+    digits.iter().try_fold(0, append)
+}
+
 pub fn parse_integer(call: &mut Call<'_, '_>) -> Outcome {
     read(call, number::parse_integer)?.map(Given::integer).map_err(|why| complain(call, &why))
 }
@@ -42,6 +52,9 @@ pub fn float_to_fixed(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 pub fn to_integer(call: &mut Call<'_, '_>) -> Outcome {
+    if let Some(integer) = plain_integer(call.text(0)) {
+        return Ok(Given::integer(integer));
+    }
     read(call, number::parse_integer)?.map(Given::integer).map_err(|_| End::False)
 }
 
@@ -62,7 +75,31 @@ pub fn concat(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 pub fn compare(call: &mut Call<'_, '_>) -> Outcome {
-    Ok(Given::integer(call.text(0).compare(call.text(1)) as i64))
+    let (first, second) = (call.text(0), call.text(1));
+    if let (Text::Narrow(bytes), Text::Narrow(others)) = (first, second) {
+        let order = first_eight(bytes).cmp(&first_eight(others));
+        if order.is_ne() || bytes.len().min(others.len()) <= 8 {
+            return Ok(Given::integer(order.then(bytes.len().cmp(&others.len())) as i64));
+        }
+    }
+    Ok(Given::integer(first.compare(second) as i64))
+}
+
+/// The first eight bytes, filled with zeros, as a number that sorts as they do.
+#[inline(always)]
+pub fn first_eight(bytes: &[u8]) -> u64 {
+    let length = bytes.len();
+    if let Some(eight) = bytes.first_chunk() {
+        u64::from_be_bytes(*eight)
+    } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        let [first, last] = [first, last].map(|it| u64::from(u32::from_be_bytes(*it)));
+        first << 32 | last << (64 - 8 * length)
+    } else if length > 0 {
+        let placed = |at: usize| u64::from(bytes[at]) << (56 - 8 * at);
+        placed(0) | placed(length / 2) | placed(length - 1)
+    } else {
+        0
+    }
 }
 
 pub fn substring(call: &mut Call<'_, '_>) -> Outcome {

@@ -24,23 +24,52 @@ static NARROW_CLASSES: LazyLock<[u8; 256]> =
 const COPIES: usize = 4;
 
 pub fn lower_case(call: &mut Call<'_, '_>) -> Outcome {
-    change_case(call, u8::is_ascii_uppercase, str::to_lowercase)
+    change_case(call, b'A', u8::to_ascii_lowercase, str::to_lowercase)
 }
 
 pub fn upper_case(call: &mut Call<'_, '_>) -> Outcome {
-    change_case(call, u8::is_ascii_lowercase, str::to_uppercase)
+    change_case(call, b'a', u8::to_ascii_uppercase, str::to_uppercase)
 }
 
+/// `first` is the first of the 26 letters of ASCII that change.
+#[inline(always)]
 fn change_case(
     call: &mut Call<'_, '_>,
-    changes: impl Fn(&u8) -> bool,
-    change: impl Fn(&str) -> String,
+    first: u8,
+    change_ascii: impl Fn(&u8) -> u8,
+    change: fn(&str) -> String,
 ) -> Outcome {
-    if let Text::Narrow(bytes) = call.text(0)
-        && !bytes.iter().fold(false, |found, it| found | !it.is_ascii() | changes(it))
-    {
-        return call.unchanged(0);
+    const ONES: u64 = u64::from_ne_bytes([1; 8]);
+    const TOPS: u64 = ONES << 7;
+    if let Text::Narrow(bytes) = call.text(0) {
+        // Adding 128 - n to a byte of ASCII sets its top bit if the byte is n or more.
+        let at_least = |eight: u64, least: u8| eight.wrapping_add(ONES * u64::from(128 - least));
+        let (mut all, mut letters) = (0, 0);
+        each_eight(bytes, |eight| {
+            all |= eight;
+            letters |= at_least(eight, first) & !at_least(eight, first + 26);
+        });
+        match (all & TOPS, letters & TOPS) {
+            (0, 0) => return call.unchanged(0),
+            (0, _) => return call.translated(0, change_ascii),
+            _ => {}
+        }
     }
+    change_by_tables(call, change)
+}
+
+/// Visits every byte, in groups of eight that may overlap or be filled with zeros.
+#[inline(always)]
+fn each_eight(bytes: &[u8], mut visit: impl FnMut(u64)) {
+    if let Some(last) = bytes.last_chunk() {
+        bytes.as_chunks().0.iter().chain([last]).for_each(|it| visit(u64::from_ne_bytes(*it)));
+    } else {
+        visit(super::string::first_eight(bytes));
+    }
+}
+
+#[inline(never)]
+fn change_by_tables(call: &mut Call<'_, '_>, change: fn(&str) -> String) -> Outcome {
     call.reserve_copies(0, COPIES)?;
     let changed = change(&call.text(0).to_str());
     call.string(&changed)
