@@ -92,20 +92,39 @@ impl Given {
 /// # Safety
 /// The machine is at an instruction whose `k` is a native, with its arguments in the registers from
 /// `a` on, and room in the frame for one more reference.
+#[inline(always)]
 pub unsafe fn call(machine: &mut Machine<'_>, at: At) -> At {
-    // SAFETY: `prepare` put a native there, and each gives the sort of result that it is declared to.
+    // SAFETY: `prepare` put a native there.
+    unsafe { std::mem::transmute::<usize, Native>(at.op().k as usize)(machine, at) }
+}
+
+/// Runs a native and ends its instruction. The safety rule is that of [`call`].
+#[inline(always)]
+pub(super) unsafe fn run(
+    machine: &mut Machine<'_>,
+    at: At,
+    native: impl FnOnce(&mut Call<'_, '_>) -> Outcome,
+) -> At {
+    // SAFETY: each native gives the sort of result that it is declared to.
     unsafe {
-        let native: Native = std::mem::transmute(at.op().k as usize);
         match native(&mut Call { machine, at }) {
             Ok(Given(bits)) => machine.give(at, Ok(Word(bits))),
             Err(End::False) => machine.fail(at),
             Err(End::Full) => machine.halt_full(at),
-            Err(End::Stop(stop)) => machine.halt(at, *stop),
+            Err(End::Stop(stop)) => halt(machine, at, stop),
         }
     }
 }
 
-// SAFETY, for each block below: only `call` makes a `Call`, so the machine is at the instruction and
+/// Unboxing a stop in place would give every native a large frame.
+#[cold]
+#[inline(never)]
+#[expect(clippy::boxed_local)]
+fn halt(machine: &mut Machine<'_>, at: At, stop: Box<Stop>) -> At {
+    machine.halt(at, *stop)
+}
+
+// SAFETY, for each block below: only `run` makes a `Call`, so the machine is at the instruction and
 // its frame has the registers. Words are read from it after the last allocation. A block that needs
 // more than that says so.
 impl Call<'_, '_> {

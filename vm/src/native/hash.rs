@@ -108,10 +108,12 @@ fn finished(hasher: impl Hasher) -> u64 {
     hasher.finish() >> 2
 }
 
+#[inline(always)]
 pub fn integer(call: &mut Call<'_, '_>) -> Outcome {
     Ok(Given::integer(call.hash_key().of_integer(call.integer(0)) as i64))
 }
 
+#[inline(always)]
 pub fn string(call: &mut Call<'_, '_>) -> Outcome {
     Ok(Given::integer(call.hash_key().of_text(call.text(0)) as i64))
 }

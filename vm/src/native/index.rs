@@ -80,6 +80,7 @@ impl<'h> Index<'h> {
     }
 }
 
+#[inline(always)]
 pub fn find(call: &mut Call<'_, '_>) -> Outcome {
     let (index, code) = (Index::new(call.integers(0)), code(call));
     let (mut link, mut least) = match usize::try_from(call.integer(1)) {
@@ -95,6 +96,7 @@ pub fn find(call: &mut Call<'_, '_>) -> Outcome {
     }
 }
 
+#[inline(always)]
 pub fn add(call: &mut Call<'_, '_>) -> Outcome {
     let (index, code, position) = (Index::new(call.integers(0)), code(call), call.index(1)?);
     if position >= index.positions {

@@ -62,6 +62,7 @@ pub fn to_float(call: &mut Call<'_, '_>) -> Outcome {
     read(call, number::parse_float)?.map(Given::float).map_err(|_| End::False)
 }
 
+#[inline(always)]
 pub fn character(call: &mut Call<'_, '_>) -> Outcome {
     let char = u32::try_from(call.integer(0)).ok().and_then(char::from_u32).ok_or(End::False)?;
     match u8::try_from(char) {
@@ -70,10 +71,12 @@ pub fn character(call: &mut Call<'_, '_>) -> Outcome {
     }
 }
 
+#[inline(always)]
 pub fn concat(call: &mut Call<'_, '_>) -> Outcome {
     call.joined()
 }
 
+#[inline(always)]
 pub fn compare(call: &mut Call<'_, '_>) -> Outcome {
     let (first, second) = (call.text(0), call.text(1));
     if let (Text::Narrow(bytes), Text::Narrow(others)) = (first, second) {
@@ -102,6 +105,7 @@ pub fn first_eight(bytes: &[u8]) -> u64 {
     }
 }
 
+#[inline(always)]
 pub fn substring(call: &mut Call<'_, '_>) -> Outcome {
     call.substring(0, call.index(0)?..call.index(1)?)
 }

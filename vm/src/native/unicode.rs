@@ -23,6 +23,7 @@ static NARROW_CLASSES: LazyLock<[u8; 256]> =
 /// A change of case makes UTF-8 at most three times as long.
 const COPIES: usize = 4;
 
+#[inline(always)]
 pub fn lower_case(call: &mut Call<'_, '_>) -> Outcome {
     change_case(call, b'A', u8::to_ascii_lowercase, str::to_lowercase)
 }
@@ -80,6 +81,7 @@ pub fn character_class(call: &mut Call<'_, '_>) -> Outcome {
     Ok(Given::integer(char.map_or(OTHER, class).into()))
 }
 
+#[inline(always)]
 pub fn skip_classes(call: &mut Call<'_, '_>) -> Outcome {
     let (text, from, classes) = (call.text(0), call.index(0)?, call.integer(1) as u8);
     let skipped = match text.part(from..text.len()).ok_or(End::False)? {
