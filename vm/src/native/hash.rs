@@ -25,18 +25,17 @@ const BLOCK: usize = 256;
 pub struct Key {
     values: RandomState,
     neighbourhoods: RandomState,
-    multiplier: u64,
+    masks: RandomState,
 }
 
 impl Default for Key {
     fn default() -> Self {
         let source = std::hash::RandomState::new();
-        let secret = |number: u8| source.hash_one(number);
-        Key {
-            values: RandomState::with_seeds(secret(0), secret(1), secret(2), secret(3)),
-            neighbourhoods: RandomState::with_seeds(secret(4), secret(5), secret(6), secret(7)),
-            multiplier: secret(8) | 1,
-        }
+        let [values, neighbourhoods, masks] = [0u8, 1, 2].map(|purpose| {
+            let secret = |number: u8| source.hash_one((purpose, number));
+            RandomState::with_seeds(secret(0), secret(1), secret(2), secret(3))
+        });
+        Key { values, neighbourhoods, masks }
     }
 }
 
@@ -46,9 +45,10 @@ impl Key {
         (hash ^ self.mask(hash >> CODE_BITS)) & CODE_MASK
     }
 
+    /// This must not be linear, or the masks would cancel in a sum of hashes.
     #[inline]
     fn mask(&self, high: u64) -> u64 {
-        high.wrapping_mul(self.multiplier) >> (64 - CODE_BITS)
+        self.masks.hash_one(high)
     }
 
     #[inline]
