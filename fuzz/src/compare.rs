@@ -14,9 +14,9 @@ use o42a_vm::{Limit, MemoryHost, Options, Program, Stop, Vm};
 
 const MAX_DEPTH: usize = 400;
 const MAX_HEAP: usize = 16 << 20;
-const TIME_LIMIT: Duration = Duration::from_millis(100);
+const TIME_LIMIT: Duration = Duration::from_millis(if cfg!(debug_assertions) { 100 } else { 25 });
 /// For the optimised run of a program that is known to end.
-const PATIENCE: Duration = Duration::from_secs(10);
+const PATIENCE: Duration = Duration::from_secs(2);
 
 #[derive(Debug, PartialEq)]
 pub enum Verdict {
@@ -34,12 +34,13 @@ struct Run {
     output: String,
 }
 
-pub fn compare(source: &str) -> Verdict {
-    panic::catch_unwind(|| judge(source).unwrap_or_else(|verdict| verdict))
+/// With `stress`, both programs also run with a collection at every allocation.
+pub fn compare(source: &str, stress: bool) -> Verdict {
+    panic::catch_unwind(|| judge(source, stress).unwrap_or_else(|verdict| verdict))
         .unwrap_or_else(|_| Verdict::Fault("a panic".into()))
 }
 
-fn judge(source: &str) -> Result<Verdict, Verdict> {
+fn judge(source: &str, with_stress: bool) -> Result<Verdict, Verdict> {
     let plain = build(source, false)?;
     let optimised =
         build(source, true).map_err(|it| Verdict::Fault(format!("optimised: {it:?}")))?;
@@ -49,7 +50,7 @@ fn judge(source: &str) -> Result<Verdict, Verdict> {
         ("optimised, under stress", &optimised, true),
         ("under stress", &plain, true),
     ];
-    for (name, program, stress) in others {
+    for (name, program, stress) in others.into_iter().filter(|it| with_stress || !it.2) {
         let must_end = reference.end.is_ok() && !stress;
         let other =
             run(program, 4 * MAX_DEPTH, if must_end { PATIENCE } else { TIME_LIMIT }, stress);

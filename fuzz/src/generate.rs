@@ -1,13 +1,18 @@
 //! Writes a well-typed o42a program from a seed.
 //!
-//! Code names only what was declared before it, loops count, and recursion counts down. So a
-//! program ends, unless it binds variables to one another in a ring. Each statement has its own
+//! Most programs are small ones of a [`family`], written from rules. The others grow from types.
+//! There, code names only what was declared before it, loops count, and recursion counts down. So
+//! a program ends, unless it binds variables to one another in a ring. Each statement has its own
 //! line and each operation its own parentheses, which is what [`crate::shrink`] cuts along.
 
 mod declaration;
 mod expression;
+mod family;
+mod grammar;
+mod lazy;
 mod path;
 mod statement;
+mod store;
 mod types;
 mod walk;
 
@@ -16,17 +21,40 @@ use fastrand::Rng;
 use types::{Class, Name, Type};
 
 pub fn program(seed: u64) -> String {
-    let mut random = Rng::with_seed(seed);
-    if seed % 5 == 4 {
-        return walk::program(&mut random);
+    let random = &mut Rng::with_seed(seed);
+    match seed % 16 {
+        0 if seed.is_multiple_of(96) => walk::program(random),
+        0..4 => within_length(random, 700, grown),
+        other => family::program(family::FAMILIES[other as usize - 4], random),
     }
+}
+
+/// Writes programs until one is short enough. To compile a program takes far longer than to write
+/// or run it, and the more so the longer it is, so few may be much longer than the usual bytes.
+fn within_length(random: &mut Rng, usual: usize, write: impl Fn(&mut Rng) -> String) -> String {
+    let mut most = match random.u8(..100) {
+        0 => usual * 4,
+        1..6 => usual * 2,
+        _ => usual,
+    };
+    loop {
+        let text = write(random);
+        if text.len() <= most {
+            return text;
+        }
+        most += usual / 50;
+    }
+}
+
+fn grown(random: &mut Rng) -> String {
+    let max_depth = [1, 2, 2, 3][random.usize(..4)];
     let mut writer = Writer {
-        random,
+        random: random.fork(),
         classes: Vec::new(),
         scope: Vec::new(),
         names: 0,
         depth: 0,
-        max_depth: [1, 2, 2, 3][seed as usize % 4],
+        max_depth,
     };
     let mut text = String::from("Use namespace 'Console'\nUse namespace 'Test'\n");
     for _ in 0..writer.random.usize(..3) {
@@ -35,11 +63,7 @@ pub fn program(seed: u64) -> String {
     for _ in 0..writer.random.usize(1..6) {
         text += &writer.module_member();
     }
-    text += "@Main (\n";
-    for _ in 0..writer.random.usize(1..3) {
-        text += &format!("{}, print \"+\" nl; print \"-\" nl\n", writer.main_block());
-    }
-    text + ")\n"
+    text + "@Main " + &writer.main_block() + "\n"
 }
 
 struct Writer {

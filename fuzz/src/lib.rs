@@ -9,3 +9,4 @@ pub mod generate;
 pub mod mutate;
 pub mod shrink;
 pub mod source;
+pub mod survey;

@@ -27,9 +27,9 @@ impl Writer {
     }
 
     pub(super) fn main_block(&mut self) -> String {
-        let (scope, count) = (self.scope.len(), self.random.usize(3..9));
+        let (scope, count) = (self.scope.len(), self.random.usize(2..9));
         let mut text = self.statements(count, Place::default());
-        for _ in 0..3 {
+        for _ in 0..2 {
             text += &format!("{}; print \"?\"\n", self.print());
         }
         self.scope.truncate(scope);
@@ -98,7 +98,7 @@ impl Writer {
 
     fn print(&mut self) -> String {
         let kind = self.scalar_type();
-        format!("print [{}] \" \"", self.expression(&kind))
+        format!("print [{}]", self.expression(&kind))
     }
 
     pub(super) fn assignment(&mut self) -> String {

@@ -4,7 +4,9 @@
 
 use fastrand::Rng;
 
-/// `%rule%` stands for one of that rule's choices, and `^` for the recursion around it.
+use super::grammar::{Grammar, Rule};
+
+/// `RECURSION` is [`METHOD`] or [`FUNCTION`]. Both end the list and declare its heir `cell`.
 const PROGRAM: &str = "Use namespace 'Console'
 Use namespace 'Test'
 One ::= ``0
@@ -26,14 +28,9 @@ Plain := 6
 Count := ``4
 Counter :- %counter%
 Own %array%
-Step :=> KIND (%inputs%. = sum)
-)
+RECURSION
 End ::= list ()
 Ring ::= cell (Head = 8. Tail = /ring)
-Cell ::=> list (Plain = head + 1. Other = tail
-*Step (%step%))
-Walk ::=> KIND (%inputs%
-%walk%)
 @Main (
 $Local = integer` array [[5]]
 $I = ``1
@@ -41,13 +38,21 @@ $Out = integer` variable = 0
 $Any = list` variable
 Any <- %list%
 $First = any->
-%trial%
-%trial%
-%trial%
+%trial%%second trial%
 )
 ";
 
-/// `SELF` is the call of the recursion.
+const METHOD: &str = "Step :=> KIND (%inputs%. = sum)
+)
+Cell ::=> list (Plain = head + 1. Other = tail
+*Step (BODY))";
+
+const FUNCTION: &str = ")
+Cell ::=> list (Plain = head + 1. Other = tail)
+Walk ::=> KIND (%inputs%
+BODY)";
+
+/// `SELF` is the call of the recursion, and `^` the one in progress.
 const BODY: &str = "
 $Mine = ``3
 Mine +<< ^n
@@ -57,9 +62,8 @@ N <= 0? = %number%
 = SELF (%passed%)
 ";
 
-/// The choices of a rule, between bars.
-fn choices(rule: &str) -> &'static str {
-    match rule {
+fn rules(rule: &str) -> Option<Rule> {
+    Some(Rule::Any(match rule {
         "variable" => "one|two|end: count",
         "counter" => "count|count|one|/two",
         "array" => {
@@ -95,7 +99,7 @@ fn choices(rule: &str) -> &'static str {
             "%place% +<< 1|%place% +<< 1|%place% +<< 1|^of: next <- %rest%|Slots [1] <- %number%|\
              Kept <- %number%|Kept <- ^sum|Kept << %number% + 0|Held <- %rest%|\
              Held <- /cell (Head = %number%)|Held <- /cell (Tail = %rest%)|\
-             Print [%number%] \",\"|Print [%number%] \",\""
+             Print [%number%]|Print [%number%]"
         }
         "list" => {
             "ring|%cell%|%cell%|%cell%|cell (Head = 2. Tail = cell (Head = 3. Tail = %cell%))"
@@ -108,35 +112,30 @@ fn choices(rule: &str) -> &'static str {
         }
         "trial" => {
             "%use%; print \"false\"\n%change%\n\
-             Print [out]; void\nPrint [kept]; void\nPrint [held: head] [held: tail: head]; void\nPrint _nl"
+             Print [out]; void\nPrint [kept]; void\nPrint [held: head] [held: tail: head]; void"
         }
+        "second trial" => "||\n%trial%",
         "use" => "Print [%call%]|Out <- %call%RESULT",
-        "call" => "walk (%given%)|walk (%given%)|any: step (%given%)",
+        "call" => "CALL (%given%)",
         "given" => "N = %steps%. Of = %start%. Sum = %outer%. More = %outer%%items%",
         "steps" => "1|2|3|4",
         "start" => "any|any|any->|first|held",
         "outer" => "0|i|i + 1|one|two * 2|alias|any: count|local [0]",
         "items" => "|. Also = any|. Items = local|. Items = local>>|. Items = slots",
         "change" => "I +<< 10|I +<< 10. Any <- %list%|One +<< 1|Slots [0] +<< 5",
-        _ => panic!("there is no rule `{rule}`"),
-    }
+        _ => return None,
+    }))
 }
 
 pub fn program(random: &mut Rng) -> String {
     let (kind, result) =
         if random.u8(..3) == 0 { ("integer` link", "->") } else { ("integer", ">>") };
-    expand(PROGRAM, random).replace("KIND", kind).replace("RESULT", result)
-}
-
-fn expand(text: &str, random: &mut Rng) -> String {
-    let mut piece = |(at, piece)| match piece {
-        _ if at % 2 == 0 => String::from(piece),
-        "walk" => expand(BODY, random).replace('^', "walk:: ").replace("SELF", "/walk"),
-        "step" => expand(BODY, random).replace('^', "step:: ").replace("SELF", "tail: step"),
-        rule => {
-            let choices: Vec<_> = choices(rule).split('|').collect();
-            expand(choices[random.usize(..choices.len())], random)
-        }
+    let (recursion, running, again, call) = match random.u8(..3) {
+        0 => (METHOD, "step:: ", "tail: step", "any: step"),
+        _ => (FUNCTION, "walk:: ", "/walk", "walk"),
     };
-    text.split('%').enumerate().map(&mut piece).collect()
+    let mut grammar = Grammar::new(random, &[rules]);
+    let body = grammar.expand(BODY).replace('^', running).replace("SELF", again);
+    let text = grammar.expand(&PROGRAM.replace("RECURSION", recursion)).replace("BODY", &body);
+    text.replace("CALL", call).replace("KIND", kind).replace("RESULT", result)
 }

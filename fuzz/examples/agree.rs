@@ -1,0 +1,21 @@
+//! Compares the runs of generated programs: `cargo run --release -p o42a-fuzz --example agree 0 1000`.
+//!
+//! It prints each faulty seed with its shrunk program, or with `--list` only the seed.
+
+use std::process::ExitCode;
+use std::{env, panic};
+
+use o42a_fuzz::survey::{Report, current_seed, survey};
+
+fn main() -> ExitCode {
+    let (flags, bounds): (Vec<_>, Vec<_>) = env::args().skip(1).partition(|it| it == "--list");
+    let bounds: Vec<_> = bounds.iter().map(|it| it.parse()).collect();
+    let [Ok(from), Ok(to)] = bounds[..] else {
+        eprintln!("Usage: agree [--list] FROM TO");
+        return ExitCode::from(2);
+    };
+    panic::set_hook(Box::new(|panic| eprintln!("seed {} {panic}", current_seed())));
+    let summary = survey(from..to, if flags.is_empty() { Report::Programs } else { Report::Seeds });
+    println!("{summary}");
+    if summary.faulty.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
