@@ -91,7 +91,7 @@ fn array(rule: &str) -> Option<Rule> {
         "total" => Any("integer ($t# = ``0. @ {t# +<< it}. = t#)"),
         "put" => Few("@ [0] +<< 1|@ [%index%] +<< %amount%|@ [%index%] << %amount%|\
              @ [%index%] <- %digit%|[%digit%, 9]: copy _to [@]|@: copy [1...2) to [@]|\
-             ($e# = @>>, e# [0] +<< 1)|($e# = @ [%index%], e# +<< 2)"),
+             ($l# = `@, $e# = l#->>>, e# [0] +<< 1)|($e# = @ [%index%], e# +<< 2)"),
         _ => return None,
     })
 }
