@@ -1,4 +1,4 @@
-//! Compares the runs of generated programs: `cargo run --release -p o42a-fuzz --example agree 0 1000`.
+//! Compares the runs of the generated programs of a range of seeds: `agree [--list] FROM TO`.
 //!
 //! It prints each faulty seed with its shrunk program, or with `--list` only the seed.
 

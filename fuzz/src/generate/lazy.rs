@@ -92,7 +92,8 @@ pub fn rules(rule: &str) -> Option<Rule> {
 
         "stored" => Few("%in variable:@%|%in variable:@%|%in variable:@%|\
              $x# = @\n$p# = %cells%\np# [0] <- x#; void\n$y# = p# [0]\n%uses:y#%|\
-             $x# = @\n$p# = %pair%` variable\np# <- %pair% (Given = x#)\n$y# = p#: field\n%uses:y#%|\
+             $x# = @\n$p# = %pair%` variable\np# <- %pair% (Given = x#)\n\
+             $y# = p#: field\n%uses:y#%|\
              %in collection:@%"),
         "in variable" => Any("$p# = %slot%\np# <- @; void\n%uses:p#%"),
         "in collection" => Any("%in variable:@%"),

@@ -40,7 +40,8 @@ pub fn rules(rule: &str) -> Option<Rule> {
              :=> integer (\nArg# := integer` link = 0\n= arg# * arg#; = -1\n)|\
              :=> integer (\nArg# := integer` link = 0\n%read% > 2? = arg#\n= 0\n)|\
              :=> integer (\nArg# := integer` link = 0\narg# > 0? = 1\n%step%= arg#; = -2\n)|\
-             :=> integer (\nArg# := integer` link = 0\narg#? print \"l\"\n--arg#->? = -3\n= arg#\n)|\
+             :=> integer (\nArg# := integer` link = 0\narg#? print \"l\"\n\
+             --arg#->? = -3\n= arg#\n)|\
              :=> integer (\nArg# := integer` link = 0\n%uses:arg#%= 1\n)",
         ),
         "careless" => Callee(
@@ -59,7 +60,8 @@ pub fn rules(rule: &str) -> Option<Rule> {
         "failing" => Callee(
             ":=> integer (Arg# := integer` link = 0. %never%. = arg#)|\
              :=> integer (Arg# := integer` link = 0. = %false% + arg#)|\
-             :=> integer (Arg# := integer` link = 0. print \"f\". $f# = (%false%)>>. = arg# * arg#)",
+             :=> integer (Arg# := integer` link = 0. print \"f\". \
+             $f# = (%false%)>>. = arg# * arg#)",
         ),
         _ => return None,
     })

@@ -30,7 +30,8 @@ pub fn rules(rule: &str) -> Option<Rule> {
              $o# = %new%\n{\n<< %get:o#%\n%put:o#%; void\n...\n}\n|\
              << 1\n%read% > 3\n<< 2\nprint \"t\"\n%read% > 5\n<< 3\n|\
              (<< 1, %read% > 3, << 2); << 3\n<< 12 / (%read% - 2); << 4\n|\
-             ``0 $ i# {\n``0 $ j# {\n<< i# * 10 + j#\nj# +<< 1\nj# < 2?..\n}\ni# +<< 1\ni# < 2?..\n}\n|\
+             ``0 $ i# {\n``0 $ j# {\n<< i# * 10 + j#\nj# +<< 1\nj# < 2?..\n}\n\
+             i# +<< 1\ni# < 2?..\n}\n|\
              $inner# = %generator%\n<< inner#\n<< inner# + inner#\n{\n<< inner#...\n}\n|\
              ``0 $ i# {\n$inner# = %generator%\n<< inner#\n<< inner# + i#\ni# +<< 1...\n}\n|\
              $v# = ``0\n$x# = %repeated:v#%\n{\n<< x#\nv# +<< 1\n<< x# + x#...\n}\n"),
@@ -41,7 +42,8 @@ pub fn rules(rule: &str) -> Option<Rule> {
              ``0 $ n# {\n<< @\nn# +<< 1\nn# <> 2\n%step%...\n}\n"),
         "filter" => Callee(
             ":=> integer (\nArg# := integer` link = 0\n{\n<< arg# * 2...\n}\n)|\
-             :=> integer (\nArg# := integer` link = 0\n{\n$v# = (arg# + 0)>>\n<< v#\n<< v# + 1...\n}\n)|\
+             :=> integer (\nArg# := integer` link = 0\n{\n$v# = (arg# + 0)>>\n\
+             << v#\n<< v# + 1...\n}\n)|\
              :=> integer (\nArg# := integer` link = 0\n$s# = ``0\n{\ns# +<< arg#\n<< s#...\n}\n)|\
              :=> integer (\nArg# := integer` link = 0\n$g# = arg#->\n{\ng#\n<< g#; << -1...\n}\n)|\
              :=> integer (\nArg# := integer` link = 0\n\

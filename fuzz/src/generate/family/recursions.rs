@@ -22,7 +22,8 @@ pub fn rules(rule: &str) -> Option<Rule> {
         "last" => Any("= %again:@%\n|= %again:@%\n|= %again:@%; = -1\n|= %again:@% + a@\n|\
              n@ > 2? = %again:@%\n= %again:@%\n|\
              n@ == 1? = %again:@%\n$r@ = %again:@%\n= /fold@ (Left@ = n@ / 3. Arg@ = r@)\n|\
-             $m@ = ``0\nm@ << a@ + 1\n$r@ = m@ * 2\nm@ +<< 1\n= /fold@ (Left@ = n@ - 1. Arg@ = r@)\n|\
+             $m@ = ``0\nm@ << a@ + 1\n$r@ = m@ * 2\nm@ +<< 1\n\
+             = /fold@ (Left@ = n@ - 1. Arg@ = r@)\n|\
              {\n= %again:@%\n}\n|<< %again:@%\n|%again:@%; void\n= a@\n"),
         "mutual" => Callee(
             "::=> integer (\n%fields:#%%locals:#%%round:#%= /partner# (%passed:#%)\n)\n\
