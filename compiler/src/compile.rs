@@ -64,7 +64,14 @@ pub fn compile(
         true => Goal::Description,
         false => Goal::Program,
     };
-    let program = resolve(&arena, &mut project, main, goal);
+    let mut program = resolve(&arena, &mut project, main, goal);
+    if let Some(Err(span)) = program.as_mut().map(|it| it.analyse(options.optimize)) {
+        let error = Diagnostic::error(span, "too many locals are used in these nested objects");
+        let hint =
+            "each operator makes an object; fix parts of a long expression in locals, by `>>`";
+        project.diagnostics.push(error.hint(hint));
+        program = None;
+    }
     let (mut bytecode, mut explanations) = (None, Vec::new());
     if let Some(program) = program.filter(|_| options.explain || !options.check_only) {
         let mut module = lower(program, options.optimize);

@@ -7,6 +7,7 @@ mod captures;
 mod expansion;
 mod primitive;
 mod state;
+mod variants;
 
 use std::rc::Rc;
 
@@ -323,7 +324,10 @@ impl Body {
 impl Program<'_> {
     /// Works out what each body captures and which fields hold state. The error is the place of a
     /// body whose captures take the program past its limit.
-    pub fn analyse(&mut self) -> Result<(), Span> {
+    pub fn analyse(&mut self, optimize: bool) -> Result<(), Span> {
+        if optimize {
+            variants::merge(self);
+        }
         captures::find(self)?;
         state::find(self);
         Ok(())

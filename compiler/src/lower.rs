@@ -33,7 +33,19 @@ pub fn lower(program: Program<'_>, optimize: bool) -> Module<'_> {
     module
 }
 
+fn dump(module: &Module<'_>, stage: &str) {
+    //DEBUG
+    if std::env::var("DUMP").is_ok_and(|it| it == stage) {
+        for (i, f) in module.functions.iter().enumerate() {
+            if f.role != mir::Role::Dead {
+                eprintln!("F{i} {}{f}", module.places.names[f.name]);
+            }
+        }
+    } //DEBUG
+} //DEBUG
+
 fn optimise(module: &mut Module<'_>) -> Option<()> {
+    dump(module, "0"); //DEBUG
     module.functions.iter_mut().for_each(simplify);
     parameters::remove_unused(module);
     let mut points_to = PointsTo::new(module)?;
@@ -50,9 +62,13 @@ fn optimise(module: &mut Module<'_>) -> Option<()> {
     inlining::inline(module);
 
     if has_thunks(module) {
+        parameters::remove_unused(module);
+        local_thunks::skip_forwarders(module);
+        module.functions.iter_mut().for_each(simplify);
         local_thunks::call_where_forced_once(module);
         tidy(module);
         let (points_to, effects) = analyse(module)?;
+        dump(module, "1"); //DEBUG
         call_by_value::evaluate_early(module, &points_to, &effects);
         tidy(module);
         let (_, effects) = analyse(module)?;
@@ -61,6 +77,7 @@ fn optimise(module: &mut Module<'_>) -> Option<()> {
     tidy(module);
 
     let (points_to, effects) = analyse(module)?;
+    dump(module, "2"); //DEBUG
     if memoization::memoize(module, &points_to, &effects) {
         inlining::inline(module);
         let (points_to, _) = analyse(module)?;
@@ -99,8 +116,9 @@ fn finish(id: FunctionId, function: &mut mir::Function) {
         simplify(function);
     }
     dead_code::coalesce_moves(function);
+    dead_code::remove_overwritten(function);
     dead_code::merge_checks(function);
-    jumps::straighten(function);
     tail_calls::mark(function);
+    jumps::straighten(function);
     block_order::favour_hot_paths(function);
 }

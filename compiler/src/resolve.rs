@@ -53,7 +53,7 @@ use std::rc::Rc;
 
 use bumpalo::Bump;
 
-use crate::diagnostic::{Diagnostic, Severity};
+use crate::diagnostic::Severity;
 use crate::ir::{self, BodyId, Expr, ExprId, LocalId, SiteId};
 use crate::project::{Project, SourceTree};
 use crate::table::{Interner, Table};
@@ -102,16 +102,7 @@ pub fn resolve<'a>(
     if resolver.has_errors() {
         return None;
     }
-    let mut program = resolver.export(main, goal).filter(|_| !resolver.has_errors())?;
-    drop(resolver);
-    if let Err(span) = program.analyse() {
-        let error = Diagnostic::error(span, "too many locals are used in these nested objects");
-        let hint =
-            "each operator makes an object; fix parts of a long expression in locals, by `>>`";
-        project.diagnostics.push(error.hint(hint));
-        return None;
-    }
-    Some(program)
+    resolver.export(main, goal).filter(|_| !resolver.has_errors())
 }
 
 struct Resolver<'a, 'p> {

@@ -151,6 +151,11 @@ impl Heap {
         Some((block, word))
     }
 
+    #[inline(always)]
+    pub fn is_young(&self, slot: *mut Word) -> bool {
+        self.nursery.contains(slot as u64)
+    }
+
     /// Whether storing the word in the slot must be remembered.
     #[inline(always)]
     pub fn needs_barrier(&self, slot: *mut Word, value: Word) -> bool {

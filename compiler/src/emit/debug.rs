@@ -29,10 +29,11 @@ pub fn debug_info<'m>(
     let (files, names, places, numbers) = Default::default();
     let mut places = Places { known: &module.places, project, files, names, places, numbers };
     let name = |id: NameId| module.places.names[id].to_string();
-    let functions = functions.iter().map(|&it| &module.functions[it]).map(|function| FunctionInfo {
-        name: name(function.name),
-        places: function.lines.iter().map(|it| places.number(it.place)).collect(),
-    });
+    let functions =
+        functions.iter().map(|&it| &module.functions[it]).map(|function| FunctionInfo {
+            name: name(function.name),
+            places: function.lines.iter().map(|it| places.number(it.place)).collect(),
+        });
     DebugInfo {
         functions: functions.collect(),
         files: places.files.iter().map(|&it| project.portable_path(it)).collect(),

@@ -71,7 +71,10 @@ fn callees(function: &Function) -> Vec<(usize, bool)> {
 fn repeated_functions(module: &mut Module<'_>) -> Vec<bool> {
     let references = module.references();
     let mut repeated: Vec<_> = references.iter().map(|it| it.in_table || it.calls > 1).collect();
-    module.roots().chain(module.globals.iter().copied()).for_each(|it| repeated[it.index()] = false);
+    module
+        .roots()
+        .chain(module.globals.iter().copied())
+        .for_each(|it| repeated[it.index()] = false);
     let callees: Vec<_> = module.functions.iter().map(callees).collect();
     callees.iter().flatten().for_each(|&(callee, in_loop)| repeated[callee] |= in_loop);
     let mut pending: Vec<_> = (0..repeated.len()).filter(|&it| repeated[it]).collect();

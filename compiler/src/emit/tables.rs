@@ -65,7 +65,8 @@ pub fn emit(mut module: Module<'_>, project: Option<&Project<'_>>) -> bytecode::
     }
     let builders: Vec<_> = globals.entries.iter().map(|&it| builders[it]).collect();
     let debug = project.map(|project| debug_info(&module, &kept, &builders, project));
-    let (mut strings, mut natives) = (Interner::<Index, &str>::default(), Interner::<Index, &str>::default());
+    let (mut strings, mut natives) =
+        (Interner::<Index, &str>::default(), Interner::<Index, &str>::default());
     let keys = module.keys.iter().map(|it| bytecode::Key {
         remembered: it.remembered,
         name: it.exposed.as_deref().map(|name| StringId(strings.intern(name).0)),
@@ -96,7 +97,10 @@ pub fn emit(mut module: Module<'_>, project: Option<&Project<'_>>) -> bytecode::
     }
 }
 
-fn stored(function: &mut Function, mut renumber: impl FnMut(Table, u32) -> u32) -> bytecode::Function {
+fn stored(
+    function: &mut Function,
+    mut renumber: impl FnMut(Table, u32) -> u32,
+) -> bytecode::Function {
     let lines = std::mem::take(&mut function.lines).into_iter().zip(1..);
     let code = lines.map(|(mut line, next)| {
         line.instruction.operands_mut(|operand| match operand {

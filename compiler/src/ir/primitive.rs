@@ -21,6 +21,8 @@ pub enum Primitive {
     CountItems,
     /// Gives the very items that it takes.
     SharedItems,
+    /// Gives the items as an object, of which nothing but the value may be asked.
+    BareItems,
     /// Takes the index and the items.
     Item,
     /// Takes the index, the items and the object, which is resolved only if the slot exists.
@@ -53,6 +55,7 @@ impl Primitive {
             "char" => Self::Char,
             "count_items" => Self::CountItems,
             "shared_items" => Self::SharedItems,
+            "bare_items" => Self::BareItems,
             "item" => Self::Item,
             "set_item" => Self::SetItem,
             "filled_items" => Self::FilledItems,
@@ -87,6 +90,7 @@ impl Primitive {
             Self::Char => (&[Integer, String], Some(String)),
             Self::CountItems => (&[Items], Some(Integer)),
             Self::SharedItems => (&[Items], Some(Items)),
+            Self::BareItems => (&[Items], Some(Object)),
             Self::Item => (&[Integer, Items], Some(Object)),
             Self::SetItem => (&[Integer, Items, Object], None),
             Self::FilledItems => (&[Integer, Object], Some(Items)),

@@ -5,6 +5,7 @@
 
 mod function;
 mod layout;
+mod print;
 mod registers;
 mod rewriter;
 mod stores;
@@ -12,7 +13,8 @@ mod stores;
 use std::rc::Rc;
 
 use o42a_bytecode::{
-    BareClasses, Class, Entry, Export, FunctionId, GlobalId, Instruction, Layer, Selector, Signature,
+    BareClasses, Class, Entry, Export, FunctionId, GlobalId, Instruction, Layer, Selector,
+    Signature,
 };
 use rustc_hash::FxHashSet;
 

@@ -34,7 +34,7 @@ mod tables;
 mod unit;
 
 use o42a_bytecode::{Instruction, Label};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use code::Code;
 use known::{ObjectId, Partial, PartialId, Stored, StoredId, Val};
@@ -102,10 +102,10 @@ struct Specialiser<'u, 'a> {
     active: Vec<(BodyId, BodyId)>,
     /// The weight of the copies of each definition.
     inlined: FxHashMap<(BodyId, BodyId), u32>,
-    /// By register, the value of an eager object whose layers are not known.
+    /// By register, the value of an object whose layers are not known, if it always has that.
     held: FxHashMap<u32, Val>,
-    /// The registers with items that nothing writes.
-    constant_items: FxHashSet<u32>,
+    /// The registers with items that nothing writes, each with whether those are none.
+    constant_items: FxHashMap<u32, bool>,
     /// The objects that have become real, and have yet to get their state.
     unfilled: Vec<ObjectId>,
     generators: Vec<generator::Subroutine>,
@@ -133,7 +133,7 @@ impl<'u, 'a> Specialiser<'u, 'a> {
             active: Vec::new(),
             inlined: FxHashMap::default(),
             held: FxHashMap::default(),
-            constant_items: FxHashSet::default(),
+            constant_items: FxHashMap::default(),
             unfilled: Vec::new(),
             generators: Vec::new(),
             shares_state: false,

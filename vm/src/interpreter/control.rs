@@ -3,7 +3,7 @@
 use o42a_bytecode::FunctionId;
 
 use super::{At, Cpu, Flow, Op, slow, slow_steps, steps};
-use crate::machine::{Cache, Entry, Machine, KEEPER_FRAME};
+use crate::machine::{Cache, Entry, KEEPER_FRAME, Machine};
 use crate::stack::CELL;
 use crate::word::Word;
 

@@ -3,10 +3,10 @@
 use o42a_bytecode::Kind;
 
 use super::control::fail;
-use super::objects::{Deref, MakeRoom, cached_slot};
-use super::{Flow, InFrame, slow, slow_steps, steps};
-use crate::machine::Memo;
-use crate::shape::{Content, Definition, Shape, THUNK_ARGUMENTS, THUNK_MEMO, THUNK_VALUE};
+use super::objects::{MakeRoom, cached_slot};
+use super::{Flow, slow, slow_steps, steps};
+use crate::machine::{Machine, Memo, release_arguments};
+use crate::shape::{Content, Definition, SAVED, Shape, THUNK_ARGUMENTS, THUNK_MEMO, THUNK_VALUE};
 use crate::stack::CELL;
 use crate::word::Word;
 
@@ -26,6 +26,45 @@ unsafe fn memo_slot(cache: u64, object: Word) -> usize {
             Some(shape) if shape.content == Content::Thunk => THUNK_MEMO,
             _ => cached_slot(cache, object),
         }
+    }
+}
+
+/// Keeps a value for good, unless that takes a search or the collector must be told.
+#[inline(always)]
+unsafe fn remember(machine: &Machine<'_>, cache: u64, object: Word, value: Word) -> bool {
+    // SAFETY: the slots are those of the object's shape.
+    unsafe {
+        let thunk = object.shape().filter(|it| it.content == Content::Thunk);
+        let slot = if thunk.is_some() { THUNK_VALUE } else { cached_slot(cache, object) };
+        if slot == 0 || machine.heap.needs_barrier(object.slot(slot), value) {
+            return false;
+        }
+        object.slot(slot).write(value);
+        thunk.into_iter().for_each(|shape| release_arguments(object, shape));
+        true
+    }
+}
+
+/// As `remember`, in the old memo or in a new one.
+#[inline(always)]
+unsafe fn memoize(machine: &mut Machine<'_>, cache: u64, object: Word, value: Word) -> bool {
+    // SAFETY: the slot is one of the object's shape, and a new memo is filled at once.
+    unsafe {
+        let slot @ 1.. = memo_slot(cache, object) else { return false };
+        let slot = object.slot(slot);
+        let memo = match Memo::of(slot.read()) {
+            Some(old) if !machine.heap.needs_barrier(old.outcome(), value) => old,
+            None if machine.heap.is_young(slot)
+                && let Some(block) = machine.heap.bump(&SAVED, Memo::WORDS) =>
+            {
+                slot.write(block);
+                Memo::new(block)
+            }
+            _ => return false,
+        };
+        machine.stamps.stamp(memo);
+        memo.outcome().write(value);
+        true
     }
 }
 
@@ -49,6 +88,9 @@ steps! {
         if thunk.slot(THUNK_VALUE).read() == Word::ABSENT {
             return fail(cpu);
         }
+        if let Some(outcome) = cpu.machine().stamps.recall(thunk.slot(THUNK_MEMO).read()) {
+            return if outcome.is_set() { cpu.give(outcome.0) } else { fail(cpu) };
+        }
         let (first_scalar, words) = (shape.first_state as usize, shape.words as usize);
         if cpu.at.frame.wrapping_add(op.a as usize + words * CELL) > cpu.machine().stack.limit {
             return slow::<GrowForThunk>();
@@ -66,8 +108,9 @@ steps! {
     };
 
     Force<S> |cpu, op| match S::word(cpu, op.c) {
-        thunk if target_thunk(thunk).is_some() => slow::<Deref<InFrame>>(),
-        target => cpu.give(target.0),
+        target if target_thunk(target).is_none() => cpu.give(target.0),
+        thunk if thunk.slot(THUNK_VALUE).read().is_set() => cpu.give(thunk.slot(THUNK_VALUE).read().0),
+        _ => slow::<RunThunk>(),
     };
 
     PeekTarget |cpu, op| match cpu.at.reference(op.c) {
@@ -97,12 +140,7 @@ steps! {
     /// `k` points to a cache, and register `a` has the value.
     Remember |cpu, op| {
         let (object, value) = (cpu.at.reference(op.c), cpu.at.reference(op.a));
-        let slot = cached_slot(op.k, object);
-        if slot == 0 || cpu.machine().heap.needs_barrier(object.slot(slot), value) {
-            return slow::<RememberSlowly>();
-        }
-        object.slot(slot).write(value);
-        Flow::Next
+        if remember(cpu.machine(), op.k, object, value) { Flow::Next } else { slow::<RememberSlowly>() }
     };
 
     /// `k` points to a cache.
@@ -117,19 +155,15 @@ steps! {
         }
     };
 
-    /// As `Remember`, and register `b` has the outer stores. It is quick if there is an old memo.
+    /// As `Remember`, and register `b` has the outer stores.
     Memoize |cpu, op| {
         let (object, value, machine) = (cpu.at.reference(op.c), cpu.at.reference(op.a), cpu.machine());
-        if !machine.stamps.is_volatile() {
-            let slot = memo_slot(op.k, object);
-            let memo = if slot == 0 { None } else { Memo::of(object.slot(slot).read()) };
-            match memo.filter(|it| machine.stamps.observed != 0 && !machine.heap.needs_barrier(it.outcome(), value)) {
-                Some(memo) => {
-                    machine.stamps.stamp(memo);
-                    memo.outcome().write(value);
-                }
-                None => return slow::<MemoizeSlowly>(),
-            }
+        let is_done = match machine.stamps.observed {
+            0 => remember(machine, op.k, object, value),
+            _ => machine.stamps.is_volatile() || memoize(machine, op.k, object, value),
+        };
+        if !is_done {
+            return slow::<MemoizeSlowly>();
         }
         machine.stamps.observed |= cpu.at.scalar(op.b);
         Flow::Next

@@ -9,7 +9,7 @@ use o42a_bytecode::VOLATILE;
 use super::requests::Wanted;
 use super::{Machine, is_allocated};
 use crate::interpreter::At;
-use crate::shape::{self, Content, THUNK_ARGUMENTS, THUNK_MEMO, THUNK_VALUE};
+use crate::shape::{self, Content, Shape, THUNK_ARGUMENTS, THUNK_MEMO, THUNK_VALUE};
 use crate::word::Word;
 
 pub struct Stamps {
@@ -27,7 +27,16 @@ pub struct Memo(Word);
 
 impl Memo {
     const COUNTS: Word = Word(2 | 1 << 32);
-    const WORDS: usize = 5;
+    pub const WORDS: usize = 5;
+
+    /// # Safety
+    /// The block has just been allocated with that size, and will get its stamp and its outcome.
+    #[inline(always)]
+    pub unsafe fn new(block: Word) -> Memo {
+        // SAFETY: passed on to the caller.
+        unsafe { block.slot(1).write(Self::COUNTS) };
+        Memo(block)
+    }
 
     /// # Safety
     /// The word is valid.
@@ -103,6 +112,18 @@ impl Stamps {
     }
 }
 
+/// Lets a thunk that will not run again go of its arguments.
+///
+/// # Safety
+/// The word is a thunk of that shape.
+#[inline(always)]
+pub unsafe fn release_arguments(thunk: Word, shape: &Shape) {
+    for slot in THUNK_ARGUMENTS..shape.first_state as usize {
+        // SAFETY: passed on to the caller.
+        unsafe { thunk.slot(slot).write_volatile(Word::VOID) };
+    }
+}
+
 // Each instruction here has the object in register `c`, the value in `a`, and a cache in `k`.
 impl Machine<'_> {
     /// The slot for the memo, or 0. Gives nothing if memory has run out.
@@ -139,10 +160,7 @@ impl Machine<'_> {
             let (object, value) = (at.reference(at.op().c), at.reference(at.op().a));
             if let Some(thunk) = object.shape().filter(|it| it.content == Content::Thunk) {
                 self.heap.store(object.slot(THUNK_VALUE), value);
-                // It will not run again, and so lets go of its arguments.
-                for slot in THUNK_ARGUMENTS..thunk.first_state as usize {
-                    object.slot(slot).write_volatile(Word::VOID);
-                }
+                release_arguments(object, thunk);
                 return at.next();
             }
             match self.memo_slot(at) {
@@ -168,8 +186,7 @@ impl Machine<'_> {
                 let Ok(block) = self.allocate(at, &shape::SAVED, Memo::WORDS) else {
                     return self.halt_full(at);
                 };
-                block.slot(1).write(Memo::COUNTS);
-                self.stamps.stamp(Memo(block));
+                self.stamps.stamp(Memo::new(block));
                 Memo(block).outcome().write(at.reference(at.op().a));
                 // A collection may have put the value of a thunk in its place.
                 let object = at.reference(at.op().c);

@@ -3,11 +3,13 @@
 //! An outcome that must be kept is computed under a keeper: a frame of the VM's own, which stores
 //! what its callee gives and then returns that.
 
-use o42a_bytecode::{FunctionId, Instruction, KeyId, Kind, LayerId, Module, Ref, SelectorId, VOLATILE};
+use o42a_bytecode::{
+    FunctionId, Instruction, KeyId, Kind, LayerId, Module, Ref, SelectorId, VOLATILE,
+};
 use rustc_hash::FxHashMap;
 
 use super::{Machine, is_allocated};
-use crate::interpreter::{At, Op, KEEPER};
+use crate::interpreter::{At, KEEPER, Op};
 use crate::program::Site;
 use crate::shape::{Definition, Shape};
 use crate::stack::CELL;

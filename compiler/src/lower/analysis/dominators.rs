@@ -74,13 +74,14 @@ impl Dominators {
             for block in 1..blocks.len() {
                 // From the last on, so that a block which many others fail to takes linear time.
                 let known = blocks.predecessors[block].iter().rev().copied();
-                let common = known.filter(|&it| parents[it] != UNKNOWN).reduce(|mut one, mut other| {
-                    while one != other {
-                        let later = if one > other { &mut one } else { &mut other };
-                        *later = parents[*later];
-                    }
-                    one
-                });
+                let common =
+                    known.filter(|&it| parents[it] != UNKNOWN).reduce(|mut one, mut other| {
+                        while one != other {
+                            let later = if one > other { &mut one } else { &mut other };
+                            *later = parents[*later];
+                        }
+                        one
+                    });
                 let common = common.unwrap_or(0);
                 has_changed |= std::mem::replace(&mut parents[block], common) != common;
             }

@@ -189,14 +189,23 @@ impl<'m, 'a> Analysis<'m, 'a> {
             !function.is_generator()
                 && matches!(
                     maker,
-                    Some(Instruction::New { .. } | Instruction::Link { .. } | Instruction::NewItems { .. })
+                    Some(
+                        Instruction::New { .. }
+                            | Instruction::Link { .. }
+                            | Instruction::NewItems { .. }
+                    )
                 )
         };
         let reached = (0..outcomes.len()).filter(|&at| outcomes[at].is_reached);
         reached.map(move |at| (at, self.direct(id, &function.lines[at].instruction, &is_new)))
     }
 
-    fn direct(&self, id: FunctionId, instruction: &Instruction, is_new: impl Fn(Ref) -> bool) -> Direct {
+    fn direct(
+        &self,
+        id: FunctionId,
+        instruction: &Instruction,
+        is_new: impl Fn(Ref) -> bool,
+    ) -> Direct {
         use Instruction::*;
         let held = |register| self.points_to.held(id, register).iter();
         let stores = |register| held(register).map(|&it| self.stores[it as usize]).collect();
@@ -220,7 +229,9 @@ impl<'m, 'a> Analysis<'m, 'a> {
                 let items: Vec<Stores> = items.map(|it| stores(*it.1)).collect();
                 summary.reads = items.iter().copied().collect();
                 match native.effect {
-                    NativeEffect::Writes => summary.writes = items.last().copied().unwrap_or_default(),
+                    NativeEffect::Writes => {
+                        summary.writes = items.last().copied().unwrap_or_default()
+                    }
                     // A run's arguments never change.
                     NativeEffect::Host => summary.acts = native.name != "argument",
                     NativeEffect::None | NativeEffect::Reads => {}
@@ -228,8 +239,14 @@ impl<'m, 'a> Analysis<'m, 'a> {
             }
             _ => {}
         }
-        if let New { .. } | Link { .. } | NewItems { .. } | Native { .. } | Derive { .. }
-        | Mix { .. } | Field { .. } | Eager { .. } = instruction
+        if let New { .. }
+        | Link { .. }
+        | NewItems { .. }
+        | Native { .. }
+        | Derive { .. }
+        | Mix { .. }
+        | Field { .. }
+        | Eager { .. } = instruction
             && let Some(to) = written(instruction).filter(|&it| is_reference(it))
         {
             // Slots that nothing writes are no state.
@@ -257,7 +274,8 @@ impl<'m, 'a> Analysis<'m, 'a> {
     }
 
     fn find_reach(&mut self) {
-        let writes = |id| self.lines(id).map(|it| it.1.summary.writes).chain([self.resume_point(id)]);
+        let writes =
+            |id| self.lines(id).map(|it| it.1.summary.writes).chain([self.resume_point(id)]);
         self.mutable = self.ids().flat_map(writes).collect();
         let mut holders = vec![Vec::new(); self.stores.len()];
         let mut hold = |holder: Atom, atoms: &[Atom]| {
@@ -297,7 +315,9 @@ impl<'m, 'a> Analysis<'m, 'a> {
             is_pending[id.index()] = false;
             if update(id) {
                 let callers = self.callers[id.index()].iter();
-                pending.extend(callers.filter(|it| !std::mem::replace(&mut is_pending[it.index()], true)));
+                pending.extend(
+                    callers.filter(|it| !std::mem::replace(&mut is_pending[it.index()], true)),
+                );
             }
         }
     }
@@ -338,7 +358,8 @@ impl<'m, 'a> Analysis<'m, 'a> {
             }
             FunctionEffects { all: own, own, ..FunctionEffects::default() }
         };
-        let (mut functions, visible): (Vec<_>, _) = (self.ids().map(start).collect(), self.visible());
+        let (mut functions, visible): (Vec<_>, _) =
+            (self.ids().map(start).collect(), self.visible());
         self.settle(|id| {
             let mut effects = functions[id.index()];
             for &(callee, edge) in &self.callees[id.index()] {
@@ -362,17 +383,21 @@ impl<'m, 'a> Analysis<'m, 'a> {
         functions
     }
 
-    /// A function in a cycle of calls never gets its turn, and so stays unbounded.
+    /// A function in a cycle of calls never gets its turn, and so stays unbounded. With all counted, a
+    /// cycle may lead through a thunk that is only made, since a pass may come to compute it there.
     fn costs(&self, counts_all: bool) -> Vec<u32> {
         let counts = |edge: Edge| counts_all || edge == Edge::Always;
-        let (mut costs, mut is_done) = (vec![UNBOUNDED; self.callees.len()], vec![false; self.callees.len()]);
+        let (mut costs, mut is_done) =
+            (vec![UNBOUNDED; self.callees.len()], vec![false; self.callees.len()]);
         self.settle(|id| {
-            let mut callees = self.callees[id.index()].iter().filter(|it| counts(it.1));
-            if is_done[id.index()] || !callees.all(|it| is_done[it.0.index()]) {
+            let callees = self.callees[id.index()].iter().filter(|it| counts(it.1)).map(|it| &it.0);
+            let mut callees = callees.chain(self.delayed[id.index()].iter().filter(|_| counts_all));
+            if is_done[id.index()] || !callees.all(|it| is_done[it.index()]) {
                 return false;
             }
             let lines = self.module.functions[id.index()].instructions();
-            let outcomes = lines.zip(&self.points_to.outcomes[id.index()]).filter(|it| it.1.is_reached);
+            let outcomes =
+                lines.zip(&self.points_to.outcomes[id.index()]).filter(|it| it.1.is_reached);
             costs[id.index()] = outcomes.fold(0, |sum: u32, ((at, instruction), outcome)| {
                 let callees = outcome.callees.iter().filter(|it| counts(it.1));
                 let inner = match instruction {
@@ -399,14 +424,20 @@ impl<'m, 'a> Analysis<'m, 'a> {
         for (at, Direct { summary, is_own }) in self.lines(id) {
             let instruction = &function.lines[at].instruction;
             let mut access = match instruction {
-                Call { .. } | Invoke { .. } | Value { .. } | Deref { .. } | Force { .. }
-                | Global { .. } | Lookup { .. } | Peek { .. } | Item { .. } => {
-                    Access { is_repeatable: true, is_quiet: true, ..Access::default() }
-                }
+                Call { .. }
+                | Invoke { .. }
+                | Value { .. }
+                | Deref { .. }
+                | Force { .. }
+                | Global { .. }
+                | Lookup { .. }
+                | Peek { .. }
+                | Item { .. } => Access::PURE,
                 Native { .. } | Assign { .. } | SetItem { .. } => Access::of_opcode(instruction),
                 _ => continue,
             };
-            (access.reads, access.writes, access.acts) = (summary.reads, summary.writes, summary.acts);
+            (access.reads, access.writes, access.acts) =
+                (summary.reads, summary.writes, summary.acts);
             access.outer_writes = if is_own { Stores::NONE } else { summary.writes };
             for &(callee, edge) in &self.points_to.outcomes[id.index()][at].callees {
                 let FunctionEffects { all, cost, is_shareable, .. } = functions[callee.index()];

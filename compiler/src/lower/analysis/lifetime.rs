@@ -54,7 +54,8 @@ impl Survey {
 
     /// What the lines write after which the register is still needed.
     fn writes(&self, function: &Function, register: Ref, is_origin: bool) -> Stores {
-        let (mut pending, mut seen) = (self.readers[register.index()].clone(), FxHashSet::default());
+        let (mut pending, mut seen) =
+            (self.readers[register.index()].clone(), FxHashSet::default());
         let mut writes = Stores::NONE;
         while let Some(at) = pending.pop() {
             // Anything may happen between two calls of a generator.
@@ -87,7 +88,8 @@ impl<'m, 'a> Lifetimes<'m, 'a> {
         let delay = &self.module.functions[function.index()].lines[at].instruction;
         let &Instruction::Delay { to, class, .. } = delay else { return false };
         let is_target = self.points_to.is_target(class);
-        let mut pending = vec![Holder { function, register: Ref(to.0), is_origin: true, is_target }];
+        let mut pending =
+            vec![Holder { function, register: Ref(to.0), is_origin: true, is_target }];
         let mut seen: FxHashSet<_> = pending.iter().copied().collect();
         while let Some(holder) = pending.pop().filter(|_| !reads.is_empty()) {
             if !self.uses.contains_key(&holder) {
@@ -108,15 +110,25 @@ impl<'m, 'a> Lifetimes<'m, 'a> {
         let Holder { function: id, register, is_origin, is_target } = holder;
         let function = &self.module.functions[id.index()];
         let survey = self.surveys.entry(id).or_insert_with(|| Survey::new(function));
-        let mut found = Use { writes: survey.writes(function, register, is_origin), next: Vec::new() };
+        let mut found =
+            Use { writes: survey.writes(function, register, is_origin), next: Vec::new() };
         for &at in &survey.readers[register.index()] {
             let mut pass = |callee: FunctionId, arguments: &[Ref]| {
                 let parameters = self.module.functions[callee.index()].reference_parameters();
                 let taking = parameters.zip(arguments).filter(|it| *it.1 == register);
-                found.next.extend(taking.map(|(register, _)| Holder { function: callee, register, is_origin: false, is_target }));
+                found.next.extend(taking.map(|(register, _)| Holder {
+                    function: callee,
+                    register,
+                    is_origin: false,
+                    is_target,
+                }));
             };
             match function.lines[at].instruction {
-                Value { .. } | Deref { .. } | Peek { .. } | UnboxInteger { .. } | UnboxFloat { .. } => {}
+                Value { .. }
+                | Deref { .. }
+                | Peek { .. }
+                | UnboxInteger { .. }
+                | UnboxFloat { .. } => {}
                 Force { .. } | PeekTarget { .. } if is_target => {}
                 MoveRef { to, .. } | Force { to, .. } | PeekTarget { to, .. } => {
                     found.next.push(Holder { register: Ref(to.0), ..holder })

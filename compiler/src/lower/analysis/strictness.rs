@@ -16,7 +16,12 @@ const REACH: (usize, usize) = (3_000, 12);
 type Question = (FunctionId, usize, Ref, bool);
 
 /// The lines of the module must have their accesses.
-pub fn is_strict(module: &Module<'_>, points_to: &PointsTo, function: FunctionId, at: usize) -> bool {
+pub fn is_strict(
+    module: &Module<'_>,
+    points_to: &PointsTo,
+    function: FunctionId,
+    at: usize,
+) -> bool {
     let delay = &module.functions[function.index()].lines[at].instruction;
     let &Instruction::Delay { to, class, .. } = delay else { return false };
     let mut search = Search { module, points_to, assumed: Vec::new(), steps: 0 };

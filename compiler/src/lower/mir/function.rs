@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use o42a_bytecode::{
-    ClassId, Instruction, Kind, Label, NATIVES, NativeEffect, Ref, RegisterFile, Signature,
+    ClassId, Instruction, Kind, Label, NATIVES, NativeEffect, NativeType, Ref, RegisterFile,
+    Signature,
 };
 
 use super::*;
@@ -30,7 +31,9 @@ pub enum Role {
     Plain,
     /// It keeps its registers in its object from one call to the next. If it may be
     /// requested while it runs, its variables must be shared between the two calls.
-    Generator { is_reentrant: bool },
+    Generator {
+        is_reentrant: bool,
+    },
     /// It gives a value of the kind from nothing but an object of the class, which could keep that.
     Field(ClassId, Kind),
     /// It fails wherever the function that it is copied from does what must not be done early.
@@ -116,23 +119,35 @@ impl Line {
 }
 
 impl Access {
+    pub const PURE: Access = Access {
+        reads: Stores::NONE,
+        writes: Stores::NONE,
+        outer_writes: Stores::NONE,
+        acts: false,
+        is_repeatable: true,
+        is_quiet: true,
+        calls: false,
+    };
     pub fn of_opcode(instruction: &Instruction) -> Access {
         use Instruction::*;
         let (nothing, all) = (Access::default(), Stores::ALL);
         let quiet = Access { is_quiet: true, ..nothing };
-        let pure = Access { is_repeatable: true, ..quiet };
+        let pure = Access::PURE;
         let writing = Access { writes: all, outer_writes: all, ..nothing };
         let unknown = Access { reads: all, acts: true, calls: true, ..writing };
         match instruction {
             Call { .. } | Invoke { .. } | Value { .. } | Deref { .. } | Force { .. } => unknown,
             TailCall { .. } | TailInvoke { .. } => unknown,
-            Global { fail: NEXT, .. } => pure,
+
             Global { .. } | Lookup { .. } => {
                 Access { reads: Stores::NONE, is_repeatable: true, ..unknown }
             }
             Native { native, .. } => match NATIVES[native.index()].effect {
                 NativeEffect::None => pure,
-                NativeEffect::Reads => Access { reads: all, ..quiet },
+                NativeEffect::Reads => {
+                    let is_repeatable = NATIVES[native.index()].result != Some(NativeType::Items);
+                    Access { reads: all, is_repeatable, ..quiet }
+                }
                 NativeEffect::Writes => Access { reads: all, ..writing },
                 NativeEffect::Host => Access { acts: true, ..nothing },
             },
@@ -229,7 +244,7 @@ impl Function {
         writers
     }
 
-    /// Puts instructions before the first, so that no jump leads to them.
+    /// Puts instructions before the first, so that no old jump leads to them.
     pub fn prepend(&mut self, instructions: Vec<Instruction>) {
         let (count, place) = (instructions.len(), self.lines[0].place);
         self.lines.iter_mut().for_each(|it| retarget(&mut it.instruction, |at| at + count));

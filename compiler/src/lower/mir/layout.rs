@@ -35,15 +35,16 @@ impl Module<'_> {
         let class = &self.classes[class.index()];
         let layers = || class.layers.iter().map(|it| &self.layers[it.index()]);
         let kind = layers().map(|it| it.kind).find(|&it| it != Kind::Void).unwrap_or(Kind::Void);
-        let inherited = class.layers.iter().zip(layers()).rev().find_map(|(&id, layer)| {
-            match layer.definition {
-                _ if layer.holds => Some(Definition::Held(id)),
-                Some(it) if layer.kind == Kind::Void && kind != Kind::Void => {
-                    Some(Definition::Futile(it))
+        let inherited =
+            class.layers.iter().zip(layers()).rev().find_map(|(&id, layer)| {
+                match layer.definition {
+                    _ if layer.holds => Some(Definition::Held(id)),
+                    Some(it) if layer.kind == Kind::Void && kind != Kind::Void => {
+                        Some(Definition::Futile(it))
+                    }
+                    definition => definition.map(Definition::Function),
                 }
-                definition => definition.map(Definition::Function),
-            }
-        });
+            });
         let definition =
             class.definition.map(Definition::Function).or(inherited).unwrap_or(Definition::None);
         let stores_value = kind == Kind::Variable

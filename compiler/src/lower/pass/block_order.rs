@@ -9,7 +9,8 @@ use crate::lower::mir::Function;
 pub fn favour_hot_paths(function: &mut Function) {
     let blocks = Blocks::new(function);
     let mut order: Vec<_> = (0..blocks.len()).collect();
-    order[1..].sort_by_key(|&block| function.lines[blocks.lines(block)].iter().all(|it| it.is_cold));
+    order[1..]
+        .sort_by_key(|&block| function.lines[blocks.lines(block)].iter().all(|it| it.is_cold));
     arrange(function, &blocks, &order);
     shorten(function);
     rotate_loops(function);

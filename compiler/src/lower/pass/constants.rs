@@ -12,7 +12,8 @@ pub fn build_once(module: &mut Module<'_>, effects: &Effects) -> bool {
     let mut has_changed = false;
     for global in std::mem::take(&mut module.thunk_globals) {
         let builder = &mut module.globals[global.index()];
-        if let Instruction::Delay { function, .. } = module.functions[builder.index()].lines[0].instruction
+        if let Instruction::Delay { function, .. } =
+            module.functions[builder.index()].lines[0].instruction
             && let value = effects[function]
             && value.is_constant()
         {

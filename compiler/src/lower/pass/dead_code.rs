@@ -52,7 +52,9 @@ pub fn remove_unused(function: &mut Function) {
                 .filter(|_| target(&line.instruction).is_none() && line.access().is_quiet),
         };
         match serves {
-            None if matches!(line.instruction, CheckPresent { fail: NEXT, .. }) => needless.push(at),
+            None if matches!(line.instruction, CheckPresent { fail: NEXT, .. }) => {
+                needless.push(at)
+            }
             Some(register) => writers[register].push(at),
             None => pending.push(at),
         }
@@ -64,13 +66,31 @@ pub fn remove_unused(function: &mut Function) {
     function.compact();
 }
 
+/// Removes a copy that the very next line overwrites, as when a new variable is given its value.
+pub fn remove_overwritten(function: &mut Function) {
+    for at in 1..function.lines.len() {
+        let [line, next] = &mut function.lines[at - 1..=at] else { continue };
+        let (Instruction::MoveScalar { .. } | Instruction::MoveRef { .. }) = line.instruction
+        else {
+            continue;
+        };
+        let (to, mut is_read) = (written(&line.instruction), false);
+        each_read(&next.instruction, |it| is_read |= Some(it) == to);
+        if !is_read && to == written(&next.instruction) && target(&next.instruction).is_none() {
+            line.remove();
+        }
+    }
+    function.compact();
+}
+
 /// Removes a check that a later instruction makes too, with nothing of consequence in between.
 pub fn merge_checks(function: &mut Function) {
     use Instruction::*;
     let (joins, writes) = (function.joins(), function.writes());
     for at in 0..function.lines.len() {
         let ([.., line], rest) = function.lines.split_at_mut(at + 1) else { continue };
-        let check @ (CheckPresent { .. } | CheckIndex { .. } | BranchFloat { .. }) = &line.instruction
+        let check @ (CheckPresent { .. } | CheckIndex { .. } | BranchFloat { .. }) =
+            &line.instruction
         else {
             continue;
         };
@@ -100,7 +120,10 @@ fn absorbs(instruction: &mut Instruction, check: &Instruction) -> bool {
     match (check, instruction) {
         (
             CheckPresent { object, .. },
-            CheckIndex { items, .. } | Item { items, .. } | SetItem { items, .. } | CountItems { items, .. },
+            CheckIndex { items, .. }
+            | Item { items, .. }
+            | SetItem { items, .. }
+            | CountItems { items, .. },
         ) => object == items,
         (
             CheckIndex { items, index, .. },

@@ -35,9 +35,12 @@ fn fold_line<'p>(
     if !outcome.is_reached {
         return line.replace(Fail {});
     }
-    let all = |register, test: &dyn Fn(Origin) -> bool| held(register).iter().all(|&it| test(points_to.origin(it)));
+    let all = |register, test: &dyn Fn(Origin) -> bool| {
+        held(register).iter().all(|&it| test(points_to.origin(it)))
+    };
     let is_value = |origin| matches!(origin, Origin::Bare(_) | Origin::Items);
-    let is_target = |origin| !matches!(origin, Origin::Thunk(class, _) if points_to.is_target(class));
+    let is_target =
+        |origin| !matches!(origin, Origin::Thunk(class, _) if points_to.is_target(class));
     let is_hidden = |origin| match origin {
         Origin::Bare(class) | Origin::Object(class) | Origin::Thunk(class, _) => {
             points_to.layouts[class.index()].is_hidden
@@ -57,7 +60,8 @@ fn fold_line<'p>(
             line.replace(MoveRef { to, from: value })
         }
         Invoke { result, ref scalars, ref refs, fail, .. }
-            if let [(function, _)] = outcome.callees[..] && !outcome.lacks_method =>
+            if let [(function, _)] = outcome.callees[..]
+                && !outcome.lacks_method =>
         {
             let (scalars, refs) = (scalars.clone(), refs.clone());
             line.instruction = Call { function, result, scalars, refs, fail };

@@ -43,7 +43,9 @@ pub fn inline(module: &mut Module<'_>) {
         let function = &mut module.functions[id.index()];
         if !chosen.is_empty() {
             function.rewrite(|out, at, line| match chosen.remove(&at) {
-                Some(callee) => expand(out, &line, Label(at as u32 + 1), callee, &mut module.places),
+                Some(callee) => {
+                    expand(out, &line, Label(at as u32 + 1), callee, &mut module.places)
+                }
                 None => out.keep(line),
             });
         }
@@ -60,14 +62,20 @@ fn calls(function: &Function) -> impl Iterator<Item = FunctionId> {
 }
 
 fn may_be_long(function: &Function) -> bool {
-    let is_call = |it: &Instruction| matches!(it, Instruction::Call { .. } | Instruction::Invoke { .. });
+    let is_call = |it: &Instruction| {
+        matches!(
+            it,
+            Instruction::Call { .. } | Instruction::Invoke { .. } | Instruction::Delay { .. }
+        )
+    };
     function.instructions().any(|(at, it)| is_call(it) || target(it).is_some_and(|to| to <= at))
 }
 
 /// The functions that can run, each after those that it calls, except round a cycle.
 fn callees_first(module: &Module<'_>) -> Vec<FunctionId> {
     let mut is_seen: Vec<_> = module.functions.iter().map(|it| it.role == Role::Dead).collect();
-    let mut pending: Vec<_> = (0..is_seen.len() as u32).rev().map(|it| (FunctionId(it), false)).collect();
+    let mut pending: Vec<_> =
+        (0..is_seen.len() as u32).rev().map(|it| (FunctionId(it), false)).collect();
     let mut order = Vec::new();
     while let Some((id, has_had_callees)) = pending.pop() {
         if has_had_callees {
@@ -81,14 +89,19 @@ fn callees_first(module: &Module<'_>) -> Vec<FunctionId> {
 }
 
 fn expand(out: &mut Rewriter, call: &Line, next: Label, callee: Function, places: &mut Places) {
-    let Instruction::Call { result, ref scalars, ref refs, fail, .. } = call.instruction else { return };
+    let Instruction::Call { result, ref scalars, ref refs, fail, .. } = call.instruction else {
+        return;
+    };
     let (first_scalar, first_ref) = out.registers(callee.scalars, callee.refs);
-    let moved = |it: Register| it + 2 * if is_reference(it) { first_ref } else { first_scalar } as usize;
+    let moved =
+        |it: Register| it + 2 * if is_reference(it) { first_ref } else { first_scalar } as usize;
     let (mut scalars, mut refs) = (scalars.iter(), refs.iter());
     for to in callee.parameters.iter().map(|&it| moved(it)) {
         let argument = match is_reference(to) {
             true => refs.next().map(|from| copy(to, reference(from.0))),
-            false => scalars.next().map(|&from| Instruction::MoveScalar { to: ToScalar(number(to)), from }),
+            false => scalars
+                .next()
+                .map(|&from| Instruction::MoveScalar { to: ToScalar(number(to)), from }),
         };
         argument.into_iter().for_each(|it| out.emit(it));
     }
@@ -98,7 +111,8 @@ fn expand(out: &mut Rewriter, call: &Line, next: Label, callee: Function, places
         rename_reads(&mut line.instruction, moved);
         rename_writes(&mut line.instruction, moved);
         retarget(&mut line.instruction, |to| first.index() + to);
-        line.place = *inlined.entry(line.place).or_insert_with(|| places.inlined(line.place, call.place));
+        line.place =
+            *inlined.entry(line.place).or_insert_with(|| places.inlined(line.place, call.place));
         line.is_cold |= call.is_cold;
         match (&line.instruction, result) {
             (&Instruction::ReturnScalar { value }, Output::Scalar(to)) => {

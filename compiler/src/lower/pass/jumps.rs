@@ -140,7 +140,9 @@ pub fn shorten(function: &mut Function) -> bool {
                 second.remove();
                 continue;
             }
-            (MoveScalar { to, from }, ReturnScalar { value }) if *value == Scalar::Register(to.0) => {
+            (MoveScalar { to, from }, ReturnScalar { value })
+                if *value == Scalar::Register(to.0) =>
+            {
                 ReturnScalar { value: *from }
             }
             (MoveRef { to, from }, ReturnRef { value }) if *value == Ref(to.0) => {

@@ -1,6 +1,6 @@
 //! Calls the function of a thunk in the place where it is forced, if it never leaves its function.
 
-use o42a_bytecode::{FunctionId, Instruction, Output, Ref, Scalar, ToScalar};
+use o42a_bytecode::{ClassId, FunctionId, Instruction, Kind, Output, Ref, Scalar, ToScalar};
 use rustc_hash::FxHashMap;
 
 use crate::lower::analysis::effects::Effects;
@@ -8,6 +8,36 @@ use crate::lower::mir::*;
 
 /// Keeping a value that takes no more lines than this saves nothing.
 pub const LIGHT: u32 = 40;
+
+/// Lets a thunk for a target stand for one that would only force it, so that no chain of them grows.
+pub fn skip_forwarders(module: &mut Module<'_>) {
+    use Instruction::*;
+    let forwards = |function: &Function| match (&function.parameters[..], &function.lines[..]) {
+        (&[parameter], [first, second, rest @ ..]) => {
+            matches!((&first.instruction, &second.instruction), (Force { to, object, .. }, ReturnRef { value })
+                if reference(object.0) == parameter && to.0 == value.0)
+                && rest.iter().all(|it| it.instruction == Fail {})
+        }
+        _ => false,
+    };
+    let forwards: Vec<_> = module.functions.iter().map(forwards).collect();
+    let is_target = targets(module);
+    for line in module.functions.iter_mut().flat_map(|it| &mut it.lines) {
+        if let Delay { to, class, function, ref refs, .. } = line.instruction
+            && forwards[function.index()]
+            && is_target[class.index()]
+        {
+            line.replace(MoveRef { to, from: refs[0] });
+        }
+    }
+}
+
+/// By class, whether its thunks stand for the target of a link.
+fn targets(module: &Module<'_>) -> Vec<bool> {
+    (0..module.classes.len() as u32)
+        .map(|it| module.layout(ClassId(it)).kind == Kind::Link)
+        .collect()
+}
 
 /// For the thunks that are forced at most once.
 pub fn call_where_forced_once(module: &mut Module<'_>) {
@@ -23,9 +53,7 @@ pub fn call_where_light(module: &mut Module<'_>, effects: &Effects) {
 }
 
 fn replace(module: &mut Module<'_>, is_wanted: impl Fn(FunctionId, bool) -> bool) {
-    let is_target: Vec<_> = (0..module.classes.len() as u32)
-        .map(|it| module.layout(o42a_bytecode::ClassId(it)).kind == o42a_bytecode::Kind::Link)
-        .collect();
+    let is_target = targets(module);
     for function in &mut module.functions {
         if !function.instructions().any(|it| matches!(it.1, Instruction::Delay { .. })) {
             continue;
@@ -38,7 +66,9 @@ fn replace(module: &mut Module<'_>, is_wanted: impl Fn(FunctionId, bool) -> bool
         }
         (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
         let is_local = |(at, instruction): (usize, &Instruction)| {
-            let &Instruction::Delay { to, class, function: callee, .. } = instruction else { return false };
+            let &Instruction::Delay { to, class, function: callee, .. } = instruction else {
+                return false;
+            };
             let forces = |&at: &usize| match function.lines[at].instruction {
                 Instruction::Value { .. } | Instruction::Deref { .. } => true,
                 Instruction::Force { .. } => is_target[class.index()],
@@ -69,10 +99,13 @@ fn rewrite(function: &mut Function, is_local: &[bool]) {
                 Scalar::Register(to.0)
             };
             let scalars: Box<[_]> = scalars.iter().map(&mut copy_of).collect();
-            let refs: Box<[_]> = refs.iter().map(|&from| out.load(|to| MoveRef { to, from })).collect();
+            let refs: Box<[_]> =
+                refs.iter().map(|&from| out.load(|to| MoveRef { to, from })).collect();
             calls.insert(Ref(to.0), (function, scalars, refs));
         }
-        Value { to, object, fail } | Deref { to, link: object, fail } | Force { to, object, fail }
+        Value { to, object, fail }
+        | Deref { to, link: object, fail }
+        | Force { to, object, fail }
             if let Some((function, scalars, refs)) = calls.get(&object).cloned() =>
         {
             line.replace(Call { function, result: Output::Ref(to), scalars, refs, fail });

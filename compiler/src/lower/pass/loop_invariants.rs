@@ -70,7 +70,8 @@ pub fn hoist(function: &mut Function) -> bool {
 
 /// The loops that have one way in, the outer ones first.
 fn loops(blocks: &Blocks, dominators: &Dominators) -> Vec<Loop> {
-    let (mut loops, mut seen, mut budget) = (Vec::new(), vec![usize::MAX; blocks.len()], REACH * blocks.len());
+    let (mut loops, mut seen, mut budget) =
+        (Vec::new(), vec![usize::MAX; blocks.len()], REACH * blocks.len());
     for header in 0..blocks.len() {
         let mut pending = blocks.predecessors[header].clone();
         pending.retain(|&it| dominators.dominates(header, it));
@@ -103,9 +104,19 @@ fn is_movable(line: &Line) -> bool {
         && !line.is_cold
         && match line.instruction {
             Deref { .. } | Value { .. } => true,
-            Integer { .. } | Float { .. } | Unary { .. } | Divide { .. } | Length { .. }
-            | BoxInteger { .. } | BoxFloat { .. } | UnboxInteger { .. } | UnboxFloat { .. }
-            | Global { .. } | Lookup { .. } | Capture { .. } | CountItems { .. } => is_certain,
+            Integer { .. }
+            | Float { .. }
+            | Unary { .. }
+            | Divide { .. }
+            | Length { .. }
+            | BoxInteger { .. }
+            | BoxFloat { .. }
+            | UnboxInteger { .. }
+            | UnboxFloat { .. }
+            | Global { .. }
+            | Lookup { .. }
+            | Capture { .. }
+            | CountItems { .. } => is_certain,
             _ => false,
         }
 }
@@ -122,23 +133,36 @@ impl Hoisting<'_> {
             if target(&line.instruction) == Some(start) {
                 self.back_edges.insert(at);
             }
-            let Some(to) = written(&line.instruction).filter(|_| is_movable(line)) else { continue };
-            let (mut hoisted, mut is_invariant) = (line.clone(), !line.access().reads.meets(writes));
+            let Some(to) = written(&line.instruction).filter(|_| is_movable(line)) else {
+                continue;
+            };
+            let (mut hoisted, mut is_invariant) =
+                (line.clone(), !line.access().reads.meets(writes));
             rename_reads(&mut hoisted.instruction, |register| {
                 let before = self.before_loop(register, at, *header, changing.contains(&register));
                 is_invariant &= before.is_some();
                 before.unwrap_or(register)
             });
-            if is_invariant && self.writers[to].len() == 1 && !self.function.parameters.contains(&to) {
+            if is_invariant
+                && self.writers[to].len() == 1
+                && !self.function.parameters.contains(&to)
+            {
                 self.move_out(at, to, hoisted, start);
             }
         }
     }
 
     /// The register that has, before a loop, what this one has at a position in it.
-    fn before_loop(&self, register: Register, at: usize, header: usize, changes: bool) -> Option<Register> {
+    fn before_loop(
+        &self,
+        register: Register,
+        at: usize,
+        header: usize,
+        changes: bool,
+    ) -> Option<Register> {
         let block_of = &self.blocks.block_of;
-        let precedes = |writer: usize, block: usize| self.dominators.dominates(block_of[writer], block);
+        let precedes =
+            |writer: usize, block: usize| self.dominators.dominates(block_of[writer], block);
         let writers = &self.writers[register];
         if changes {
             let moved = self.moved.get(&register).copied();
@@ -146,15 +170,20 @@ impl Hoisting<'_> {
         }
         // A line that may fail has not written its register on every way out of its block.
         let has_written = |&writer: &usize| match target(&self.function.lines[writer].instruction) {
-            Some(_) => self.blocks.predecessors[block_of[writer + 1]].len() == 1 && precedes(writer + 1, header),
+            Some(_) => {
+                self.blocks.predecessors[block_of[writer + 1]].len() == 1
+                    && precedes(writer + 1, header)
+            }
             None => precedes(writer, header),
         };
-        let is_set = writers.iter().any(has_written) || self.function.parameters.contains(&register);
+        let is_set =
+            writers.iter().any(has_written) || self.function.parameters.contains(&register);
         is_set.then_some(register)
     }
 
     fn move_out(&mut self, at: usize, to: Register, mut hoisted: Line, start: usize) {
-        let count = if is_reference(to) { &mut self.function.refs } else { &mut self.function.scalars };
+        let count =
+            if is_reference(to) { &mut self.function.refs } else { &mut self.function.scalars };
         let new = 2 * *count as usize + to % 2;
         *count += 1;
         rename_writes(&mut hoisted.instruction, |_| new);

@@ -5,7 +5,8 @@
 //! it reads, here and in the thunks that it forces, and each write to those is followed by a `touch`.
 
 use o42a_bytecode::{
-    FunctionId, Instruction, KeyId, Kind, Label, Ref, RegisterFile, Scalar, Signature, ToScalar, VOLATILE,
+    FunctionId, Instruction, KeyId, Kind, Label, Ref, RegisterFile, Scalar, Signature, ToRef,
+    ToScalar, VOLATILE,
 };
 
 use super::local_thunks::LIGHT;
@@ -52,8 +53,14 @@ impl Bits {
 pub fn memoize(module: &mut Module<'_>, points_to: &PointsTo, effects: &Effects) -> bool {
     let plans = plan(module, points_to, effects);
     let ids = || (0..plans.len() as u32).map(FunctionId).map(|id| (id, plans[id.index()]));
-    let memoized = || ids().filter(|it| matches!(it.1, Plan::Memoize(_))).map(|it| effects[it.0].all);
-    let reads = ids().map(|(_, plan)| if let Plan::Memoize(it) | Plan::Read(it) = plan { it } else { Stores::NONE });
+    let memoized =
+        || ids().filter(|it| matches!(it.1, Plan::Memoize(_))).map(|it| effects[it.0].all);
+    let reads =
+        ids().map(
+            |(_, plan)| {
+                if let Plan::Memoize(it) | Plan::Read(it) = plan { it } else { Stores::NONE }
+            },
+        );
     let bits = Bits::new(reads.collect::<Stores>() & memoized().map(|it| it.reads).collect());
     let volatile = if memoized().any(|it| it.has_effect()) { VOLATILE } else { 0 };
     for function in &mut module.functions {
@@ -71,10 +78,12 @@ pub fn memoize(module: &mut Module<'_>, points_to: &PointsTo, effects: &Effects)
         if let Role::Field(class, kind) = role {
             module.functions[id.index()].role = if keeps { Role::Memoized } else { Role::Plain };
             if keeps {
-                let (key, place) = (add_key(module, id), module.functions[id.index()].lines[0].place);
+                let (key, place) =
+                    (add_key(module, id), module.functions[id.index()].lines[0].place);
                 let builder = module.add_failure(Signature::OF_OBJECT, place);
                 module.classes[class.index()].builders.push((key, builder));
                 keep_outcome(&mut module.functions[id.index()], key, kind, observed);
+                recall_outcome(&mut module.functions[id.index()], key, kind);
             }
         }
         thunks.push(id);
@@ -85,9 +94,19 @@ pub fn memoize(module: &mut Module<'_>, points_to: &PointsTo, effects: &Effects)
         if keeps {
             function.parameters.push(reference(function.refs));
             (function.role, function.refs) = (Role::Memoized, function.refs + 1);
-            keep_outcome(&mut function, *shared_key.get_or_insert_with(|| add_key(module, id)), Kind::Link, observed);
+            keep_outcome(
+                &mut function,
+                *shared_key.get_or_insert_with(|| add_key(module, id)),
+                Kind::Link,
+                observed,
+            );
         } else {
-            function.prepend(observed.map(|it| Instruction::Depend { stores: constant(it) }).into_iter().collect());
+            function.prepend(
+                observed
+                    .map(|it| Instruction::Depend { stores: constant(it) })
+                    .into_iter()
+                    .collect(),
+            );
         }
         thunks[id.index()] = module.add_function(function);
     }
@@ -121,11 +140,19 @@ fn plan(module: &Module<'_>, points_to: &PointsTo, effects: &Effects) -> Vec<Pla
     }
     let choose = |(function, id): (&Function, FunctionId)| {
         let found = effects[id];
-        let Some((own_is_steady, is_steady)) = steady[id.index()].filter(|_| function.role != Role::Dead) else {
+        let Some((own_is_steady, is_steady)) =
+            steady[id.index()].filter(|_| function.role != Role::Dead)
+        else {
             return match function.role {
-                Role::Field(..) if found.own_cost < UNBOUNDED => Plan::None,
+                Role::Field(..)
+                    if found.own_cost < UNBOUNDED && !makes_heavy_thunk(function, effects) =>
+                {
+                    Plan::None
+                }
                 Role::Field(..) if found.is_constant() => Plan::Remember,
-                Role::Field(..) if !found.all.has_effect() && found.is_shareable => Plan::Memoize(found.own.reads),
+                Role::Field(..) if !found.all.has_effect() && found.is_shareable => {
+                    Plan::Memoize(found.own.reads)
+                }
                 _ => Plan::None,
             };
         };
@@ -133,12 +160,25 @@ fn plan(module: &Module<'_>, points_to: &PointsTo, effects: &Effects) -> Vec<Pla
         match () {
             _ if found.own.has_effect() => Plan::Act,
             _ if !found.is_shareable => Plan::Read(reads),
-            _ if is_steady && !found.all.has_effect() && !found.all.reads.meets(found.all.first_writes) => Plan::Remember,
+            _ if is_steady
+                && !found.all.has_effect()
+                && !found.all.reads.meets(found.all.first_writes) =>
+            {
+                Plan::Remember
+            }
             _ if found.own_cost > LIGHT || found.forces => Plan::Memoize(reads),
             _ => Plan::Read(reads),
         }
     };
     module.functions.iter().zip((0..).map(FunctionId)).map(choose).collect()
+}
+
+/// Whether a function makes a thunk that is worth sharing, as the target of a link may be.
+fn makes_heavy_thunk(function: &Function, effects: &Effects) -> bool {
+    function.result == Some(RegisterFile::Ref)
+        && function.instructions().any(|it| {
+            matches!(*it.1, Instruction::Delay { function, .. } if effects[function].cost == UNBOUNDED)
+        })
 }
 
 fn constant(bits: u64) -> Scalar {
@@ -172,37 +212,18 @@ fn touch_writes(function: &mut Function, bits: &Bits) {
 fn keep_outcome(function: &mut Function, key: KeyId, kind: Kind, observed: Option<u64>) {
     use Instruction::*;
     let Some(object) = function.reference_parameters().last() else { return };
-    let (outer, result) = (ToScalar(function.scalars), function.result);
+    let outer = ToScalar(function.scalars);
     function.scalars += 1;
-    let fails = function.instructions().any(|it| *it.1 == Fail {});
     let keep = |value| match observed {
         Some(_) => Memoize { object, key, value, outer: Scalar::Register(outer.0) },
         None => Remember { object, key, value },
     };
-    function.prepend(vec![Jump { target: Label(1) }]);
-    function.rewrite(|out, at, line| {
-        if at == 0 {
-            let first = out.labels(2);
-            let (miss, fail) = (first, Label(first.0 + 1));
-            let from = out.load(|to| Recall { to, object, key, fail: miss });
-            out.emit(CheckPresent { object: from, fail: if fails { fail } else { NEXT } });
-            let to = out.scalar();
-            match result {
-                None => out.emit(Return {}),
-                Some(RegisterFile::Ref) => out.emit(ReturnRef { value: from }),
-                Some(RegisterFile::Scalar) => {
-                    out.emit(if kind == Kind::Float { UnboxFloat { to, from } } else { UnboxInteger { to, from } });
-                    out.emit(ReturnScalar { value: Scalar::Register(to.0) });
-                }
-            }
-            out.bind(fail);
-            out.emit(Fail {});
-            out.bind(miss);
-            return observed.into_iter().for_each(|it| out.emit(Observe { to: outer, stores: constant(it) }));
-        }
+    function.rewrite(|out, _, line| {
         let value: Ref = match line.instruction {
             ReturnRef { value } => value,
-            ReturnScalar { value: from } if kind == Kind::Float => out.load(|to| BoxFloat { to, from }),
+            ReturnScalar { value: from } if kind == Kind::Float => {
+                out.load(|to| BoxFloat { to, from })
+            }
             ReturnScalar { value: from } => out.load(|to| BoxInteger { to, from }),
             Return {} => out.load(|to| Void { to }),
             Fail {} => out.load(|to| Absent { to }),
@@ -211,4 +232,30 @@ fn keep_outcome(function: &mut Function, key: KeyId, kind: Kind, observed: Optio
         out.emit(keep(value));
         out.keep(line);
     });
+    function
+        .prepend(Vec::from_iter(observed.map(|it| Observe { to: outer, stores: constant(it) })));
+}
+
+/// Makes a function start by looking for an outcome in its object. The VM does that for a thunk.
+fn recall_outcome(function: &mut Function, key: KeyId, kind: Kind) {
+    use Instruction::*;
+    let Some(object) = function.reference_parameters().last() else { return };
+    let (from, to) = (Ref(function.refs), ToScalar(function.scalars));
+    (function.refs, function.scalars) = (function.refs + 1, function.scalars + 1);
+    let value = Scalar::Register(to.0);
+    let returning = match function.result {
+        None => vec![Return {}],
+        Some(RegisterFile::Ref) => vec![ReturnRef { value: from }],
+        Some(RegisterFile::Scalar) if kind == Kind::Float => {
+            vec![UnboxFloat { to, from }, ReturnScalar { value }]
+        }
+        Some(RegisterFile::Scalar) => vec![UnboxInteger { to, from }, ReturnScalar { value }],
+    };
+    let end = Label(2 + returning.len() as u32);
+    let fail = if function.instructions().any(|it| *it.1 == Fail {}) { end } else { NEXT };
+    let recalling = [
+        Recall { to: ToRef(from.0), object, key, fail: Label(end.0 + 1) },
+        CheckPresent { object: from, fail },
+    ];
+    function.prepend(recalling.into_iter().chain(returning).chain([Fail {}]).collect());
 }

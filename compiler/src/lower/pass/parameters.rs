@@ -62,7 +62,8 @@ fn drop_unused(id: FunctionId, function: &mut Function) -> Option<[Vec<bool>; 2]
             o42a_bytecode::Scalar::Register(it) => Some(scalar(it)),
             o42a_bytecode::Scalar::Constant(_) => None,
         });
-        let arguments = scalars.enumerate().chain(refs.iter().map(|it| Some(reference(it.0))).enumerate());
+        let arguments =
+            scalars.enumerate().chain(refs.iter().map(|it| Some(reference(it.0))).enumerate());
         for (position, argument) in arguments.filter_map(|it| Some((it.0, it.1?))) {
             is_used[argument] |= *callee != id || files[argument % 2][position] != argument;
         }

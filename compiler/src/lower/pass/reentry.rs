@@ -15,7 +15,8 @@ const REACH: usize = 500;
 pub fn choose_generators(module: &mut Module<'_>, points_to: &PointsTo) -> bool {
     let mut has_changed = false;
     for (careful, quick) in std::mem::take(&mut module.generators) {
-        if !points_to.outcomes[careful.index()].is_empty() && !may_reach_itself(careful, points_to) {
+        if !points_to.outcomes[careful.index()].is_empty() && !may_reach_itself(careful, points_to)
+        {
             module.functions.swap(careful.index(), quick.index());
             module.functions[careful.index()].role = Role::Generator { is_reentrant: false };
             has_changed = true;

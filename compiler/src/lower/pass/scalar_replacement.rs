@@ -24,7 +24,8 @@ pub fn replace(module: &mut Module<'_>) {
             if objects.is_empty() {
                 break;
             }
-            let captures = objects.iter().map(|(&it, &class)| (it, module.captures(class).collect()));
+            let captures =
+                objects.iter().map(|(&it, &class)| (it, module.captures(class).collect()));
             let captures = captures.collect();
             dissolve(&mut module.functions[id], &captures);
             simplify(&mut module.functions[id]);
@@ -38,7 +39,9 @@ fn loaded(instruction: &Instruction) -> Option<(Ref, Slot)> {
     match *instruction {
         Capture { object, layer, position, .. } => Some((object, Slot::Capture(layer, position))),
         Lookup { object, key, .. } => Some((object, Slot::Field(key))),
-        Value { object, .. } | Deref { link: object, .. } | Peek { object, .. } => Some((object, Slot::Value)),
+        Value { object, .. } | Deref { link: object, .. } | Peek { object, .. } => {
+            Some((object, Slot::Value))
+        }
         _ => None,
     }
 }
@@ -60,7 +63,9 @@ fn local_objects(module: &Module<'_>, function: &Function) -> FxHashMap<Ref, Cla
     use Instruction::*;
     let writers = function.sole_writers();
     let made = function.instructions().filter_map(|(_, it)| match *it {
-        New { to, class, .. } | Link { to, class, .. } if writers[to.index()].is_some() => Some((Ref(to.0), class)),
+        New { to, class, .. } | Link { to, class, .. } if writers[to.index()].is_some() => {
+            Some((Ref(to.0), class))
+        }
         _ => None,
     });
     let mut objects: FxHashMap<_, _> = made.collect();
@@ -84,7 +89,9 @@ fn local_objects(module: &Module<'_>, function: &Function) -> FxHashMap<Ref, Cla
                 held.push((Ref(to.0), Slot::Capture(layer, position), value));
             }
         } else {
-            each_read(instruction, |it| escaping.extend(is_reference(it).then_some(Ref(number(it)))));
+            each_read(instruction, |it| {
+                escaping.extend(is_reference(it).then_some(Ref(number(it))))
+            });
         }
     }
     // Reading any other slot runs code that needs the object.
@@ -109,7 +116,9 @@ fn dissolve(function: &mut Function, objects: &FxHashMap<Ref, Vec<(LayerId, u32)
     let read: FxHashSet<_> = function.instructions().filter_map(|it| loaded(it.1)).collect();
     let mut registers = FxHashMap::default();
     function.rewrite(|out, _, line| {
-        let mut register = |out: &mut Rewriter, place| *registers.entry(place).or_insert_with(|| out.registers(0, 1).1);
+        let mut register = |out: &mut Rewriter, place| {
+            *registers.entry(place).or_insert_with(|| out.registers(0, 1).1)
+        };
         let mut store = |out: &mut Rewriter, place, from| {
             if read.contains(&place) {
                 let to = ToRef(register(out, place));
@@ -124,11 +133,16 @@ fn dissolve(function: &mut Function, objects: &FxHashMap<Ref, Vec<(LayerId, u32)
                     store(out, (Ref(to.0), Slot::Capture(layer, position)), from);
                 }
             }
-            (.., Some((object, slot, from))) if objects.contains_key(&object) => store(out, (object, slot), from),
+            (.., Some((object, slot, from))) if objects.contains_key(&object) => {
+                store(out, (object, slot), from)
+            }
             (instruction, Some(place), _) if objects.contains_key(&place.0) => {
                 let from = register(out, place);
                 if let Some(fail) = target(instruction) {
-                    out.emit(CheckPresent { object: Ref(from), fail: o42a_bytecode::Label(fail as u32) });
+                    out.emit(CheckPresent {
+                        object: Ref(from),
+                        fail: o42a_bytecode::Label(fail as u32),
+                    });
                 }
                 written(instruction).into_iter().for_each(|to| out.emit(copy(to, reference(from))));
             }

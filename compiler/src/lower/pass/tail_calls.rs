@@ -31,9 +31,11 @@ pub fn loop_self_calls(id: FunctionId, function: &mut Function) {
     if !own.contains(&true) {
         return;
     }
-    let (refs, scalars): (Vec<_>, Vec<_>) = function.parameters.iter().partition(|&&it| is_reference(it));
+    let (refs, scalars): (Vec<_>, Vec<_>) =
+        function.parameters.iter().partition(|&&it| is_reference(it));
     function.rewrite(|out, at, line| {
-        let (true, Instruction::Call { scalars: numbers, refs: objects, .. }) = (own[at], &line.instruction)
+        let (true, Instruction::Call { scalars: numbers, refs: objects, .. }) =
+            (own[at], &line.instruction)
         else {
             return out.keep(line);
         };

@@ -57,7 +57,8 @@ pub fn unbox(module: &mut Module<'_>, points_to: &PointsTo) {
     };
     let changes: Vec<_> = ids().map(change).collect();
     for (id, function) in ids().zip(&mut module.functions) {
-        let mut numbers: Vec<_> = (0..function.refs).map(|it| Number::of(points_to.held(id, Ref(it)))).collect();
+        let mut numbers: Vec<_> =
+            (0..function.refs).map(|it| Number::of(points_to.held(id, Ref(it)))).collect();
         for (_, instruction) in function.instructions() {
             if let Instruction::CheckPresent { object, .. } = instruction {
                 numbers[object.index()] = None;
@@ -89,7 +90,9 @@ fn change_signatures(function: &mut Function, own: &Change, changes: &[Change]) 
             out.emit(number.unboxed(to, from));
             Scalar::Register(to.0)
         };
-        if let Call { function, scalars, refs, .. } | Delay { function, scalars, refs, .. } = &mut line.instruction {
+        if let Call { function, scalars, refs, .. } | Delay { function, scalars, refs, .. } =
+            &mut line.instruction
+        {
             let mut numbers = changes[function.index()].parameters.iter();
             let (mut more, mut rest) = (scalars.to_vec(), Vec::new());
             for &argument in refs.iter() {
@@ -106,7 +109,8 @@ fn change_signatures(function: &mut Function, own: &Change, changes: &[Change]) 
                 out.emit(ReturnScalar { value });
             }
             Call { function, result, .. }
-                if let (Some(number), Output::Ref(to)) = (changes[function.index()].result, *result) =>
+                if let (Some(number), Output::Ref(to)) =
+                    (changes[function.index()].result, *result) =>
             {
                 let value = out.scalar();
                 *result = Output::Scalar(value);
@@ -128,26 +132,38 @@ fn change_registers(function: &mut Function, numbers: &[Option<Number>]) {
     let first = function.scalars;
     function.scalars += function.refs;
     let twin = |register: u32| Scalar::Register(first + register);
-    let mut stays: Vec<_> = function.writes().into_iter().skip(1).step_by(2).map(|it| it == 1).collect();
+    let mut stays: Vec<_> =
+        function.writes().into_iter().skip(1).step_by(2).map(|it| it == 1).collect();
     for (_, instruction) in function.instructions() {
         if let BoxInteger { to, .. } | BoxFloat { to, .. } | MoveRef { to, .. } = instruction {
             stays[to.index()] = false;
         }
     }
     let parameters = function.reference_parameters();
-    let prologue = parameters.filter_map(|it| Some(numbers[it.index()]?.unboxed(ToScalar(first + it.0), it)));
+    let prologue =
+        parameters.filter_map(|it| Some(numbers[it.index()]?.unboxed(ToScalar(first + it.0), it)));
     let prologue: Vec<_> = prologue.collect();
     function.rewrite(|out, _, mut line| {
         let is_number = |register: u32| numbers[register as usize].is_some();
         let (to, from) = match line.instruction {
-            BoxInteger { to, from } | BoxFloat { to, from } if is_number(to.0) => (first + to.0, from),
+            BoxInteger { to, from } | BoxFloat { to, from } if is_number(to.0) => {
+                (first + to.0, from)
+            }
             Absent { to } if is_number(to.0) => (first + to.0, Scalar::Constant(0)),
-            MoveRef { to, from } if is_number(to.0) && is_number(from.0) => (first + to.0, twin(from.0)),
-            UnboxInteger { to, from } | UnboxFloat { to, from } if is_number(from.0) => (to.0, twin(from.0)),
+            MoveRef { to, from } if is_number(to.0) && is_number(from.0) => {
+                (first + to.0, twin(from.0))
+            }
+            UnboxInteger { to, from } | UnboxFloat { to, from } if is_number(from.0) => {
+                (to.0, twin(from.0))
+            }
             _ => {
-                rename_reads(&mut line.instruction, |it| match is_reference(it).then(|| numbers[it / 2]) {
-                    Some(Some(sort)) if !stays[it / 2] => reference(out.load(|to| sort.boxed(to, twin(number(it)))).0),
-                    _ => it,
+                rename_reads(&mut line.instruction, |it| {
+                    match is_reference(it).then(|| numbers[it / 2]) {
+                        Some(Some(sort)) if !stays[it / 2] => {
+                            reference(out.load(|to| sort.boxed(to, twin(number(it)))).0)
+                        }
+                        _ => it,
+                    }
                 });
                 let to = written(&line.instruction).filter(|&it| is_reference(it)).map(number);
                 out.keep(line);

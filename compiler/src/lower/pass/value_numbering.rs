@@ -67,7 +67,8 @@ impl Numbering<'_> {
             match ending.key {
                 Instruction::BranchInteger { when, left, right, target } if is_only_way => {
                     let when = if block == parent + 1 { when } else { when.complement() };
-                    self.values.record(Instruction::BranchInteger { when, left, right, target }, None);
+                    self.values
+                        .record(Instruction::BranchInteger { when, left, right, target }, None);
                 }
                 _ if is_only_way && block == parent + 1 => succeed(&mut self.values, ending),
                 _ => ending.to.into_iter().for_each(|it| self.values.forget(it)),
@@ -151,12 +152,14 @@ impl Known {
     fn in_place_of(self, instruction: &Instruction, values: &Values) -> Option<Instruction> {
         let to = written(instruction);
         Some(match self {
-            Known::Value(value) if is_reference(to?) => {
-                Instruction::MoveRef { to: ToRef(number(to?)), from: Ref(values.find(value)?.number()) }
-            }
-            Known::Value(value) => {
-                Instruction::MoveScalar { to: ToScalar(number(to?)), from: values.find(value)?.scalar() }
-            }
+            Known::Value(value) if is_reference(to?) => Instruction::MoveRef {
+                to: ToRef(number(to?)),
+                from: Ref(values.find(value)?.number()),
+            },
+            Known::Value(value) => Instruction::MoveScalar {
+                to: ToScalar(number(to?)),
+                from: values.find(value)?.scalar(),
+            },
             Known::Nothing => Instruction::Jump { target: NEXT },
             Known::Jumps => Instruction::Jump { target: Label(target(instruction)? as u32) },
             Known::Instead(key) => {
@@ -204,7 +207,9 @@ fn succeed(values: &mut Values, Success { key, to, access }: &Success) {
         Assign { variable, target } => Some((Assign { variable, target: Ref(0) }, target)),
         Keep { object, value } => Some((Keep { object, value: Ref(0) }, value)),
         Remember { object, key, value } => Some((Lookup { to: nowhere, object, key, fail }, value)),
-        SetItem { items, index, value, .. } => Some((Item { to: nowhere, items, index, fail }, value)),
+        SetItem { items, index, value, .. } => {
+            Some((Item { to: nowhere, items, index, fail }, value))
+        }
         _ => None,
     };
     if let Some((key, value)) = stored {

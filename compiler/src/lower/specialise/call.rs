@@ -74,7 +74,8 @@ impl Specialiser<'_, '_> {
                 form
             }
         };
-        let function = FunctionId(self.unit.add_version(definition, Job::Value(form, definition, kind)).0);
+        let function =
+            FunctionId(self.unit.add_version(definition, Job::Value(form, definition, kind)).0);
         let (result, val) = self.output(Some(kind));
         let (scalars, refs) = (arguments.scalars.into(), arguments.refs.into());
         self.code.emit(Instruction::Call { function, result, scalars, refs, fail });

@@ -61,7 +61,19 @@ impl Code {
     pub fn new(place: PlaceId) -> Self {
         let (items, splices, inner, enclosing, switches, used) = Default::default();
         let (scalars, refs, count) = (0, 0, 0);
-        Code { items, splices, inner, enclosing, switches, used, scalars, refs, count, live: true, place }
+        Code {
+            items,
+            splices,
+            inner,
+            enclosing,
+            switches,
+            used,
+            scalars,
+            refs,
+            count,
+            live: true,
+            place,
+        }
     }
 
     pub fn emit(&mut self, instruction: Instruction) {
@@ -113,7 +125,12 @@ impl Code {
     /// Jumps if a flag has the value.
     pub fn branch_on(&mut self, flag: ToScalar, value: i64, target: Label) {
         let (left, right) = (Scalar::Register(flag.0), Scalar::Constant(value));
-        self.emit(Instruction::BranchInteger { when: o42a_bytecode::Outcomes::EQUAL, left, right, target });
+        self.emit(Instruction::BranchInteger {
+            when: o42a_bytecode::Outcomes::EQUAL,
+            left,
+            right,
+            target,
+        });
     }
 
     pub fn label(&mut self) -> Label {
@@ -148,6 +165,15 @@ impl Code {
         self.items.push(Item::Splice(splice));
         self.inner.push(splice);
         splice
+    }
+
+    pub fn next_splice(&self) -> SpliceId {
+        SpliceId(self.splices.len() as u32)
+    }
+
+    /// Whether a splice is part of the code that is being written, and not of another splice.
+    pub fn is_here(&self, splice: SpliceId) -> bool {
+        self.inner.binary_search(&splice).is_ok()
     }
 
     /// A splice that is not part of the code yet.

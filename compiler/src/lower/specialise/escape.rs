@@ -64,7 +64,9 @@ impl Specialiser<'_, '_> {
                 let (register, class) = match self.object(id).backing {
                     Backing::Real(register, class) => (register, class),
                     Backing::Loaded(register) => return (register, Form::Word),
-                    Backing::Static(object) => return (self.known_static(object), Form::Static(object)),
+                    Backing::Static(object) => {
+                        return (self.known_static(object), Form::Static(object));
+                    }
                     Backing::Virtual => deeper(|| self.escape(id, reason)),
                     Backing::Stateless => deeper(|| self.instantiate(id, reason)),
                 };
@@ -90,7 +92,8 @@ impl Specialiser<'_, '_> {
         if !traits.hidden || !self.is_only_value(id) {
             return val;
         }
-        let attempt = self.attempt(|this, fail| this.request(val, traits.kind, fail), |it| it.fail.is_none());
+        let attempt =
+            self.attempt(|this, fail| this.request(val, traits.kind, fail), |it| it.fail.is_none());
         attempt.map_or(val, |it| it.result)
     }
 

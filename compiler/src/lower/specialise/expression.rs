@@ -111,16 +111,20 @@ impl Specialiser<'_, '_> {
                     return Some(Base::Existing(value));
                 }
                 let mut layers = self.object(id).layers.to_vec();
-                let held = Layer { body: self.unit.program.held, captures: [self.shared(value)].into() };
+                let held =
+                    Layer { body: self.unit.program.held, captures: [self.shared(value)].into() };
                 add_layer(&mut layers, held, Layer::id);
                 return Some(Base::Layers(layers));
             }
-            if is_bare_kind(kind) && self.unit.is_always_hidden(kind) || self.layers(operand).is_some() {
+            if is_bare_kind(kind) && self.unit.is_always_hidden(kind)
+                || self.layers(operand).is_some()
+            {
                 return self.request(operand, kind, fail).map(Base::Existing);
             }
         }
         let object = self.word(operand, Reason::UnknownAncestor);
-        let (value, layer) = (self.request_word(object, kind, fail), LayerId(self.unit.program.held.0));
+        let (value, layer) =
+            (self.request_word(object, kind, fail), LayerId(self.unit.program.held.0));
         self.effects.fresh = true;
         let eager = self.code.load(|to| Instruction::Eager { to, object, layer, value });
         // If only its value is asked for, the object itself is never made.
@@ -210,9 +214,13 @@ impl Specialiser<'_, '_> {
             false => self.word(val, Reason::Captured),
         });
         let (captures, to) = (captures.collect(), self.code.reference());
-        let remark = Remark { span: self.unit.body(layer.body).span, reason: Reason::UnknownAncestor };
+        let remark =
+            Remark { span: self.unit.body(layer.body).span, reason: Reason::UnknownAncestor };
         self.effects.fresh = true;
-        self.code.emit_with(Instruction::Derive { to, ancestor, layer: LayerId(layer.body.0), captures }, Some(remark));
+        self.code.emit_with(
+            Instruction::Derive { to, ancestor, layer: LayerId(layer.body.0), captures },
+            Some(remark),
+        );
         Val::Word(Ref(to.0))
     }
 

@@ -40,7 +40,9 @@ impl Specialiser<'_, '_> {
             return Some(Base::Existing(self.partial(owner, Step::Member(key, kind))));
         };
         match owner {
-            Val::Object(id) if !as_ancestor => self.stateless_field(id, key, &holders, fail).map(Base::Existing),
+            Val::Object(id) if !as_ancestor => {
+                self.stateless_field(id, key, &holders, fail).map(Base::Existing)
+            }
             _ => self.build_field(owner, key, &holders, fail),
         }
     }
@@ -53,17 +55,24 @@ impl Specialiser<'_, '_> {
     }
 
     /// The same object at each access, where that takes no code, so that its value can be shared.
-    fn stateless_field(&mut self, owner: ObjectId, key: KeyId, holders: &[BodyId], fail: Label) -> Option<Val> {
+    fn stateless_field(
+        &mut self,
+        owner: ObjectId,
+        key: KeyId,
+        holders: &[BodyId],
+        fail: Label,
+    ) -> Option<Val> {
         if let Some(known) = self.object(owner).field(key) {
             return Some(Val::Object(known));
         }
         // An input that has been taken out has its value or its thunk already.
-        if let Some(twin) = self.object(owner).evaluated.filter(|_| !self.object(owner).traits.stateful)
+        if let Some(twin) =
+            self.object(owner).evaluated.filter(|_| !self.object(owner).traits.stateful)
             && let Some(others) = self.holders(Val::Object(twin), key).filter(|it| it != holders)
         {
             return self.stateless_field(twin, key, &others, fail);
         }
-        let (count, first) = (self.code.count, self.next_object());
+        let (count, born) = (self.code.count, (self.next_object(), self.code.next_splice()));
         let (field, effects) = self.observe(|this| {
             let field = this.build_field(Val::Object(owner), key, holders, fail)?;
             Some(this.existing(field))
@@ -72,7 +81,7 @@ impl Specialiser<'_, '_> {
             && self.code.count == count
             && !effects.fresh
         {
-            self.adopt_children(owner, first, field);
+            self.adopt_children(owner, born, field);
             if self.object(owner).birth.is_some() {
                 self.unit.objects[owner].fields.push((key, id));
             }
@@ -113,7 +122,9 @@ impl Specialiser<'_, '_> {
             && let Some(link) = self.denoting_link(id, key)
         {
             let if_virtual = |this: &mut Self| this.request(Val::Object(link), Kind::Link, fail);
-            return self.either(id, Kind::Link, if_virtual, |this, owner| Some(this.look_up(owner, key, fail)));
+            return self.either(id, Kind::Link, if_virtual, |this, owner| {
+                Some(this.look_up(owner, key, fail))
+            });
         }
         Some(self.real_field(owner, key, kind, fail))
     }
@@ -121,7 +132,8 @@ impl Specialiser<'_, '_> {
     /// Looks up a field with state. Its layers are known, if all such fields have the same.
     fn real_field(&mut self, owner: Val, key: KeyId, kind: Kind, fail: Label) -> Val {
         let owner = if let Val::Partial(_) = owner { self.shared(owner) } else { owner };
-        let holders = self.known_holders(owner, key, kind).filter(|_| !self.unit.program.keys[key].varies);
+        let holders =
+            self.known_holders(owner, key, kind).filter(|_| !self.unit.program.keys[key].varies);
         let count = self.code.count;
         let build = |this: &mut Self, fail| match this.build_field(owner, key, &holders?, fail)? {
             Base::Layers(layers) if this.code.count == count => Some(layers),
@@ -137,7 +149,12 @@ impl Specialiser<'_, '_> {
     }
 
     /// A remembered field of a virtual object, if it can be built where that is constructed.
-    fn field_at_birth(&mut self, id: ObjectId, key: KeyId, is_wanted: impl FnOnce(&Self, Val) -> bool) -> Option<Val> {
+    fn field_at_birth(
+        &mut self,
+        id: ObjectId,
+        key: KeyId,
+        is_wanted: impl FnOnce(&Self, Val) -> bool,
+    ) -> Option<Val> {
         let state = self.state(id);
         if let Some(known) = state.fields.iter().find(|it| it.0 == key) {
             return Some(known.1);
@@ -165,7 +182,8 @@ impl Specialiser<'_, '_> {
     }
 
     fn remembered_keys(&self, id: ObjectId) -> Vec<KeyId> {
-        let bodies = self.object(id).layers.iter().filter(|it| self.unit.has_stateful_field(it.body));
+        let bodies =
+            self.object(id).layers.iter().filter(|it| self.unit.has_stateful_field(it.body));
         let keys = bodies.flat_map(|it| &self.unit.body(it.body).members).map(|it| it.key);
         let mut keys: Vec<_> = keys.filter(|&it| self.unit.program.keys[it].remembered).collect();
         keys.sort_unstable();
@@ -187,7 +205,7 @@ impl Specialiser<'_, '_> {
                 matches!(field, Val::Object(id) if this.object(id).backing == Backing::Virtual
                     && this.object(id).layers.iter().all(|it| it.body != declarer))
             };
-            if !varies {
+            if !varies && self.unit.survey.is_accessed(key) {
                 self.field_at_birth(id, key, is_wanted);
             }
         }
@@ -215,9 +233,17 @@ impl Specialiser<'_, '_> {
             return Some(link);
         }
         let owner = self.unit.program.keys[key].declarer;
-        let target = self.unit.body(owner).member(key).filter(|it| it.body.is_none() && !self.shares_state)?.ancestor?;
+        let target = self
+            .unit
+            .body(owner)
+            .member(key)
+            .filter(|it| it.body.is_none() && !self.shares_state)?
+            .ancestor?;
         let body = self.unit.make(Synthetic::Denoted(owner, target), owner);
-        let link = self.add_object([Layer { body, captures: [Val::Object(id)].into() }].into(), Backing::Virtual);
+        let link = self.add_object(
+            [Layer { body, captures: [Val::Object(id)].into() }].into(),
+            Backing::Virtual,
+        );
         self.unit.objects[link].birth = self.object(id).birth;
         self.state(id).links.insert(key, link);
         Some(link)

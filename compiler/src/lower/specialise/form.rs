@@ -119,7 +119,8 @@ impl Specialiser<'_, '_> {
                 return Form::Virtual(deeper(|| self.pass_layers(&layers, arguments)));
             }
         }
-        let is_stateless = matches!(val, Val::Object(id) if self.object(id).backing == Backing::Stateless);
+        let is_stateless =
+            matches!(val, Val::Object(id) if self.object(id).backing == Backing::Stateless);
         let (register, form) = match arguments.plain || is_stateless {
             true => (self.exposed(val, Reason::Passed), Form::Word),
             false if val == Val::Void => return Form::Void,

@@ -30,7 +30,11 @@ impl Specialiser<'_, '_> {
         if self.is_doomed() {
             return None;
         }
-        if self.state(id).generator.is_none() && !self.has_escaped(id) && !self.state(id).running && self.may_inline(id, definition) {
+        if self.state(id).generator.is_none()
+            && !self.has_escaped(id)
+            && !self.state(id).running
+            && self.may_inline(id, definition)
+        {
             self.write_subroutine(id);
         }
         let Some(index) = self.state(id).generator else { return self.request_really(id, fail) };
@@ -52,7 +56,8 @@ impl Specialiser<'_, '_> {
     fn write_subroutine(&mut self, id: ObjectId) {
         let [resume, way_back] = [self.code.scalar(), self.code.scalar()];
         let [entry, succeeded, failed] = [(); 3].map(|()| self.code.label());
-        let (code, value) = (self.code.loose_splice(), self.slot(Sort::of_value(self.object(id).traits.kind)));
+        let (code, value) =
+            (self.code.loose_splice(), self.slot(Sort::of_value(self.object(id).traits.kind)));
         self.at_birth(id, |this| this.code.set(resume, 0));
         let outer = self.code.begin_splice();
         self.state(id).running = true;

@@ -54,7 +54,9 @@ impl Specialiser<'_, '_> {
         let (traits, backing) = (self.object(id).traits, self.object(id).backing);
         match (backing, traits.definition) {
             (Backing::Virtual, _) if traits.once => self.read_cell(id, fail),
-            (Backing::Virtual, Some(definition)) if traits.resumes => self.resume(id, definition, fail),
+            (Backing::Virtual, Some(definition)) if traits.resumes => {
+                self.resume(id, definition, fail)
+            }
             (Backing::Static(object), _) if traits.once && traits.kind != Kind::Variable => {
                 let value = self.load_static(Static::Value(object, traits.kind), fail);
                 Some(self.unboxed(value, traits.kind))
@@ -136,9 +138,9 @@ impl Specialiser<'_, '_> {
             (weight > LIGHT || !unit.places.is_library(span) && !unit.is_synthetic(body))
                 .then_some((weight, body))
         });
-        let heaviest = weighed.max_by_key(|it| it.0).filter(|_| {
-            weight > LIGHT || !unit.places.is_library(unit.body(site.0).span)
-        });
+        let heaviest = weighed
+            .max_by_key(|it| it.0)
+            .filter(|_| weight > LIGHT || !unit.places.is_library(unit.body(site.0).span));
         unit.recursive.extend(heaviest.map(|it| it.1));
         heaviest.is_some()
     }

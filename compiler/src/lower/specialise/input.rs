@@ -11,7 +11,7 @@ use o42a_bytecode::layering::add_layer;
 
 use super::Specialiser;
 use super::known::{Backing, Layer, ObjectId, Val};
-use super::sharing::Sharing;
+
 use super::synthetic::Synthetic;
 use crate::ir::{BodyId, Member, Variable, is_bare_kind};
 use crate::lower::mir::Reason;
@@ -56,7 +56,8 @@ impl Specialiser<'_, '_> {
                 }
             }
             // Arrays from different places keep different classes, so that analyses tell them apart.
-            let has_more = body.definition.is_some() || body.keeps || body.entered || body.kind == Kind::Array;
+            let has_more =
+                body.definition.is_some() || body.keeps || body.entered || body.kind == Kind::Array;
             if has_more || !lazy.is_empty() {
                 let is_used = |variable: &Variable| {
                     let mut fields = lazy.iter().filter_map(|it| it.body);
@@ -73,7 +74,8 @@ impl Specialiser<'_, '_> {
     /// The layer with only some of its captures.
     fn masked(&self, layer: &Layer, is_used: impl Fn(&Variable) -> bool) -> Layer {
         let captures = self.unit.body(layer.body).captures.iter().zip(layer.captures.iter());
-        let captures = captures.map(|(variable, &val)| if is_used(variable) { val } else { Val::Void });
+        let captures =
+            captures.map(|(variable, &val)| if is_used(variable) { val } else { Val::Void });
         Layer { body: layer.body, captures: captures.collect() }
     }
 
@@ -101,23 +103,8 @@ impl Specialiser<'_, '_> {
                 self.add_object([Layer { body: id, captures }].into(), Backing::Stateless)
             }
         };
-        let steady = match self.object(this).sharing {
-            Sharing::Target(target) => Some(target),
-            Sharing::Inlined(..) | Sharing::Thunk { .. } => None,
-            Sharing::Never | Sharing::Possible => {
-                let resolve = |specialiser: &mut Self, fail| match specialiser.inline(this, None, fail)? {
-                    Val::Partial(_) => None,
-                    value => Some(value),
-                };
-                self.attempt(resolve, |it| it.fail.is_none() && !it.effects.fresh).map(|it| it.result)
-            }
-        };
-        let given = match steady {
-            Some(target) => self.stand_in(target, Reason::Passed),
-            None if self.unit.makes_thunks => Val::Word(self.thunk_at_birth(this, Reason::Passed)),
-            None => return None,
-        };
-        let synthetic = Synthetic::Override { key, kind, forces: is_link && steady.is_none() };
+        let (given, is_thunk) = self.value_or_thunk(this, Reason::Passed)?;
+        let synthetic = Synthetic::Override { key, kind, forces: is_link && is_thunk };
         Some(Layer { body: self.unit.make(synthetic, id), captures: [given].into() })
     }
 
@@ -126,7 +113,9 @@ impl Specialiser<'_, '_> {
     pub fn outgoing_captures(&mut self, layer: &Layer) -> Vec<(Val, bool)> {
         let body = self.unit.body(layer.body).clone();
         let mut outgoing = |(variable, &val): (&Variable, &Val)| match (variable, val) {
-            (&Variable::This(outer), Val::Object(id)) => (self.enclosing(layer.body, outer, id), true),
+            (&Variable::This(outer), Val::Object(id)) => {
+                (self.enclosing(layer.body, outer, id), true)
+            }
             _ => (val, false),
         };
         body.captures.iter().zip(layer.captures.iter()).map(&mut outgoing).collect()
@@ -139,12 +128,15 @@ impl Specialiser<'_, '_> {
             && self.unit.body(outer).owner.is_none()
             && !self.unit.is_synthetic(inner)
             && !body.uses.contains(&Variable::This(outer));
-        if let Some(layer) = self.object(id).layers.iter().find(|it| it.body == outer && is_only_passed_through) {
+        if let Some(layer) =
+            self.object(id).layers.iter().find(|it| it.body == outer && is_only_passed_through)
+        {
             let layer = self.masked(layer, |it| body.uses.binary_search(it).is_ok());
             return Val::Object(self.verbatim([layer].into()));
         }
         let mut layers = self.object(id).layers.iter();
-        let is_only_owner = layers.all(|it| !self.unit.survey.is_used_whole(it.body) && !self.unit.body(it.body).entered);
+        let is_only_owner = layers
+            .all(|it| !self.unit.survey.is_used_whole(it.body) && !self.unit.body(it.body).entered);
         if !is_only_owner || self.unit.is_synthetic(inner) || !self.may_be_copied(id) {
             return Val::Object(id);
         }
@@ -154,7 +146,10 @@ impl Specialiser<'_, '_> {
             let is_needed = self.unit.is_synthetic(layer.body)
                 || body.owner.is_some()
                 || self.unit.body(layer.body).members.iter().any(|member| {
-                    !layers.iter().any(|it| self.unit.is_synthetic(it.body) && self.unit.body(it.body).member(member.key).is_some())
+                    !layers.iter().any(|it| {
+                        self.unit.is_synthetic(it.body)
+                            && self.unit.body(it.body).member(member.key).is_some()
+                    })
                 });
             self.masked(layer, |_| is_needed)
         });

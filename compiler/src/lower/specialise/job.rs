@@ -3,7 +3,9 @@
 //! Each is lowered when code that is kept turns out to need it. Code for single layers is needed
 //! only if some object gets its layers at run time, and so has no class.
 
-use o42a_bytecode::{self as bytecode, Instruction, Kind, Label, Ref, RegisterFile, Signature, ToScalar};
+use o42a_bytecode::{
+    self as bytecode, Instruction, Kind, Label, Ref, RegisterFile, Signature, ToScalar,
+};
 
 use super::Specialiser;
 use super::call::result_file;
@@ -92,7 +94,9 @@ impl Unit<'_> {
             // The definition of an operator would say nothing about the formula.
             Job::Thunk(Form::Virtual(ref layers), ..) => layers.last().map(|it| it.body),
             Job::Thunk(Form::Static(object), ..) => return self.subject(&Job::Static(object)),
-            Job::Value(_, body, _) | Job::Thunk(_, body, _) | Job::LayerDefinition(body) => Some(body),
+            Job::Value(_, body, _) | Job::Thunk(_, body, _) | Job::LayerDefinition(body) => {
+                Some(body)
+            }
             Job::LayerBuilder(_, key) | Job::ClassBuilder(_, key) => field(key),
             Job::ClassDefinition(class) => top(class),
             Job::Method(selector, _) => match self.selectors[selector].steps.last() {
@@ -109,14 +113,18 @@ impl Unit<'_> {
         let field = |class: ClassId, kind| Role::Field(bytecode::ClassId(class.0), kind);
         match *job {
             Job::Quick(_) => Role::Generator { is_reentrant: false },
-            Job::LayerDefinition(body) if self.body(body).generator => Role::Generator { is_reentrant: true },
+            Job::LayerDefinition(body) if self.body(body).generator => {
+                Role::Generator { is_reentrant: true }
+            }
             Job::ClassDefinition(class) => match self.class_traits(class) {
                 traits if traits.resumes => Role::Generator { is_reentrant: true },
                 traits if traits.once => Role::Plain,
                 traits => field(class, traits.kind),
             },
             Job::Method(selector, Some(class)) => match self.selectors[selector].signature() {
-                Signature { scalars: 0, refs: 1, .. } => field(class, self.selectors[selector].request.unwrap_or(Kind::Link)),
+                Signature { scalars: 0, refs: 1, .. } => {
+                    field(class, self.selectors[selector].request.unwrap_or(Kind::Link))
+                }
                 _ => Role::Plain,
             },
             _ => Role::Plain,
@@ -143,7 +151,10 @@ impl Unit<'_> {
                 Item::Splice(_) | Item::Choice(..) => {}
             }
         }
-        function.lines.iter_mut().for_each(|it| retarget(&mut it.instruction, |label| positions[label]));
+        function
+            .lines
+            .iter_mut()
+            .for_each(|it| retarget(&mut it.instruction, |label| positions[label]));
         (function.scalars, function.refs) = (specialiser.code.scalars, specialiser.code.refs);
         self.objects.truncate(self.lasting_objects);
         (function, notes)

@@ -49,7 +49,17 @@ impl Specialiser<'_, '_> {
         }
         let is_row = call.arguments.iter().any(|it| it.1 == Some(Kind::Row));
         let is_constant = is_row && !self.unit.rows_change
-            || refs.first().is_some_and(|it| self.constant_items.contains(&it.0));
+            || refs.first().is_some_and(|it| self.constant_items.contains_key(&it.0));
+        if matches!(call.primitive, Primitive::Native(it) if it.name == "clone_items")
+            && self.constant_items.get(&refs[0].0) == Some(&true)
+        {
+            return Some(self.on_references(
+                Primitive::EmptyItems,
+                &[Scalar::Constant(0)],
+                &[],
+                fail,
+            ));
+        }
         self.effects.impure |= !is_constant
             && match call.primitive {
                 Primitive::Native(native) => native.effect == NativeEffect::Reads,
@@ -230,6 +240,9 @@ impl Specialiser<'_, '_> {
                 });
                 if primitive == Primitive::Char { Val::Char(code) } else { Val::Integer(code) }
             }
+            Primitive::CountItems if self.constant_items.get(&refs[0].0) == Some(&true) => {
+                Val::Integer(Scalar::Constant(0))
+            }
             Primitive::CountItems => {
                 Val::Integer(self.code.compute(|to| Instruction::CountItems {
                     to,
@@ -258,13 +271,19 @@ impl Specialiser<'_, '_> {
                     .copied()
                     .unwrap_or_else(|| self.code.load(|to| Instruction::Absent { to }));
                 let items = self.new_items(scalars[0], fill, fail);
-                self.constant_items.extend((scalars[0] == Scalar::Constant(0)).then_some(items.0));
+                if scalars[0] == Scalar::Constant(0) {
+                    self.constant_items.insert(items.0, true);
+                }
                 Val::Word(items)
             }
             Primitive::CompareStrings => {
                 self.named_native("compare_strings", Vec::new(), refs.to_vec())
             }
             Primitive::Force => self.force(refs[0], Kind::Link, fail),
+            Primitive::BareItems => {
+                self.held.insert(refs[0].0, Val::Word(refs[0]));
+                Val::Word(refs[0])
+            }
             _ => Val::Word(refs[0]),
         }
     }

@@ -7,7 +7,7 @@
 use o42a_bytecode::{self as bytecode, FunctionId, Instruction, Kind, Label, Ref, ToRef};
 
 use super::Specialiser;
-use super::code::{Note, SwitchId};
+use super::code::{Note, SpliceId, SwitchId};
 use super::form::{Arguments, Form};
 use super::job::Job;
 use super::known::{Backing, Layer, ObjectId, Val};
@@ -32,7 +32,10 @@ pub enum Sharing {
     /// Its definition is heavy, and has been inlined once. The switch makes that force the thunk.
     Inlined(Ref, SwitchId),
     /// It has a thunk at its birth, which its requests force if its definition is heavy.
-    Thunk { thunk: Ref, is_heavy: bool },
+    Thunk {
+        thunk: Ref,
+        is_heavy: bool,
+    },
 }
 
 impl Specialiser<'_, '_> {
@@ -45,24 +48,35 @@ impl Specialiser<'_, '_> {
             return self.evaluate(id, fail);
         };
         let site = (definition, self.top(id));
-        let is_lasting = kind != Kind::Void && (object.is_lasting || kind == Kind::Row) && self.is_constant(Val::Object(id));
+        let is_lasting = kind != Kind::Void
+            && (object.is_lasting || kind == Kind::Row)
+            && self.is_constant(Val::Object(id));
         match sharing {
             Sharing::Target(target) => return Some(target),
             Sharing::Inlined(..) | Sharing::Thunk { is_heavy: true, .. } => {
                 let thunk = self.thunk_at_birth(id, Reason::Shared);
                 return Some(self.force(thunk, kind, fail));
             }
-            _ if is_lasting && self.unit.lasting_thunks.contains(&site) && let Some(thunk) = self.lasting_thunk(id, fail) => {
+            _ if is_lasting
+                && self.unit.lasting_thunks.contains(&site)
+                && let Some(thunk) = self.lasting_thunk(id, fail) =>
+            {
                 return Some(self.force(thunk, kind, fail));
             }
             Sharing::Never if !is_lasting => return self.evaluate(id, fail),
             _ => {}
         }
         let (start, count, first) = (self.code.items.len(), self.code.count, self.next_object());
+        let born = (first, self.code.next_splice());
         let (value, effects) = self.observe(|this| this.evaluate(id, fail));
         let value = value?;
-        if kind == Kind::Link && self.code.count == count && !effects.fresh && !effects.impure && !matches!(value, Val::Partial(_)) {
-            self.adopt_children(id, first, value);
+        if kind == Kind::Link
+            && self.code.count == count
+            && !effects.fresh
+            && !effects.impure
+            && !matches!(value, Val::Partial(_))
+        {
+            self.adopt_children(id, born, value);
             if self.object(id).birth.is_some() {
                 self.unit.objects[id].sharing = Sharing::Target(value);
             }
@@ -70,7 +84,10 @@ impl Specialiser<'_, '_> {
         }
         let is_heavy = effects.is_heavy || self.code.count > count + MAX_LIGHT;
         // Of anything else more is known than a register could hold.
-        let fits_register = !matches!(value, Val::Object(_) | Val::Partial(_) | Val::IntegerOrder(..) | Val::FloatOrder(..));
+        let fits_register = !matches!(
+            value,
+            Val::Object(_) | Val::Partial(_) | Val::IntegerOrder(..) | Val::FloatOrder(..)
+        );
         if !is_heavy || !fits_register || effects.changes.is_some_and(|it| it < first) {
             return Some(value);
         }
@@ -100,11 +117,16 @@ impl Specialiser<'_, '_> {
         let (slot, switch) = (self.slot(Sort::of_value(kind)), self.code.switches.push(false));
         self.unit.objects[id].sharing = match sharing {
             Sharing::Thunk { thunk, .. } => Sharing::Thunk { thunk, is_heavy: true },
-            Sharing::Possible | Sharing::Never => Sharing::Inlined(Ref(self.code.reference().0), switch),
+            Sharing::Possible | Sharing::Never => {
+                Sharing::Inlined(Ref(self.code.reference().0), switch)
+            }
             // The definition has come to request its own object.
             Sharing::Inlined(..) | Sharing::Target(_) => return value,
         };
-        let (Sharing::Thunk { thunk, .. } | Sharing::Inlined(thunk, _)) = self.object(id).sharing else { return value };
+        let (Sharing::Thunk { thunk, .. } | Sharing::Inlined(thunk, _)) = self.object(id).sharing
+        else {
+            return value;
+        };
         self.code.switches[switch] = matches!(sharing, Sharing::Thunk { .. });
         self.write_slot(slot, value, Reason::Returned);
         let middle = self.code.items.len();
@@ -114,12 +136,19 @@ impl Specialiser<'_, '_> {
         slot.value(kind)
     }
 
-    /// Gives the objects from `first` on the birth of one that keeps them, and lets one be shared.
-    pub fn adopt_children(&mut self, parent: ObjectId, first: ObjectId, child: Val) {
+    /// Gives the objects that have been born since some point the birth of one that keeps them.
+    pub fn adopt_children(
+        &mut self,
+        parent: ObjectId,
+        (first, start): (ObjectId, SpliceId),
+        child: Val,
+    ) {
         let (birth, is_lasting) = (self.object(parent).birth, self.object(parent).is_lasting);
         for id in (first.0..self.next_object().0).map(ObjectId) {
             let object = &mut self.unit.objects[id];
-            if object.backing == Backing::Stateless && object.birth.is_some() {
+            if object.backing == Backing::Stateless
+                && object.birth.is_some_and(|it| it.splice >= start && self.code.is_here(it.splice))
+            {
                 object.birth = birth.or(object.birth);
                 // What it has at its old birth may not be there at the new one.
                 (object.sharing, object.evaluated) = (Sharing::Possible, None);
@@ -142,27 +171,66 @@ impl Specialiser<'_, '_> {
         let val = self.reduced(val);
         let Val::Object(id) = val else { return val };
         let (traits, sharing) = (self.object(id).traits, self.object(id).sharing);
-        let is_delayable = self.unit.makes_thunks
-            && self.is_only_value(id)
-            && traits.definition.is_some_and(|it| !self.unit.is_synthetic(it))
-            && (is_bare_kind(traits.kind) || traits.kind == Kind::Row && !self.is_constant(val));
-        if !is_delayable {
+        let Some(definition) =
+            traits.definition.filter(|_| self.unit.makes_thunks && self.is_only_value(id))
+        else {
             return val;
-        }
-        // Nothing is gained by sharing a light formula, and it is best made only where it is needed.
-        let thunk = match sharing {
-            Sharing::Possible if self.unit.is_formula(self.top(id)) => self.thunk_here(id, reason),
-            _ => self.thunk_at_birth(id, reason),
         };
-        if traits.kind != Kind::Row {
-            let class = self.unit.thunk_class(traits.kind);
-            self.code.note(Note::Exposes(class));
-            return Val::Word(thunk);
-        }
-        let body = self.unit.make(Synthetic::SharedRow, self.top(id));
-        let layer = Layer { body, captures: [Val::Word(thunk)].into() };
-        let layers = self.root_layers(Kind::Row).chain([layer]).collect();
+        let is_own = !self.unit.is_synthetic(definition);
+        let (given, forces) = match traits.kind {
+            // Nothing is gained by sharing a light formula, and it is best made only where it is needed.
+            kind if is_bare_kind(kind)
+                && (is_own || self.unit.body(definition).owner.is_some()) =>
+            {
+                let class = self.unit.thunk_class(kind);
+                self.code.note(Note::Exposes(class));
+                return Val::Word(match sharing {
+                    Sharing::Possible if self.unit.is_formula(self.top(id)) => {
+                        self.thunk_here(id, reason)
+                    }
+                    _ => self.thunk_at_birth(id, reason),
+                });
+            }
+            Kind::Row if is_own && !self.is_constant(val) => {
+                (Val::Word(self.thunk_at_birth(id, reason)), false)
+            }
+            Kind::Link
+                if (is_own || self.unit.body(definition).owner.is_some())
+                    && !self.is_constant(val) =>
+            {
+                let Some(given) = self.value_or_thunk(id, reason) else { return val };
+                given
+            }
+            _ => return val,
+        };
+        let body = self.unit.make(Synthetic::Giving { kind: traits.kind, forces }, self.top(id));
+        let layers = self
+            .root_layers(traits.kind)
+            .chain([Layer { body, captures: [given].into() }])
+            .collect();
         self.construct(layers)
+    }
+
+    /// What may stand for the value of an object, or for its target, and whether that is a thunk.
+    pub fn value_or_thunk(&mut self, id: ObjectId, reason: Reason) -> Option<(Val, bool)> {
+        let steady = match self.object(id).sharing {
+            Sharing::Target(target) => Some(target),
+            Sharing::Inlined(..) | Sharing::Thunk { .. } => None,
+            Sharing::Never | Sharing::Possible => {
+                let resolve = |this: &mut Self, fail| match this.shared_value(id, fail)? {
+                    Val::Partial(_) => None,
+                    value => Some(value),
+                };
+                self.attempt(resolve, |it| it.fail.is_none() && !it.effects.fresh)
+                    .map(|it| it.result)
+            }
+        };
+        match steady {
+            Some(value) => Some((crate::stack::deeper(|| self.stand_in(value, reason)), false)),
+            None => {
+                self.unit.makes_thunks.then(|| (Val::Word(self.thunk_at_birth(id, reason)), true))
+            }
+        }
     }
 
     fn thunk_here(&mut self, id: ObjectId, reason: Reason) -> Ref {
@@ -194,7 +262,13 @@ impl Specialiser<'_, '_> {
         self.code.emit_with(instruction, Some(remark));
     }
 
-    pub fn delay_job(&mut self, to: ToRef, job: super::job::JobId, scalars: Box<[bytecode::Scalar]>, refs: Box<[Ref]>) -> Instruction {
+    pub fn delay_job(
+        &mut self,
+        to: ToRef,
+        job: super::job::JobId,
+        scalars: Box<[bytecode::Scalar]>,
+        refs: Box<[Ref]>,
+    ) -> Instruction {
         let kind = if let Job::Thunk(.., kind) = self.unit.jobs[job] { kind } else { Kind::Void };
         let class = bytecode::ClassId(self.unit.thunk_class(kind).0);
         Instruction::Delay { to, class, function: FunctionId(job.0), scalars, refs }
@@ -206,8 +280,10 @@ impl Specialiser<'_, '_> {
         let (kind, backing) = (object.traits.kind, object.backing);
         let definition: BodyId = object.traits.definition.unwrap_or(top);
         // A definition that does not look at its object needs only its own layer.
-        let is_alone = !self.unit.survey.names_itself(definition) && self.unit.body(definition).kind == kind;
-        let layers: Vec<_> = object.layers.iter().filter(|it| !is_alone || it.body == definition).cloned().collect();
+        let is_alone =
+            !self.unit.survey.names_itself(definition) && self.unit.body(definition).kind == kind;
+        let layers: Vec<_> =
+            object.layers.iter().filter(|it| !is_alone || it.body == definition).cloned().collect();
         let mut arguments = self.arguments(top, None);
         let form = match backing {
             Backing::Static(object) => Form::Static(object),

@@ -67,7 +67,9 @@ impl Specialiser<'_, '_> {
     pub fn write_slot(&mut self, Slot(sort, register): Slot, value: Val, reason: Reason) {
         let to = ToScalar(register);
         let instruction = match sort {
-            Sort::Integer => Instruction::MoveScalar { to, from: self.scalar(value, Kind::Integer) },
+            Sort::Integer => {
+                Instruction::MoveScalar { to, from: self.scalar(value, Kind::Integer) }
+            }
             Sort::Float => Instruction::MoveScalar { to, from: self.scalar(value, Kind::Float) },
             Sort::String | Sort::Word => {
                 Instruction::MoveRef { to: ToRef(register), from: self.word(value, reason) }

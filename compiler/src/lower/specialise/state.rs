@@ -172,22 +172,30 @@ impl Specialiser<'_, '_> {
 
     fn cell(&mut self, id: ObjectId) -> Option<Cell> {
         let state = self.state(id);
-        if state.cell.is_none() && !state.is_filled && !std::mem::replace(&mut state.running, true) {
-            let cell = self.at_birth(id, |this| this.steady_cell(id, |_| true).unwrap_or_else(|| this.lazy_cell(id)));
+        if state.cell.is_none() && !state.is_filled && !std::mem::replace(&mut state.running, true)
+        {
+            let cell = self.at_birth(id, |this| {
+                this.steady_cell(id, |_| true).unwrap_or_else(|| this.lazy_cell(id))
+            });
             (self.state(id).cell, self.state(id).running) = (Some(cell), false);
         }
         self.state(id).cell
     }
 
     fn lazy_cell(&mut self, id: ObjectId) -> Cell {
-        let (slot, flag) = (self.slot(Sort::of_value(self.object(id).traits.kind)), self.code.scalar());
+        let (slot, flag) =
+            (self.slot(Sort::of_value(self.object(id).traits.kind)), self.code.scalar());
         self.clear_slot(slot);
         self.code.set(flag, UNSET);
         Cell::Changing(slot, Some(flag))
     }
 
     /// Runs the definition now, if it gives the same whenever it runs.
-    fn steady_cell(&mut self, id: ObjectId, is_cheap: impl FnOnce(super::Effects) -> bool) -> Option<Cell> {
+    fn steady_cell(
+        &mut self,
+        id: ObjectId,
+        is_cheap: impl FnOnce(super::Effects) -> bool,
+    ) -> Option<Cell> {
         let kind = self.object(id).traits.kind;
         let define = |this: &mut Self, fail| {
             let value = this.define_once(id, fail)?;
@@ -196,7 +204,9 @@ impl Specialiser<'_, '_> {
                 _ => this.shared(value),
             })
         };
-        let attempt = self.attempt(define, |it| (it.fail.is_none() || kind == Kind::Array) && is_cheap(it.effects))?;
+        let attempt = self.attempt(define, |it| {
+            (it.fail.is_none() || kind == Kind::Array) && is_cheap(it.effects)
+        })?;
         if attempt.fail.is_none() && kind != Kind::Variable {
             return Some(Cell::Known(attempt.result));
         }

@@ -230,13 +230,14 @@ impl Specialiser<'_, '_> {
                 if !self.unit.optimize || run.kind != Kind::Row || !exprs.iter().all(is_literal) {
                     let items = self.new_row(exprs, &run.env, fail)?;
                     self.effects.is_heavy |= run.kind == Kind::Row;
-                    self.constant_items.extend((run.kind == Kind::Row).then_some(items.0));
+                    self.constant_items
+                        .extend((run.kind == Kind::Row).then_some((items.0, exprs.is_empty())));
                     return Some(Val::Word(items));
                 }
                 let row = Static::Row(self.unit.rows.intern(exprs[..].into()));
                 let row = self.unit.statics.intern(row);
                 let items = self.known_static(row);
-                self.constant_items.insert(items.0);
+                self.constant_items.insert(items.0, exprs.is_empty());
                 Some(Val::Word(items))
             }
         }

@@ -14,7 +14,7 @@ use super::known::{Backing, Layer, ObjectId, Val};
 use super::sharing::Sharing;
 use super::unit::RowId;
 use crate::ir::KeyId;
-use crate::lower::mir::{NEXT, Reason, Remark, TextId};
+use crate::lower::mir::{Access, NEXT, Reason, Remark, TextId};
 use crate::stack::deeper;
 use crate::table::ids;
 
@@ -59,7 +59,12 @@ impl Specialiser<'_, '_> {
 
     /// Loads a static object whose building neither fails nor has an effect.
     pub fn known_static(&mut self, id: StaticId) -> Ref {
-        self.code.load(|to| Instruction::Global { to, global: GlobalId(id.0), fail: NEXT })
+        let object =
+            self.code.load(|to| Instruction::Global { to, global: GlobalId(id.0), fail: NEXT });
+        if let Some(Item::Line(line)) = self.code.items.last_mut().filter(|_| self.code.live) {
+            line.access = Some(Access::PURE.into());
+        }
+        object
     }
 
     pub fn known_value(&mut self, id: StaticId) -> Option<Val> {
@@ -187,7 +192,10 @@ impl Specialiser<'_, '_> {
             Static::Thunk(job) => {
                 let to = self.code.reference();
                 let instruction = self.delay_job(to, job, Box::default(), Box::default());
-                let remark = Remark { span: self.unit.subject(&self.unit.jobs[job]).1, reason: Reason::Shared };
+                let remark = Remark {
+                    span: self.unit.subject(&self.unit.jobs[job]).1,
+                    reason: Reason::Shared,
+                };
                 self.code.emit_with(instruction, Some(remark));
                 Ref(to.0)
             }

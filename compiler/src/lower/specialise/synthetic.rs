@@ -18,8 +18,8 @@ use crate::ir::{
 pub enum Synthetic {
     /// Overrides a field by the target or the value of what it captures, which it may have to force.
     Override { key: KeyId, kind: Kind, forces: bool },
-    /// A row whose value is that of the thunk that it captures.
-    SharedRow,
+    /// A link or a row whose value is what it captures, which it may have to force.
+    Giving { kind: Kind, forces: bool },
     /// Makes the value of an object that of what its eager layer holds, which is a thunk.
     Thunk(Kind),
     /// A kept link to the expression of an alias or an eager field, in the body that declares it.
@@ -74,7 +74,10 @@ impl Unit<'_> {
         let body = match synthetic {
             Synthetic::Override { key, kind, forces } => {
                 let (field, giving) = (self.synthetic.new_id(), self.giving(empty(kind), forces));
-                self.add_body(field, Body { owner: Some(id), captures: vec![Variable::This(id)], ..giving });
+                self.add_body(
+                    field,
+                    Body { owner: Some(id), captures: vec![Variable::This(id)], ..giving },
+                );
                 self.synthetic.overrides.entry(key).or_default().push(id);
                 Body {
                     hidden: false,
@@ -84,7 +87,7 @@ impl Unit<'_> {
                     ..empty(Kind::Void)
                 }
             }
-            Synthetic::SharedRow => self.giving(empty(Kind::Row), false),
+            Synthetic::Giving { kind, forces } => self.giving(empty(kind), forces),
             Synthetic::Thunk(kind) => {
                 self.synthetic.thunks.push(id);
                 Body { definition: Some(Statement::NOTHING.into()), ..empty(kind) }
@@ -108,7 +111,9 @@ impl Unit<'_> {
     fn giving(&mut self, body: Body, forces: bool) -> Body {
         let given = self.program.exprs.intern(Expr::Local(self.synthetic.given));
         let value = match body.kind {
-            _ if forces => Value::Call(Call { primitive: Primitive::Force, arguments: vec![(given, None)] }),
+            _ if forces => {
+                Value::Call(Call { primitive: Primitive::Force, arguments: vec![(given, None)] })
+            }
             Kind::Link | Kind::Variable => Value::Target(given),
             _ => Value::Of(given),
         };
@@ -124,7 +129,8 @@ impl Unit<'_> {
         let plain = |&body: &BodyId| LayerForm { body, captures: [].into() };
         let held = LayerForm { body: self.program.held, captures: [form].into() };
         let layers = self.program.roots[kind as usize].iter().map(plain).chain([held]);
-        self.classes.intern(Class { layers: layers.chain(top.iter().map(plain)).collect(), depth: 0 })
+        self.classes
+            .intern(Class { layers: layers.chain(top.iter().map(plain)).collect(), depth: 0 })
     }
 
     /// The class of the thunks for values of a kind. As a bare value does, each captures itself.

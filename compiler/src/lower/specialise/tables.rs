@@ -59,15 +59,24 @@ pub fn module<'a>(mut unit: Unit<'a>, mut lowered: Lowered) -> Module<'a> {
     let classes = numbering.classes(&lowered);
     let layers = lowered.layers.iter().map(|&it| numbering.layer(it, lowered.has_heirs)).collect();
     let keys = lowered.keys.iter().map(|&it| &unit.program.keys[it]);
-    let keys = keys.map(|it| Key { name: it.name.clone(), remembered: it.remembered, exposed: it.exposed.clone() });
+    let keys = keys.map(|it| Key {
+        name: it.name.clone(),
+        remembered: it.remembered,
+        exposed: it.exposed.clone(),
+    });
     let bare = |at: usize| bytecode::ClassId(numbering.classes.of(lowered.bare[at].0));
     let bare = BareClasses { void: bare(0), integer: bare(1), float: bare(2), string: bare(3) };
     let generators = lowered.functions.keys().filter_map(|&quick| match unit.jobs[quick] {
-        Job::Quick(careful) => Some([careful, quick].map(|it| FunctionId(numbering.functions.of(it.0))).into()),
+        Job::Quick(careful) => {
+            Some([careful, quick].map(|it| FunctionId(numbering.functions.of(it.0))).into())
+        }
         _ => None,
     });
     let generators = generators.collect();
-    let functions = std::mem::take(&mut lowered.functions).into_values().map(|it| numbering.renumbered(it)).collect();
+    let functions = std::mem::take(&mut lowered.functions)
+        .into_values()
+        .map(|it| numbering.renumbered(it))
+        .collect();
     let globals = lowered.statics.iter().zip((0..).map(GlobalId));
     let exports = unit.program.exports.iter().enumerate();
     Module {
@@ -75,7 +84,10 @@ pub fn module<'a>(mut unit: Unit<'a>, mut lowered: Lowered) -> Module<'a> {
         places,
         keys: keys.collect(),
         layer_names: lowered.layers.iter().map(|&it| unit.body(it).name.clone()).collect(),
-        thunk_globals: globals.filter(|it| matches!(unit.statics[*it.0], Static::Thunk(_))).map(|it| it.1).collect(),
+        thunk_globals: globals
+            .filter(|it| matches!(unit.statics[*it.0], Static::Thunk(_)))
+            .map(|it| it.1)
+            .collect(),
         generators,
         layers,
         classes,
@@ -88,7 +100,10 @@ pub fn module<'a>(mut unit: Unit<'a>, mut lowered: Lowered) -> Module<'a> {
             ir::Entry::Description(_) => Entry::Description(numbering.jobs[&Job::Entry]),
         },
         exports: exports
-            .map(|(at, it)| Export { name: it.0.clone(), function: numbering.jobs[&Job::Export(at)] })
+            .map(|(at, it)| Export {
+                name: it.0.clone(),
+                function: numbering.jobs[&Job::Export(at)],
+            })
             .collect(),
     }
 }

@@ -99,6 +99,9 @@ impl<'a> Unit<'a> {
                     action.call().is_some_and(|it| it.primitive == Primitive::SharedItems);
             });
         }
+        let statics = program.globals.values().filter_map(|it| it.body);
+        let recursive =
+            statics.filter(|&it| optimize && Survey::is_recursive(&program, it)).collect();
         let mut stateful = IdSet::default();
         for (id, _) in bodies.iter().filter(|it| program.remembers_fields(it.1)) {
             stateful.insert(id);
@@ -127,7 +130,7 @@ impl<'a> Unit<'a> {
             lasting_objects: 0,
             synthetic: SyntheticBodies::new(&mut program),
             lasting_thunks: FxHashSet::default(),
-            recursive: FxHashSet::default(),
+            recursive,
             versions: FxHashMap::default(),
             fuel: FUEL.0 + FUEL.1 * program.bodies.len(),
             program,
@@ -136,7 +139,8 @@ impl<'a> Unit<'a> {
 
     pub fn name(&mut self, body: BodyId) -> NameId {
         if !self.names.contains(body) {
-            self.names.insert(body, self.places.names.intern(self.program.bodies[body].name.clone()));
+            self.names
+                .insert(body, self.places.names.intern(self.program.bodies[body].name.clone()));
         }
         self.names[body]
     }
@@ -214,8 +218,11 @@ impl<'a> Unit<'a> {
         }
         self.formulas.insert(id, false);
         let body = self.body(id).clone();
-        let (mut bodies, mut exprs) = (Vec::from_iter(body.members.iter().filter_map(|it| it.body)), Vec::new());
-        body.definition.iter().for_each(|it| self.program.each_expr(it, &mut |expr| exprs.push(expr)));
+        let (mut bodies, mut exprs) =
+            (Vec::from_iter(body.members.iter().filter_map(|it| it.body)), Vec::new());
+        body.definition
+            .iter()
+            .for_each(|it| self.program.each_expr(it, &mut |expr| exprs.push(expr)));
         let is_short = exprs.len() <= 1 && (body.owner.is_some() || exprs.is_empty());
         while let Some(expr) = exprs.pop() {
             if let Expr::Derive(_, inner) = self.program.exprs[expr] {
@@ -223,7 +230,9 @@ impl<'a> Unit<'a> {
             }
             self.program.exprs[expr].each_operand(|it| exprs.push(it));
         }
-        let is_light = |unit: &mut Self, base| unit.places.is_library(unit.body(base).span) && unit.weight(base) <= LIGHT;
+        let is_light = |unit: &mut Self, base| {
+            unit.places.is_library(unit.body(base).span) && unit.weight(base) <= LIGHT
+        };
         let is_formula = is_short
             && body.base.is_some_and(|it| self.has_body(it) && is_light(self, it))
             && bodies.into_iter().all(|it| deeper(|| self.is_formula(it)));

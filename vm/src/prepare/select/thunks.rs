@@ -27,8 +27,10 @@ pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<
             if writer.machine.shapes.size > writer.machine.heap.limit {
                 return Err(Full);
             }
-            let scalars =
-                scalars.iter().zip(0..).map(|(&it, scratch)| writer.in_register(it, false, scratch).1);
+            let scalars = scalars
+                .iter()
+                .zip(0..)
+                .map(|(&it, scratch)| writer.in_register(it, false, scratch).1);
             let captures = refs.iter().map(|it| reference_register(it.0)).chain(scalars).collect();
             // SAFETY: shapes live as long as the machine.
             let (a, k) = (unsafe { (*shape).words }, writer.attach(Blueprint { shape, captures }));
@@ -45,7 +47,9 @@ pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<
             let address = writer.machine.globals.as_ptr().wrapping_add(global.index()) as u64;
             writer.give(chosen::<PeekGlobal>(), peeking(to, 0, address, fail));
         }
-        Instruction::Keep { object, value } => writer.push(chosen::<Keep>(), storing(object, value)),
+        Instruction::Keep { object, value } => {
+            writer.push(chosen::<Keep>(), storing(object, value))
+        }
         Instruction::Remember { object, key, value } => {
             let k = cache(writer, key);
             writer.push(chosen::<Remember>(), Operands { k, ..storing(object, value) });

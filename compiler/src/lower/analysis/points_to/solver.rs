@@ -321,8 +321,12 @@ impl Solver<'_, '_> {
             Force { object, .. } | PeekTarget { object, .. } => {
                 for atom in self.held(object) {
                     match self.found.origin(atom) {
-                        Origin::Thunk(class, _) if !self.found.is_target(class) => self.give(&[atom]),
-                        Origin::Thunk(..) if matches!(instruction, Force { .. }) => self.request(atom),
+                        Origin::Thunk(class, _) if !self.found.is_target(class) => {
+                            self.give(&[atom])
+                        }
+                        Origin::Thunk(..) if matches!(instruction, Force { .. }) => {
+                            self.request(atom)
+                        }
                         Origin::Thunk(..) => self.peek(atom),
                         _ => self.give(&[atom]),
                     }
@@ -360,6 +364,9 @@ impl Solver<'_, '_> {
                 self.held(items).into_iter().for_each(|atom| self.store(value, Node::Value(atom)));
                 (self.outcome.succeeds, self.outcome.fails) = (true, true);
             }
+            Divide { right: o42a_bytecode::Scalar::Constant(1..), .. } => {
+                self.outcome.succeeds = true
+            }
             CheckPresent { object, .. } => {
                 (self.outcome.succeeds, self.outcome.fails) = (true, self.may_be_absent(object))
             }
@@ -385,8 +392,11 @@ impl Solver<'_, '_> {
     /// What a native stores is a number, or has come from its first items.
     fn native(&mut self, native: &Native, result: Output, arguments: &[Ref]) {
         let parameters = native.parameters.iter().filter(|it| is_reference_type(**it));
-        let items: Vec<_> =
-            parameters.zip(arguments).filter(|it| *it.0 == NativeType::Items).map(|it| *it.1).collect();
+        let items: Vec<_> = parameters
+            .zip(arguments)
+            .filter(|it| *it.0 == NativeType::Items)
+            .map(|it| *it.1)
+            .collect();
         let mut filled = match (native.effect, items.last()) {
             (NativeEffect::Writes, Some(&last)) => self.held(last),
             _ => Vec::new(),
@@ -404,7 +414,7 @@ impl Solver<'_, '_> {
         let sources = items.first().map_or(Vec::new(), |&first| self.held(first));
         for atom in filled {
             sources.iter().for_each(|&source| self.flow(Node::Value(source), Node::Value(atom)));
-            if !matches!(native.name, "clone_items" | "copy_items") {
+            if native.name.starts_with("index_") {
                 self.add(Node::Value(atom), &[INTEGER]);
             }
         }
@@ -515,7 +525,9 @@ impl Solver<'_, '_> {
 
     fn force(&mut self, thunk: Atom, function: FunctionId) {
         let callee = &self.module.functions[function.index()];
-        if let Some(own) = callee.reference_parameters().last().filter(|_| callee.role == Role::Memoized) {
+        if let Some(own) =
+            callee.reference_parameters().last().filter(|_| callee.role == Role::Memoized)
+        {
             self.add(Node::Register(function, own), &[thunk]);
         }
         self.call(function, Edge::Forced);

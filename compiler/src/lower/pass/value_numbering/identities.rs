@@ -18,8 +18,9 @@ pub fn simplified(key: &Instruction, values: &Values) -> Option<Known> {
         | Integer { op: IntegerOp::Multiply, left, right: Constant(1), .. } => same(left.into()),
         Integer { op: IntegerOp::Subtract, to, left, right } => {
             // `x - x / c * c` is one instruction.
-            let &Integer { op: IntegerOp::Multiply, left: quotient, right: by @ Constant(1..), .. } =
-                values.origin(right)?
+            let &Integer {
+                op: IntegerOp::Multiply, left: quotient, right: by @ Constant(1..), ..
+            } = values.origin(right)?
             else {
                 return None;
             };
@@ -30,18 +31,36 @@ pub fn simplified(key: &Instruction, values: &Values) -> Option<Known> {
             let remainder = Divide { op: DivideOp::Remainder, to, left, right: by, fail: NEXT };
             is_quotient.then_some(Known::Instead(remainder))
         }
+        Divide { op, left: Constant(left), right: Constant(right), .. } => Some(
+            op.apply(left, right)
+                .map_or(Known::Jumps, |it| Known::Value(values::Value::Constant(it))),
+        ),
         Unary { op, from: Constant(bits), .. } => same(values::Value::Constant(op.apply(bits))),
         BranchInteger { when, left: Constant(left), right: Constant(right), .. } => {
             Some(if when.admit(Some(left.cmp(&right))) { Known::Jumps } else { Known::Nothing })
         }
-        Deref { link: object, .. } | Force { object, .. } | Peek { object, .. } | PeekTarget { object, .. } => {
-            let is_bare = matches!(values.origin(object)?, BoxInteger { .. } | BoxFloat { .. } | String { .. });
+        Deref { link: object, .. }
+        | Force { object, .. }
+        | Peek { object, .. }
+        | PeekTarget { object, .. } => {
+            let is_bare = matches!(
+                values.origin(object)?,
+                BoxInteger { .. } | BoxFloat { .. } | String { .. }
+            );
             same(object.into()).filter(|_| is_bare)
         }
-        UnboxInteger { from, .. } if let BoxInteger { from, .. } = *values.origin(from)? => same(from.into()),
-        UnboxFloat { from, .. } if let BoxFloat { from, .. } = *values.origin(from)? => same(from.into()),
-        BoxInteger { from, .. } if let UnboxInteger { from, .. } = *values.origin(from)? => same(from.into()),
-        BoxFloat { from, .. } if let UnboxFloat { from, .. } = *values.origin(from)? => same(from.into()),
+        UnboxInteger { from, .. } if let BoxInteger { from, .. } = *values.origin(from)? => {
+            same(from.into())
+        }
+        UnboxFloat { from, .. } if let BoxFloat { from, .. } = *values.origin(from)? => {
+            same(from.into())
+        }
+        BoxInteger { from, .. } if let UnboxInteger { from, .. } = *values.origin(from)? => {
+            same(from.into())
+        }
+        BoxFloat { from, .. } if let UnboxFloat { from, .. } = *values.origin(from)? => {
+            same(from.into())
+        }
         _ => None,
     }
 }

@@ -135,7 +135,9 @@ impl Values {
     }
 
     fn content(&self, register: Register) -> Option<Value> {
-        self.contents[register].filter(|it| it.era.is_none_or(|it| it == self.era)).map(|it| it.value)
+        self.contents[register]
+            .filter(|it| it.era.is_none_or(|it| it == self.era))
+            .map(|it| it.value)
     }
 
     fn change(&mut self, register: Register, content: Option<Content>) {
@@ -211,7 +213,9 @@ impl Values {
     /// An instruction without its result and label, and with values in place of what it reads.
     pub fn key(&mut self, instruction: &Instruction) -> Instruction {
         let mut key = match *instruction {
-            Instruction::Value { to, object, fail } => Instruction::Deref { to, link: object, fail },
+            Instruction::Value { to, object, fail } => {
+                Instruction::Deref { to, link: object, fail }
+            }
             _ => instruction.clone(),
         };
         key.operands_mut(|operand| match operand {
@@ -262,7 +266,8 @@ impl Values {
     pub fn recall(&self, key: &Instruction, reads: Stores) -> Option<Option<Value>> {
         let fact = self.facts.get(key)?;
         let since = &self.writes[fact.time..];
-        let holds = reads.is_empty() || since.len() <= REACH && !since.iter().any(|it| it.meets(reads));
+        let holds =
+            reads.is_empty() || since.len() <= REACH && !since.iter().any(|it| it.meets(reads));
         holds.then_some(fact.result)
     }
 }
