@@ -64,6 +64,9 @@ impl Native {
     }
 }
 
+/// The hash of an integer that has no more bits than this, and no sign, tells which one it is.
+pub const SMALL_INTEGER_BITS: u32 = 30;
+
 macro_rules! natives {
     ($(
         $(#[doc = $doc:literal])+
@@ -182,11 +185,15 @@ natives! {
     "index_find" (Items, Integer, Integer) -> Integer, Reads, fails;
     /// Files under a hash a position that is not filed. Fails unless the index has that position.
     "index_add" (Integer, Integer, Items), Writes, fails;
-    /// Takes a position out of an index. Fails unless it is filed.
-    "index_remove" (Integer, Items), Writes, fails;
-    /// Files the positions of the first index in the second, which is empty, renumbered in order
-    /// from 0. Fails, and writes nothing, if they do not fit.
+    /// Takes a position out of an index, and files the second integer in its place unless that is
+    /// negative. Fails unless the first is filed and the second is not greater.
+    "index_move" (Integer, Integer, Items), Writes, fails;
+    /// Files the positions of the first index in the second, which is empty. Fails, and writes
+    /// nothing, if they do not fit.
     "index_copy" (Items, Items), Writes, fails;
     /// Moves the objects to the first slots, in order, so that the empty slots come last.
     "pack_items" (Items), Writes;
+    /// The integer of which this is the hash. Fails unless there is one that is not negative and is
+    /// below 2^30.
+    "hashed_integer" (Integer) -> Integer, None, fails;
 }

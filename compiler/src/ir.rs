@@ -4,9 +4,11 @@
 //! which is one layer of an object, and paths of keys between objects. Failure is a branch.
 
 mod captures;
+mod chains;
 mod expansion;
 mod primitive;
 mod state;
+mod survey;
 mod variants;
 
 use std::rc::Rc;
@@ -16,6 +18,7 @@ use rustc_hash::FxHashSet;
 
 pub use expansion::{Expansion, Variant};
 pub use primitive::Primitive;
+pub use survey::Survey;
 
 use crate::source::{FileId, Span};
 use crate::table::{IdMap, Interner, Table, ids};
@@ -328,9 +331,9 @@ impl Program<'_> {
         if optimize {
             variants::merge(self);
         }
-        captures::find(self)?;
         state::find(self);
-        Ok(())
+        chains::cut(self);
+        captures::find(self)
     }
 
     pub fn remembers_fields(&self, body: &Body) -> bool {

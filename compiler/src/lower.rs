@@ -76,6 +76,7 @@ fn optimise(module: &mut Module<'_>) -> Option<()> {
     }
     tidy(module);
 
+    unused_fields::remove(module);
     let (points_to, effects) = analyse(module)?;
     dump(module, "2"); //DEBUG
     if memoization::memoize(module, &points_to, &effects) {
@@ -105,6 +106,7 @@ fn analyse(module: &mut Module<'_>) -> Option<(PointsTo, Effects)> {
 fn tidy(module: &mut Module<'_>) {
     parameters::remove_unused(module);
     inlining::inline(module);
+    generator_inlining::inline(module);
     scalar_replacement::replace(module);
 }
 
@@ -112,6 +114,7 @@ fn finish(id: FunctionId, function: &mut mir::Function) {
     simplify(function);
     tail_calls::loop_self_calls(id, function);
     simplify(function);
+    block_order::mark_cold(function);
     if loop_invariants::hoist(function) {
         simplify(function);
     }

@@ -22,7 +22,7 @@ const LARGE: usize = 8 << 10;
 /// The nursery is at least and at most this large, in bytes.
 const NURSERY: (usize, usize) = (4 << 10, 1 << 30);
 /// The heap may grow by at least this many bytes between two major collections.
-const LEAST_GROWTH: usize = 3 << 20;
+const LEAST_GROWTH: usize = 2 << 20;
 /// The limit in bytes where the host sets none.
 const DEFAULT_LIMIT: usize = 8 << 30;
 
@@ -36,6 +36,8 @@ pub struct Heap {
     nursery: Block,
     old: Block,
     old_top: *mut Word,
+    /// The last old space, if it is small. Using it again saves asking for its pages again.
+    spare: Option<Block>,
     /// Each block is a word that tells whether it is marked, and then the thing itself.
     large: Vec<Block>,
     large_size: usize,
@@ -72,6 +74,7 @@ impl Heap {
             nursery,
             old_top: old.start.cast(),
             old,
+            spare: None,
             large: Vec::new(),
             large_size: 0,
             constants: Vec::new(),

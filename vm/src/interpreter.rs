@@ -145,6 +145,15 @@ impl Cpu {
         Flow::Next
     }
 
+    /// Goes on where the machine has said, with the result that it has left.
+    #[inline(always)]
+    pub unsafe fn resume(&mut self, at: At) -> Flow {
+        // SAFETY: passed on to the caller.
+        (self.at, self.last) = (at, unsafe { self.machine().result });
+        self.last_float = f64::from_bits(self.last);
+        Flow::Moved
+    }
+
     /// Goes to the label, as an instruction seldom does that fails.
     #[inline(always)]
     pub unsafe fn jump(&mut self) -> Flow {
@@ -281,10 +290,7 @@ macro_rules! slow_steps {
                     // SAFETY: see the comment of `interpreter`.
                     unsafe { $body }
                 }
-                cpu.at = work($machine, $at);
-                cpu.last = cpu.machine().result;
-                cpu.last_float = f64::from_bits(cpu.last);
-                $crate::interpreter::Flow::Moved
+                cpu.resume(work($machine, $at))
             };
         )*}
     };

@@ -92,9 +92,10 @@ const WRITTEN: &[(&str, Native)] = entries![
     "failure_reason" => system::failure_reason,
     "index_find" => index::find,
     "index_add" => index::add,
-    "index_remove" => index::remove,
+    "index_move" => index::shift,
     "index_copy" => index::copy,
     "pack_items" => items::pack,
+    "hashed_integer" => hash::hashed_integer,
 ];
 
 pub fn find(name: &str) -> Native {

@@ -10,8 +10,8 @@ use super::{BodyId, Expr, ExprId, Program, Variable};
 use crate::source::Span;
 use crate::table::{IdMap, NearMap};
 
-/// How many uses there may be in all: a fixed number, and more for each body. In a sum of locals
-/// each operation captures all those before it, so their number can grow with the square.
+/// How many uses there may be in all: a fixed number, and more for each body. Each of many nested
+/// objects may capture all that those within it use, so their number can grow with the square.
 const USES: (usize, usize) = (2_000_000, 32);
 
 /// Gives the place of the body at which the uses became too many, if they did.

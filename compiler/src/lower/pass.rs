@@ -9,6 +9,7 @@ pub mod constants;
 pub mod dead_code;
 pub mod flags;
 pub mod folding;
+pub mod generator_inlining;
 pub mod inlining;
 pub mod jumps;
 pub mod local_thunks;
@@ -20,6 +21,7 @@ pub mod scalar_replacement;
 mod speculation;
 pub mod tail_calls;
 pub mod unboxing;
+pub mod unused_fields;
 pub mod value_numbering;
 
 use super::mir::Function;

@@ -28,13 +28,13 @@ mod slot;
 mod state;
 mod statement;
 mod statics;
-mod survey;
+
 mod synthetic;
 mod tables;
 mod unit;
 
-use o42a_bytecode::{Instruction, Label};
-use rustc_hash::FxHashMap;
+use o42a_bytecode::{Instruction, Label, Scalar};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use code::Code;
 use known::{ObjectId, Partial, PartialId, Stored, StoredId, Val};
@@ -106,6 +106,8 @@ struct Specialiser<'u, 'a> {
     held: FxHashMap<u32, Val>,
     /// The registers with items that nothing writes, each with whether those are none.
     constant_items: FxHashMap<u32, bool>,
+    /// The registers with the hash of a string.
+    text_hashes: FxHashSet<Scalar>,
     /// The objects that have become real, and have yet to get their state.
     unfilled: Vec<ObjectId>,
     generators: Vec<generator::Subroutine>,
@@ -134,6 +136,7 @@ impl<'u, 'a> Specialiser<'u, 'a> {
             inlined: FxHashMap::default(),
             held: FxHashMap::default(),
             constant_items: FxHashMap::default(),
+            text_hashes: FxHashSet::default(),
             unfilled: Vec::new(),
             generators: Vec::new(),
             shares_state: false,

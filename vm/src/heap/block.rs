@@ -2,29 +2,43 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
+use memmap2::MmapMut;
+
 /// Pages that are never touched cost nothing.
 pub struct Block {
     pub start: *mut u8,
     pub size: usize,
+    /// Missing if it is from the system's allocator.
+    pages: Option<MmapMut>,
 }
+
+/// A block of this size has pages of its own. An allocator would keep them when it is freed.
+const MAPPED: usize = 1 << 20;
 
 impl Block {
     pub fn new(size: usize) -> Option<Self> {
         // SAFETY: the layout is not empty.
-        Self::checked(unsafe { System.alloc(Self::layout(size)?) }, size)
+        Self::obtain(size, |layout| unsafe { System.alloc(layout) })
     }
 
     pub fn zeroed(size: usize) -> Option<Self> {
         // SAFETY: the layout is not empty.
-        Self::checked(unsafe { System.alloc_zeroed(Self::layout(size)?) }, size)
+        Self::obtain(size, |layout| unsafe { System.alloc_zeroed(layout) })
     }
 
     fn layout(size: usize) -> Option<Layout> {
         Layout::from_size_align(size.max(8), 8).ok()
     }
 
-    fn checked(start: *mut u8, size: usize) -> Option<Self> {
-        (!start.is_null()).then(|| Block { start, size })
+    fn obtain(size: usize, allocate: impl FnOnce(Layout) -> *mut u8) -> Option<Self> {
+        let layout = Self::layout(size)?;
+        if size >= MAPPED
+            && let Ok(mut pages) = MmapMut::map_anon(size)
+        {
+            return Some(Block { start: pages.as_mut_ptr(), size, pages: Some(pages) });
+        }
+        let start = allocate(layout);
+        (!start.is_null()).then(|| Block { start, size, pages: None })
     }
 
     pub fn end(&self) -> *mut u8 {
@@ -39,7 +53,7 @@ impl Block {
 
 impl Drop for Block {
     fn drop(&mut self) {
-        if let Some(layout) = Self::layout(self.size) {
+        if let Some(layout) = Self::layout(self.size).filter(|_| self.pages.is_none()) {
             // SAFETY: it was allocated with this layout.
             unsafe { System.dealloc(self.start, layout) };
         }

@@ -9,6 +9,9 @@ use crate::word::Word;
 
 /// In stress mode, one collection in so many is a major one.
 const STRESS_MAJOR: u64 = 5;
+/// An old space has at least this many bytes, and is used again if no more than so many were in use.
+const SMALL_SPACE: usize = 16 << 20;
+const SPARE: usize = 4 << 20;
 
 /// The size of something in words, and which of its slots hold references.
 ///
@@ -126,9 +129,14 @@ impl Heap {
             || self.stress && self.collections.is_multiple_of(STRESS_MAJOR);
         let room =
             ((old + young) as f64 * self.growth) as usize + LEAST_GROWTH + 2 * self.nursery.size;
-        let new_space = is_major
-            .then(|| Block::new(if self.stress { old + young + 4096 } else { room }).ok_or(Full))
-            .transpose()?;
+        let new_space = match is_major {
+            false => None,
+            true if self.stress => Some(Block::new(old + young + 4096).ok_or(Full)?),
+            true => {
+                let spare = self.spare.take().filter(|it| it.size >= room);
+                Some(spare.or_else(|| Block::new(room.max(SMALL_SPACE))).ok_or(Full)?)
+            }
+        };
         let top = new_space.as_ref().map_or(self.old_top, |it| it.start.cast());
         let to = new_space.as_ref().unwrap_or(&self.old);
         let mut copier = Copier {
@@ -156,7 +164,8 @@ impl Heap {
         }
         self.top = self.nursery.start.cast();
         if let Some(space) = new_space {
-            self.old = space;
+            let emptied = std::mem::replace(&mut self.old, space);
+            self.spare = Some(emptied).filter(|_| old <= SPARE);
             self.sweep(others);
         }
         let needed = words.saturating_mul(8);

@@ -112,6 +112,12 @@ steps! {
         Flow::Moved
     };
 
+    /// `k` is the native.
+    CallNative |cpu, _| {
+        let at = crate::native::call(cpu.machine(), cpu.at);
+        cpu.resume(at)
+    };
+
     /// Starts a function that needs `k` bytes, which is more than any frame may take unchecked.
     Enter |cpu, op| if cpu.at.frame.wrapping_add(op.k as usize) > cpu.machine().stack.limit { slow::<GrowFrame>() } else { Flow::Next };
 
@@ -150,7 +156,7 @@ slow_steps! {
     Prepare |machine, at| prepare(machine, at);
     InvokeSlowly |machine, at| machine.invoke(at);
     TailInvokeSlowly |machine, at| machine.tail_invoke(at);
-    CallNative |machine, at| crate::native::call(machine, at);
+
     GrowFrame |machine, at| machine.grow_stack(at, at.op().k as usize);
     KeeperSucceeded |machine, at| machine.end_keeper(at, true);
     KeeperFailed |machine, at| machine.end_keeper(at, false);

@@ -39,6 +39,15 @@ unsafe fn item_slot(items: Word, index: u64) -> Option<*mut Word> {
 steps! {
     CheckPresent |cpu, op| if cpu.at.reference(op.c).is_set() { Flow::Next } else { cpu.jump() };
 
+    /// Register `a` has the size, and `c` what to fill the slots with.
+    NewItems |cpu, op| {
+        let count @ ..64 = cpu.at.scalar(op.a) as usize else { return slow::<NewItemsSlowly>() };
+        let Some(items) = cpu.machine().heap.bump(&shape::ITEMS, 2 + count) else { return slow::<NewItemsSlowly>() };
+        items.slot(1).write(Word(count as u64));
+        (0..count).for_each(|index| items.slot(2 + index).write_volatile(cpu.at.reference(op.c)));
+        cpu.give(items.0)
+    };
+
     CountItems<S> |cpu, op| match S::word(cpu, op.c) {
         items if items.has_shape(&shape::ITEMS) => cpu.give(items.slot(1).read().0),
         _ => cpu.jump(),
@@ -108,7 +117,7 @@ steps! {
 }
 
 slow_steps! {
-    NewItems |machine, at| machine.new_items(at);
+    NewItemsSlowly |machine, at| machine.new_items(at);
     SaveSlowly |machine, at| machine.save(at);
     SetOldItem |machine, at| {
         if let Some(slot) = item_slot(at.reference(at.op().c), at.scalar(at.op().a)) {

@@ -3,13 +3,15 @@
 //! A hash has two halves of 31 bits. An [index](super::index) files it under a *code*, which is the
 //! low half, unmasked by a function of the high one. The hash of an integer is made so that it looks
 //! random, as the hashes that programs combine must, while neighbouring integers have neighbouring
-//! codes, and so share the processor's cache.
+//! codes, and so share the processor's cache. That of a small integer can be turned back into it, so
+//! that a map may use it as the number of a slot.
 
 use std::hash::{BuildHasher, Hasher};
 
 use ahash::RandomState;
+use o42a_bytecode::SMALL_INTEGER_BITS;
 
-use super::{Call, Given, Outcome};
+use super::{Call, End, Given, Outcome};
 use crate::heap::Text;
 
 pub const CODE_BITS: u32 = 31;
@@ -18,6 +20,9 @@ pub const CODE_MASK: u64 = (1 << CODE_BITS) - 1;
 /// Integers that differ only in so many low bits are neighbours. An index of 64 positions or more
 /// keeps them all apart, and a smaller one has at most eight of them in a chain.
 const NEIGHBOUR_BITS: u32 = 6;
+
+/// The bit of the high half that only the hash of a small integer has. Those are below it.
+const SMALL: u64 = 1 << SMALL_INTEGER_BITS;
 
 /// Text is hashed in blocks of this many characters.
 const BLOCK: usize = 256;
@@ -53,9 +58,24 @@ impl Key {
 
     #[inline]
     fn of_integer(&self, integer: i64) -> u64 {
-        let high = self.values.hash_one(integer) & CODE_MASK;
         let start = self.neighbourhoods.hash_one(integer >> NEIGHBOUR_BITS);
-        high << CODE_BITS | (start.wrapping_add(integer as u64) ^ self.mask(high)) & CODE_MASK
+        let code = start.wrapping_add(integer as u64) & CODE_MASK;
+        let high = match integer as u64 {
+            small if small < SMALL => SMALL | small ^ self.cover(code),
+            _ => self.values.hash_one(integer) % SMALL,
+        };
+        high << CODE_BITS | (code ^ self.mask(high)) & CODE_MASK
+    }
+
+    /// What hides a small integer in the high half of its hash.
+    #[inline]
+    fn cover(&self, code: u64) -> u64 {
+        self.values.hash_one(code) % SMALL
+    }
+
+    fn small_integer(&self, hash: u64) -> Option<i64> {
+        let small = ((hash >> CODE_BITS ^ self.cover(self.code(hash))) % SMALL) as i64;
+        (self.of_integer(small) == hash).then_some(small)
     }
 
     /// Equal strings have one hash, whether they lie on the heap narrow or wide.
@@ -102,10 +122,10 @@ impl Key {
     }
 }
 
-/// 62 bits fit in a word, so storing a hash allocates nothing.
+/// It has no more bits than lie below the mark of a small integer.
 #[inline]
 fn finished(hasher: impl Hasher) -> u64 {
-    hasher.finish() >> 2
+    hasher.finish() >> (64 - CODE_BITS - SMALL_INTEGER_BITS)
 }
 
 #[inline(always)]
@@ -116,6 +136,10 @@ pub fn integer(call: &mut Call<'_, '_>) -> Outcome {
 #[inline(always)]
 pub fn string(call: &mut Call<'_, '_>) -> Outcome {
     Ok(Given::integer(call.hash_key().of_text(call.text(0)) as i64))
+}
+
+pub fn hashed_integer(call: &mut Call<'_, '_>) -> Outcome {
+    call.hash_key().small_integer(call.integer(0) as u64).map(Given::integer).ok_or(End::False)
 }
 
 #[cfg(test)]
@@ -131,6 +155,18 @@ mod tests {
             let bytes: Vec<_> = (0..length).map(|it| (it * 7) as u8).collect();
             let chars: Vec<_> = bytes.iter().copied().map(char::from).collect();
             assert_eq!(key.of_text(Text::Narrow(&bytes)), key.of_text(Text::Wide(&chars)));
+        }
+    }
+
+    #[test]
+    fn only_the_hash_of_a_small_integer_gives_it_back() {
+        let (key, last) = (Key::default(), SMALL as i64 - 1);
+        for integer in (0..1000).chain([last]) {
+            assert_eq!(key.small_integer(key.of_integer(integer)), Some(integer));
+        }
+        for integer in (-1000..0).chain([last + 1, i64::MIN, i64::MAX]) {
+            assert_eq!(key.small_integer(key.of_integer(integer)), None);
+            assert_eq!(key.small_integer(key.of_text(Text::Narrow(&integer.to_le_bytes()))), None);
         }
     }
 

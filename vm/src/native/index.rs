@@ -109,25 +109,25 @@ pub fn add(call: &mut Call<'_, '_>) -> Outcome {
     Ok(Given::NOTHING)
 }
 
-pub fn remove(call: &mut Call<'_, '_>) -> Outcome {
-    let (index, position) = (Index::new(call.integers(0)), call.index(0)?);
-    let code = index.filed_code(position).ok_or(End::False)?;
+pub fn shift(call: &mut Call<'_, '_>) -> Outcome {
+    let (index, position, to) = (Index::new(call.integers(0)), call.index(0)?, call.index(1).ok());
+    let code = index.filed_code(position).filter(|_| to <= Some(position)).ok_or(End::False)?;
     let next = index.follow(Link::after(position), position + 1);
     index.lead(index.link_before(code, position), next);
     index.slots.set(position, 0);
+    to.into_iter().for_each(|to| index.file(code, to, index.link_before(code, to)));
     Ok(Given::NOTHING)
 }
 
 pub fn copy(call: &mut Call<'_, '_>) -> Outcome {
     let [source, target] = [0, 1].map(|it| Index::new(call.integers(it)));
-    let codes = || (0..source.positions).filter_map(|it| source.filed_code(it));
-    let count = codes().count();
-    if count > target.positions {
-        return Err(End::False);
-    }
     // From the last to the first, each goes to the start of its chain.
-    for (code, position) in codes().rev().zip((0..count).rev()) {
-        target.file(code, position, target.start(code));
+    for position in (0..source.positions).rev() {
+        match source.filed_code(position) {
+            Some(_) if position >= target.positions => return Err(End::False),
+            Some(code) => target.file(code, position, target.start(code)),
+            None => {}
+        }
     }
     Ok(Given::NOTHING)
 }

@@ -17,6 +17,7 @@ use crate::interpreter::objects::{
     Assign, BoxFloat, BoxInteger, Capture, Deref, Global, Lookup, UnboxFloat, UnboxInteger, Value,
 };
 use crate::interpreter::storage::{CheckIndex, CodePoint, Item, Length, SetItem};
+use crate::interpreter::thunks::Force;
 use crate::interpreter::{
     Constant as K, Handler, InFrame as R, Last as L, Op, Step, Then, handler,
 };
@@ -98,10 +99,12 @@ phrases! {
     [MultiplyFloat<R, R>] [MultiplyFloat<L, R>] [MultiplyFloat<L, K>] [Unary<0, R>]
     [Add<L, K>] [Multiply<L, K>] [DivideByConstant<0, R>] [DivideByConstant<1, R>] [DivideByConstant<1, L>]
     [CodePoint<R>] [Add<R, K>, Length<R>] [Item<R>] [Lookup<R>] [Capture<R>] [Capture<R>, UnboxInteger<L>]
-    [Item<R>, Value<L>, UnboxInteger<L>] [Item<L>, Value<L>, UnboxInteger<L>]
-    [Item<R>, Value<L>, UnboxFloat<L>] [Item<L>, Value<L>, UnboxFloat<L>]
-    [Deref<L>, Value<L>, UnboxInteger<L>] [Deref<L>, Value<L>, UnboxFloat<L>]
-    [Deref<R>, Value<L>, UnboxInteger<L>] [Invoke<R>, Value<L>, UnboxInteger<L>] [Invoke<R>, Value<L>, UnboxFloat<L>]
+    [Item<R>, UnboxInteger<L>] [Item<L>, UnboxInteger<L>] [Item<R>, UnboxFloat<L>] [Item<L>, UnboxFloat<L>]
+    [Item<R>, Value<L>, UnboxInteger<L>] [Item<L>, Value<L>, UnboxInteger<L>] [Item<R>, Value<L>, UnboxFloat<L>]
+    [Deref<R>] [Deref<R>, UnboxInteger<L>] [Deref<R>, UnboxFloat<L>] [Force<R>]
+    [Lookup<R>, Deref<L>] [Lookup<R>, Deref<L>, UnboxInteger<L>] [Lookup<R>, Deref<L>, UnboxFloat<L>]
+    [Global, Deref<L>] [Global, Deref<L>, UnboxInteger<L>] [Value<R>, UnboxInteger<L>]
+    [Deref<L>, Value<L>, UnboxInteger<L>] [Invoke<R>, Value<L>, UnboxInteger<L>]
     [BoxInteger<L>, Assign<L>] [BoxFloat<L>, Assign<L>]
     [Move<K>, SetItem<L>] [BoxInteger<R>, SetItem<L>] [BoxFloat<L>, SetItem<L>]
     [BranchInteger<6, R, R>] [BranchInteger<6, R, K>] [BranchInteger<5, R, K>] [BranchInteger<2, L, K>] [BranchInteger<5, L, K>]
@@ -110,10 +113,12 @@ phrases! {
     [BranchInteger<1, L, R>] [BranchInteger<3, L, R>] [BranchInteger<1, L, K>] [BranchInteger<6, L, R>] [BranchInteger<2, L, R>]
     [BranchFloat<12, L, K>] [Jump] [Call<0, L>] [ReturnValue<L>] [Invoke<L>]
     [Add<R, K>, BranchInteger<1, L, R>] [Add<R, K>, BranchInteger<1, L, K>] [Add<R, K>, Jump]
-    [Value<L>, UnboxInteger<L>] [Value<L>, UnboxFloat<L>] [Value<R>, UnboxInteger<L>] [Value<R>, UnboxFloat<L>]
-    [Deref<R>, Value<L>, UnboxFloat<L>] [Invoke<R>] [BranchInteger<5, L, R>] [BranchInteger<2, R, K>]
+    [Value<L>, UnboxInteger<L>] [Value<L>, UnboxFloat<L>] [Value<R>, UnboxFloat<L>] [UnboxInteger<L>]
+    [Invoke<R>] [BranchInteger<5, L, R>] [BranchInteger<2, R, K>] [Force<L>] [Item<L>] [SetItem<R>]
+    [BranchInteger<1, R, R>] [BranchInteger<1, R, K>] [BranchInteger<3, L, K>] [Call<0, R>] [Call<8, R>]
+    [Deref<L>, Value<L>, UnboxFloat<L>] [Deref<R>, Value<L>, UnboxInteger<L>] [Move<L>]
     [Capture<R>, UnboxFloat<L>] [BoxInteger<L>, SetItem<L>] [BoxInteger<L>, ReturnValue<L>]
-    [BranchInteger<4, L, R>] [CheckIndex<R>] [Length<R>] [CallNative] [Deref<L>] [Deref<R>] [Deref<L>, Deref<L>]
+    [BranchInteger<4, L, R>] [CheckIndex<R>] [Length<R>] [CallNative] [Deref<L>]
 }
 
 static FUSER: LazyLock<Fuser> = LazyLock::new(Fuser::new);

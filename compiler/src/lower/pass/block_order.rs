@@ -1,11 +1,28 @@
-//! Lays a function out so that its usual paths take few jumps. No other pass may follow.
+//! Lays a function out so that its usual paths take few jumps.
 
 use o42a_bytecode::{Instruction, Label};
 
 use super::jumps::{arrange, shorten};
 use crate::lower::analysis::dominators::Blocks;
-use crate::lower::mir::Function;
+use crate::lower::mir::{Function, target};
 
+/// Marks the lines that run only after a store or an allocation has failed, as when a vector is full.
+pub fn mark_cold(function: &mut Function) {
+    use Instruction::*;
+    let mut is_warm = vec![false; function.lines.len() + 1];
+    is_warm[0] = true;
+    for (at, line) in function.lines.iter_mut().enumerate() {
+        line.is_cold |= !is_warm[at];
+        if !line.is_cold {
+            let is_rare =
+                matches!(line.instruction, SetItem { .. } | NewItems { .. } | CheckIndex { .. });
+            target(&line.instruction).into_iter().for_each(|to| is_warm[to] |= !is_rare);
+            is_warm[at + 1] |= line.instruction.falls_through();
+        }
+    }
+}
+
+/// No other pass may follow.
 pub fn favour_hot_paths(function: &mut Function) {
     let blocks = Blocks::new(function);
     let mut order: Vec<_> = (0..blocks.len()).collect();

@@ -44,7 +44,8 @@ pub fn inline(module: &mut Module<'_>) {
         if !chosen.is_empty() {
             function.rewrite(|out, at, line| match chosen.remove(&at) {
                 Some(callee) => {
-                    expand(out, &line, Label(at as u32 + 1), callee, &mut module.places)
+                    let first = out.registers(callee.scalars, callee.refs);
+                    expand(out, &line, Label(at as u32 + 1), callee, first, &mut module.places)
                 }
                 None => out.keep(line),
             });
@@ -88,11 +89,19 @@ fn callees_first(module: &Module<'_>) -> Vec<FunctionId> {
     order
 }
 
-fn expand(out: &mut Rewriter, call: &Line, next: Label, callee: Function, places: &mut Places) {
+/// The registers of the callee go to those from `first_scalar` and `first_ref` on.
+pub fn expand(
+    out: &mut Rewriter,
+    call: &Line,
+    next: Label,
+    callee: Function,
+    (first_scalar, first_ref): (u32, u32),
+    places: &mut Places,
+) {
     let Instruction::Call { result, ref scalars, ref refs, fail, .. } = call.instruction else {
         return;
     };
-    let (first_scalar, first_ref) = out.registers(callee.scalars, callee.refs);
+
     let moved =
         |it: Register| it + 2 * if is_reference(it) { first_ref } else { first_scalar } as usize;
     let (mut scalars, mut refs) = (scalars.iter(), refs.iter());

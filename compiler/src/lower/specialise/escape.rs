@@ -41,7 +41,7 @@ impl Specialiser<'_, '_> {
     pub fn real(&mut self, val: Val, reason: Reason) -> (Ref, Form) {
         match val {
             Val::Void => (self.code.load(|to| Instruction::Void { to }), Form::Void),
-            Val::Integer(_) | Val::IntegerOrder(..) | Val::FloatOrder(..) => {
+            Val::Integer(_) | Val::IntegerOrder(..) | Val::FloatOrder(..) | Val::IntegerHash(_) => {
                 let from = self.scalar(val, Kind::Integer);
                 (self.code.load(|to| Instruction::BoxInteger { to, from }), Form::Integer)
             }

@@ -27,6 +27,8 @@ pub enum Val {
     IntegerOrder(Scalar, Scalar),
     /// The integer that comparing two floats gives. Neither is NaN.
     FloatOrder(Scalar, Scalar),
+    /// The hash of an integer.
+    IntegerHash(Scalar),
     Float(Scalar),
     Text(TextId),
     /// The string of one code point.
@@ -232,7 +234,9 @@ impl Specialiser<'_, '_> {
         let kind = match val {
             Val::Void => return Some(Rc::default()),
             Val::Object(id) => return Some(self.object(id).layers.clone()),
-            Val::Integer(_) | Val::IntegerOrder(..) | Val::FloatOrder(..) => Kind::Integer,
+            Val::Integer(_) | Val::IntegerOrder(..) | Val::FloatOrder(..) | Val::IntegerHash(_) => {
+                Kind::Integer
+            }
             Val::Float(_) => Kind::Float,
             Val::Text(_) | Val::Char(_) | Val::String(_) => Kind::String,
             Val::Word(_) | Val::Stored(_) | Val::Partial(_) => return None,
@@ -279,6 +283,10 @@ impl Specialiser<'_, '_> {
             (Val::Integer(scalar), Kind::Integer) | (Val::Float(scalar), Kind::Float) => scalar,
             (Val::IntegerOrder(left, right), Kind::Integer) => {
                 self.integer_op(IntegerOp::Compare, left, right)
+            }
+            (Val::IntegerHash(integer), Kind::Integer) => {
+                let hash = self.named_native("hash_integer", vec![integer], Vec::new());
+                self.scalar(hash, kind)
             }
             (Val::FloatOrder(left, right), Kind::Integer) => {
                 let (to, end) = (self.code.scalar(), self.code.label());

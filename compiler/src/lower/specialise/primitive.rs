@@ -2,7 +2,7 @@
 
 use o42a_bytecode::{
     DivideOp, Instruction, IntegerOp, Kind, Label, NATIVES, Native, NativeEffect, NativeId,
-    NativeType, Outcomes, Output, Ref, Scalar,
+    NativeType, Outcomes, Output, Ref, SMALL_INTEGER_BITS, Scalar,
 };
 
 use super::Specialiser;
@@ -39,6 +39,29 @@ impl Specialiser<'_, '_> {
         if let Some(number) = self.parsed_once(call.primitive, &values) {
             return Some(number);
         }
+        if let (Primitive::Native(native), &[value], true) =
+            (call.primitive, &values[..], self.unit.optimize)
+        {
+            match (native.name, value) {
+                ("hash_integer", _) => {
+                    return Some(Val::IntegerHash(self.scalar(value, Kind::Integer)));
+                }
+                ("hashed_integer", Val::IntegerHash(integer)) => {
+                    return self.small_integer(integer, fail);
+                }
+                ("hashed_integer", Val::Integer(hash)) if self.text_hashes.contains(&hash) => {
+                    return self.code.jump(fail);
+                }
+                ("hash_string", _) => {
+                    let text = self.word(value, Reason::Stored);
+                    let hash = self.named_native(native.name, Vec::new(), vec![text]);
+                    let scalar = self.scalar(hash, Kind::Integer);
+                    self.text_hashes.insert(scalar);
+                    return Some(hash);
+                }
+                _ => {}
+            }
+        }
         let (mut scalars, mut refs) = (Vec::new(), Vec::new());
         for (&value, parameter) in values.iter().zip(call.primitive.signature().parameters) {
             match parameter {
@@ -72,6 +95,17 @@ impl Specialiser<'_, '_> {
             }
             _ => Some(self.on_references(call.primitive, &scalars, &refs, fail)),
         }
+    }
+
+    /// What `hashed_integer` gives for the hash of an integer.
+    fn small_integer(&mut self, integer: Scalar, fail: Label) -> Option<Val> {
+        let high = self.integer_op(
+            IntegerOp::ShiftRight,
+            integer,
+            Scalar::Constant(SMALL_INTEGER_BITS.into()),
+        );
+        self.require_sign(Val::Integer(high), Outcomes::EQUAL, fail)?;
+        Some(Val::Integer(integer))
     }
 
     pub fn integer_op(&mut self, op: IntegerOp, left: Scalar, right: Scalar) -> Scalar {
@@ -295,7 +329,7 @@ impl Specialiser<'_, '_> {
     }
 
     /// Calls a native that cannot fail on these arguments.
-    fn named_native(&mut self, name: &str, scalars: Vec<Scalar>, refs: Vec<Ref>) -> Val {
+    pub fn named_native(&mut self, name: &str, scalars: Vec<Scalar>, refs: Vec<Ref>) -> Val {
         let native = Native::named(name).expect("the compiler names only natives that exist");
         self.native(native, scalars, refs, None)
     }

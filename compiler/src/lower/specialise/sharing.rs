@@ -86,7 +86,11 @@ impl Specialiser<'_, '_> {
         // Of anything else more is known than a register could hold.
         let fits_register = !matches!(
             value,
-            Val::Object(_) | Val::Partial(_) | Val::IntegerOrder(..) | Val::FloatOrder(..)
+            Val::Object(_)
+                | Val::Partial(_)
+                | Val::IntegerOrder(..)
+                | Val::FloatOrder(..)
+                | Val::IntegerHash(_)
         );
         if !is_heavy || !fits_register || effects.changes.is_some_and(|it| it < first) {
             return Some(value);

@@ -21,7 +21,9 @@ pub struct Slot(Sort, u32);
 impl Sort {
     pub fn of(val: Val) -> Self {
         match val {
-            Val::Integer(_) | Val::IntegerOrder(..) | Val::FloatOrder(..) => Sort::Integer,
+            Val::Integer(_) | Val::IntegerOrder(..) | Val::FloatOrder(..) | Val::IntegerHash(_) => {
+                Sort::Integer
+            }
             Val::Float(_) => Sort::Float,
             Val::Text(_) | Val::Char(_) | Val::String(_) => Sort::String,
             _ => Sort::Word,

@@ -10,9 +10,9 @@ use super::inline::LIGHT;
 use super::job::{Job, JobId};
 use super::known::{Object, ObjectId, Val};
 use super::statics::{Static, StaticId};
-use super::survey::Survey;
+
 use super::synthetic::SyntheticBodies;
-use crate::ir::{Body, BodyId, Entry, Expr, ExprId, KeyId, Primitive, Program};
+use crate::ir::{Body, BodyId, Entry, Expr, ExprId, KeyId, Primitive, Program, Survey};
 use crate::lower::mir::{NameId, Place, PlaceId, Places, TextId};
 use crate::source::Span;
 use crate::stack::deeper;

@@ -1,6 +1,6 @@
 //! What the text of the program tells about each body.
 
-use crate::ir::{BodyId, Expr, ExprId, KeyId, Program};
+use super::{BodyId, Expr, ExprId, KeyId, Program};
 use crate::table::IdSet;
 
 /// What is done with the object that an expression gives.
@@ -36,10 +36,15 @@ impl Survey {
         while let Some((id, purpose)) = pending.pop() {
             let expr = program.exprs[id];
             match expr {
-                Expr::This(body) if purpose == Use::Owner => drop(survey.named.insert(body)),
-                Expr::This(body) => drop((survey.named.insert(body), survey.whole.insert(body))),
+                Expr::This(body) => {
+                    survey.named.insert(body);
+                    if purpose != Use::Owner {
+                        survey.whole.insert(body);
+                    }
+                }
+
                 Expr::Member(_, key, _) if purpose != Use::Ancestor => {
-                    drop(survey.accessed.insert(key))
+                    survey.accessed.insert(key);
                 }
                 _ => {}
             }
