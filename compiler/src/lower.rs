@@ -33,19 +33,7 @@ pub fn lower(program: Program<'_>, optimize: bool) -> Module<'_> {
     module
 }
 
-fn dump(module: &Module<'_>, stage: &str) {
-    //DEBUG
-    if std::env::var("DUMP").is_ok_and(|it| it == stage) {
-        for (i, f) in module.functions.iter().enumerate() {
-            if f.role != mir::Role::Dead {
-                eprintln!("F{i} {}{f}", module.places.names[f.name]);
-            }
-        }
-    } //DEBUG
-} //DEBUG
-
 fn optimise(module: &mut Module<'_>) -> Option<()> {
-    dump(module, "0"); //DEBUG
     module.functions.iter_mut().for_each(simplify);
     parameters::remove_unused(module);
     let mut points_to = PointsTo::new(module)?;
@@ -68,7 +56,6 @@ fn optimise(module: &mut Module<'_>) -> Option<()> {
         local_thunks::call_where_forced_once(module);
         tidy(module);
         let (points_to, effects) = analyse(module)?;
-        dump(module, "1"); //DEBUG
         call_by_value::evaluate_early(module, &points_to, &effects);
         tidy(module);
         let (_, effects) = analyse(module)?;
@@ -78,7 +65,6 @@ fn optimise(module: &mut Module<'_>) -> Option<()> {
 
     unused_fields::remove(module);
     let (points_to, effects) = analyse(module)?;
-    dump(module, "2"); //DEBUG
     if memoization::memoize(module, &points_to, &effects) {
         inlining::inline(module);
         let (points_to, _) = analyse(module)?;

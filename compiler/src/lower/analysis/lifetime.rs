@@ -7,7 +7,7 @@ use o42a_bytecode::{FunctionId, Instruction, Ref};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::points_to::PointsTo;
-use crate::lower::mir::{Function, Module, Stores, reference, successors, target, written};
+use crate::lower::mir::{Function, Module, Stores, reference, target, written};
 
 /// The most lines that are looked at for one register, and the most registers for one thunk.
 const REACH: (usize, usize) = (5_000, 200);
@@ -45,11 +45,7 @@ pub struct Lifetimes<'m, 'a> {
 
 impl Survey {
     fn new(function: &Function) -> Self {
-        let mut predecessors = vec![Vec::new(); function.lines.len()];
-        for (at, instruction) in function.instructions() {
-            successors(instruction, at).for_each(|next| predecessors[next].push(at));
-        }
-        Survey { readers: function.readers(), predecessors }
+        Survey { readers: function.readers(), predecessors: function.predecessors() }
     }
 
     /// What the lines write after which the register is still needed.

@@ -201,6 +201,15 @@ impl Function {
         joins
     }
 
+    /// By line, those that may run just before it.
+    pub fn predecessors(&self) -> Vec<Vec<usize>> {
+        let mut predecessors = vec![Vec::new(); self.lines.len()];
+        for (at, instruction) in self.instructions() {
+            successors(instruction, at).for_each(|next| predecessors[next].push(at));
+        }
+        predecessors
+    }
+
     /// Whether each position lies between a jump back and its target.
     pub fn in_loops(&self) -> Vec<bool> {
         let (mut in_loops, mut start) = (vec![false; self.lines.len()], usize::MAX);

@@ -45,6 +45,11 @@ impl Rewriter {
         self.keep(Line { is_cold: self.origin.1, ..Line::new(instruction, self.origin.0) });
     }
 
+    /// Marks as cold what is emitted from now on for this line.
+    pub fn turn_cold(&mut self) {
+        self.origin.1 = true;
+    }
+
     /// Gives the first of so many new labels.
     pub fn labels(&mut self, count: usize) -> Label {
         self.positions.resize(self.positions.len() + count, 0);

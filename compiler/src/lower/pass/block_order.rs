@@ -1,10 +1,14 @@
 //! Lays a function out so that its usual paths take few jumps.
 
 use o42a_bytecode::{Instruction, Label};
+use rustc_hash::FxHashSet;
 
 use super::jumps::{arrange, shorten};
 use crate::lower::analysis::dominators::Blocks;
 use crate::lower::mir::{Function, target};
+
+/// In blocks.
+const MAX_LOOP: usize = 100;
 
 /// Marks the lines that run only after a store or an allocation has failed, as when a vector is full.
 pub fn mark_cold(function: &mut Function) {
@@ -26,12 +30,29 @@ pub fn mark_cold(function: &mut Function) {
 pub fn favour_hot_paths(function: &mut Function) {
     let blocks = Blocks::new(function);
     let mut order: Vec<_> = (0..blocks.len()).collect();
+    gather_loops(&blocks, &mut order);
     order[1..]
         .sort_by_key(|&block| function.lines[blocks.lines(block)].iter().all(|it| it.is_cold));
     arrange(function, &blocks, &order);
     shorten(function);
     rotate_loops(function);
     shorten(function);
+}
+
+/// Moves behind each short loop the blocks that lie within it but have left it.
+fn gather_loops(blocks: &Blocks, order: &mut [usize]) {
+    for head in (1..blocks.len()).rev() {
+        let mut pending: Vec<_> = blocks.predecessors[head].clone();
+        pending.retain(|&it| it > head);
+        let Some(&last) = pending.iter().max().filter(|&it| it - head < MAX_LOOP) else { continue };
+        let mut is_inside = FxHashSet::from_iter([head]);
+        while let Some(block) = pending.pop() {
+            if (head..head + MAX_LOOP).contains(&block) && is_inside.insert(block) {
+                pending.extend(&blocks.predecessors[block]);
+            }
+        }
+        order[head..=last].sort_by_key(|it| !is_inside.contains(it));
+    }
 }
 
 /// Lets a jump back to the test of a loop make that test itself.

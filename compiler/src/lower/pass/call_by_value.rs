@@ -4,7 +4,7 @@
 //! needed is simply computed. Any other is computed by *speculation*, which gives up at the first
 //! step that could show or take long, and makes the thunk after all.
 
-use o42a_bytecode::{FunctionId, Instruction, Label, Output};
+use o42a_bytecode::{ClassId, FunctionId, Instruction, Label, Output, Ref};
 use rustc_hash::FxHashMap;
 
 use super::speculation::Speculation;
@@ -12,7 +12,7 @@ use crate::lower::analysis::effects::{Effects, UNBOUNDED};
 use crate::lower::analysis::lifetime::Lifetimes;
 use crate::lower::analysis::points_to::PointsTo;
 use crate::lower::analysis::strictness::is_strict;
-use crate::lower::mir::{Function, Line, Module, NEXT};
+use crate::lower::mir::{Function, Module, NEXT, Rewriter};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Early {
@@ -31,31 +31,71 @@ pub fn evaluate_early(module: &mut Module<'_>, points_to: &PointsTo, effects: &E
             continue;
         }
         let mut function = module.functions[id.index()].clone();
+        let makers = function.sole_writers();
         function.rewrite(|out, at, line| {
             let (Some(&early), Instruction::Delay { to, class, function, scalars, refs }) =
                 (plan.get(&at), line.instruction.clone())
             else {
                 return out.keep(line);
             };
-            let (function, otherwise) = match early {
-                // To compute it again would double the work at each level of a recursion.
-                Early::Certain => {
-                    let global = speculation.failed_thunk(module, class, line.place);
-                    (function, Instruction::Global { to, global, fail: NEXT })
-                }
-                Early::Speculative => {
-                    (speculation.reserve(module, (function, Some(class))), line.instruction.clone())
-                }
+            let callee = match early {
+                Early::Certain => function,
+                Early::Speculative => speculation.reserve(module, (function, Some(class))),
             };
-            let fail = out.labels(1);
-            out.emit(Instruction::Call { function, result: Output::Ref(to), scalars, refs, fail });
+            let (result, fail) = (Output::Ref(to), out.labels(1));
+            out.emit(Instruction::Call {
+                function: callee,
+                result,
+                scalars: scalars.clone(),
+                refs: refs.clone(),
+                fail,
+            });
             out.emit(Instruction::Jump { target: Label(at as u32 + 1) });
             out.bind(fail);
-            out.keep(Line { is_cold: true, ..Line::new(otherwise, line.place) });
+            out.turn_cold();
+            // To compute it again would double the work at each level of a recursion.
+            if early == Early::Certain {
+                let global = speculation.failed_thunk(module, class, line.place);
+                return out.emit(Instruction::Global { to, global, fail: NEXT });
+            }
+            let (maker, thunk) =
+                (&module.functions[id.index()], &module.functions[function.index()]);
+            let refs =
+                refs.iter().zip(thunk.reference_parameters()).map(
+                    |(&given, parameter)| match makers[given.index()]
+                        .map(|at| &maker.lines[at].instruction)
+                    {
+                        Some(Instruction::Link { class, captures, .. })
+                            if captures.is_empty()
+                                && module.layout(*class).has_state
+                                && is_only_read(thunk, parameter) =>
+                        {
+                            copy_variable(out, given, *class)
+                        }
+                        _ => given,
+                    },
+                );
+            let refs = refs.collect();
+            out.emit(Instruction::Delay { to, class, function, scalars, refs });
         });
         module.functions[id.index()] = function;
     }
     speculation.build(module);
+}
+
+/// Whether a function only takes the target of a link, which it always has at hand.
+fn is_only_read(function: &Function, link: Ref) -> bool {
+    function.readers()[link.index()].iter().map(|&at| &function.lines[at]).all(|line| {
+        matches!(line.instruction, Instruction::Deref { fail: NEXT, .. }) && line.access().is_quiet
+    })
+}
+
+/// A variable stays the same for a thunk that is steady. With a copy for the thunk, it need not escape.
+fn copy_variable(out: &mut Rewriter, link: Ref, class: ClassId) -> Ref {
+    let value = out.load(|to| Instruction::Deref { to, link, fail: NEXT });
+    let object = out.load(|to| Instruction::Link { to, class, captures: Box::default() });
+    out.emit(Instruction::Keep { object, value });
+    object
 }
 
 /// By function and position.

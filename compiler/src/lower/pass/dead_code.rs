@@ -1,17 +1,24 @@
 //! Removes instructions whose work is not needed, or is done by another.
 
 use o42a_bytecode::{Instruction, Ref, Scalar};
+use rustc_hash::FxHashSet;
 
 use crate::lower::mir::*;
 
 /// How far ahead to look for an instruction that repeats a check.
 const CHECK_REACH: usize = 16;
+/// The most lines that may lie between a copy and the uses of its source.
+const COPY_REACH: usize = 400;
 
 /// Lets an instruction write a variable itself, instead of a register that is then copied there.
 pub fn coalesce_moves(function: &mut Function) {
     let (joins, writes) = (function.joins(), function.writes());
-    let mut reads = vec![0u32; function.register_count()];
-    function.instructions().for_each(|it| each_read(it.1, |register| reads[register] += 1));
+    let predecessors = function.predecessors();
+    let mut readers = vec![Vec::new(); function.register_count()];
+    function
+        .instructions()
+        .for_each(|(at, it)| each_read(it, |register| readers[register].push(at)));
+
     for at in (1..function.lines.len()).rev().filter(|&at| !joins[at]) {
         let (to, from) = match function.lines[at].instruction {
             Instruction::MoveScalar { to, from: Scalar::Register(from) } => {
@@ -20,13 +27,47 @@ pub fn coalesce_moves(function: &mut Function) {
             Instruction::MoveRef { to, from: Ref(from) } => (reference(to.0), reference(from)),
             _ => continue,
         };
-        let source = &mut function.lines[at - 1].instruction;
-        if written(source) == Some(from) && (writes[from], reads[from]) == (1, 1) {
-            rename_writes(source, |_| to);
-            function.lines[at].remove();
+        if written(&function.lines[at - 1].instruction) != Some(from) || writes[from] != 1 {
+            continue;
+        }
+        let is_sole = readers[from].len() == 1;
+        if !is_sole && (writes[to] == 1 || !stays(function, &predecessors, to, at, &readers[from]))
+        {
+            continue;
+        }
+        rename_writes(&mut function.lines[at - 1].instruction, |_| to);
+        function.lines[at].remove();
+        for reader in std::mem::take(&mut readers[from]).into_iter().filter(|&it| it != at) {
+            let instruction = &mut function.lines[reader].instruction;
+            rename_reads(instruction, |it| if it == from { to } else { it });
+            readers[to].push(reader);
         }
     }
     function.compact();
+}
+
+/// Whether every way to these lines comes from line `since`, with no other write of the variable.
+fn stays(
+    function: &Function,
+    predecessors: &[Vec<usize>],
+    variable: Register,
+    since: usize,
+    lines: &[usize],
+) -> bool {
+    let mut pending: Vec<_> = lines.iter().copied().filter(|&it| it != since).collect();
+    let mut seen = FxHashSet::from_iter([since]);
+    while let Some(at) = pending.pop() {
+        let mut is_lost = at == 0 || seen.len() > COPY_REACH;
+        for &before in predecessors[at].iter().filter(|&&it| seen.insert(it)) {
+            each_write(&function.lines[before].instruction, |it| is_lost |= it == variable);
+            is_lost |= before + 1 == since;
+            pending.push(before);
+        }
+        if is_lost {
+            return false;
+        }
+    }
+    true
 }
 
 /// Removes what only writes registers that nothing of consequence reads, and the objects that are

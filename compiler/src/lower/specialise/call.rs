@@ -6,13 +6,15 @@ use o42a_bytecode::{
 };
 
 use super::Specialiser;
+use super::code::Item;
 use super::expression::Base;
-use super::form::{Arguments, Form, LayerForm, Parameters, Selector, StepForm};
+use super::form::{Arguments, Form, LayerForm, Parameters, Selector, SelectorId, StepForm};
 use super::inline::LIGHT;
 use super::job::Job;
 use super::known::{Backing, ObjectId, Partial, PartialId, Step, Val};
+use super::slot::Sort;
 use crate::ir::BodyId;
-use crate::lower::mir::Reason;
+use crate::lower::mir::{Line, Reason, reference};
 
 /// How many objects may stay virtual in one call.
 const ROOM: usize = 12;
@@ -121,6 +123,41 @@ impl Specialiser<'_, '_> {
         let selector = bytecode::SelectorId(selector.0);
         self.code.emit(Instruction::Invoke { selector, result, scalars, refs, fail });
         val
+    }
+
+    /// The `invoke` at `start` has given an object, from whose `value` the `eager` one is made. Unless
+    /// that is used, a method that gives only the value takes the place of all this.
+    pub fn offer_request(
+        &mut self,
+        start: usize,
+        eager: Ref,
+        value: Val,
+        kind: Kind,
+        fail: Label,
+    ) -> Option<Val> {
+        let Item::Line(Line {
+            instruction: Instruction::Invoke { selector, scalars, refs, .. },
+            ..
+        }) = &self.code.items[start]
+        else {
+            return None;
+        };
+        let steps = self.unit.selectors[SelectorId(selector.0)].steps.clone();
+        let (scalars, refs) = (scalars.clone(), refs.clone());
+        let (slot, switch) = (self.slot(Sort::of_value(kind)), self.code.switches.push(false));
+        self.write_slot(slot, value, Reason::Returned);
+        let whole = self.code.items.split_off(start);
+
+        let selector = self.unit.selectors.intern(Selector { steps, request: Some(kind) });
+        let (selector, (result, value)) =
+            (bytecode::SelectorId(selector.0), self.output(Some(kind)));
+        self.code.emit(Instruction::Invoke { selector, result, scalars, refs, fail });
+        self.write_slot(slot, value, Reason::Returned);
+        let middle = self.code.items.len();
+        self.code.items.extend(whole);
+        self.code.choose(switch, start, middle);
+        self.code.demands.insert(reference(eager.0), switch);
+        Some(slot.value(kind))
     }
 
     /// The code of a method. For an unknown object, each step is an instruction of its own.

@@ -8,7 +8,7 @@ use o42a_bytecode::{Instruction, Kind, Label, Ref, Scalar, ToRef, ToScalar};
 use rustc_hash::FxHashMap;
 
 use super::form::ClassId;
-use crate::lower::mir::{Line, PlaceId, Remark, target};
+use crate::lower::mir::{Line, PlaceId, Register, Remark, each_read, target};
 use crate::table::{Table, ids};
 
 ids! { SpliceId, SwitchId }
@@ -46,6 +46,8 @@ pub struct Code {
     /// For each splice that lies within another, finished one: that one.
     enclosing: FxHashMap<SpliceId, SpliceId>,
     pub switches: Table<SwitchId, bool>,
+    /// The switches that are on if anything reads a reference register.
+    pub demands: FxHashMap<Register, SwitchId>,
     /// Whether anything jumps to each label.
     used: Vec<bool>,
     pub scalars: u32,
@@ -59,7 +61,7 @@ pub struct Code {
 
 impl Code {
     pub fn new(place: PlaceId) -> Self {
-        let (items, splices, inner, enclosing, switches, used) = Default::default();
+        let (items, splices, inner, enclosing, switches, demands, used) = Default::default();
         let (scalars, refs, count) = (0, 0, 0);
         Code {
             items,
@@ -67,6 +69,7 @@ impl Code {
             inner,
             enclosing,
             switches,
+            demands,
             used,
             scalars,
             refs,
@@ -213,8 +216,27 @@ impl Code {
         self.items.push(Item::Choice(switch, Box::new([off, on])));
     }
 
+    fn meet_demands(&mut self) {
+        let mut pending: Vec<_> = self.splices.iter().chain([&self.items]).collect();
+        while let Some(items) = pending.pop().filter(|_| !self.demands.is_empty()) {
+            for item in items {
+                match item {
+                    Item::Line(line) => each_read(&line.instruction, |read| {
+                        self.demands
+                            .remove(&read)
+                            .into_iter()
+                            .for_each(|it| self.switches[it] = true)
+                    }),
+                    Item::Choice(_, both) => pending.extend(&**both),
+                    _ => {}
+                }
+            }
+        }
+    }
+
     /// Takes the items, with each splice filled in and each choice made.
     pub fn flatten(&mut self) -> Vec<Item> {
+        self.meet_demands();
         let mut flat = Vec::new();
         let mut pending = vec![std::mem::take(&mut self.items).into_iter()];
         while let Some(items) = pending.last_mut() {

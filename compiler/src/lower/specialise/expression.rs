@@ -123,6 +123,9 @@ impl Specialiser<'_, '_> {
             }
         }
         let object = self.word(operand, Reason::UnknownAncestor);
+        let is_call =
+            matches!(operand, Val::Partial(_)) && is_bare_kind(kind) && kind != Kind::Void;
+        let call = self.code.items.len().checked_sub(1).filter(|_| is_call);
         let (value, layer) =
             (self.request_word(object, kind, fail), LayerId(self.unit.program.held.0));
         self.effects.fresh = true;
@@ -130,6 +133,9 @@ impl Specialiser<'_, '_> {
         // If only its value is asked for, the object itself is never made.
         if self.unit.optimize && kind != Kind::Variable && kind != Kind::Void {
             let value = self.unboxed(value, kind);
+            let value = call
+                .and_then(|at| self.offer_request(at, eager, value, kind, fail))
+                .unwrap_or(value);
             self.held.insert(eager.0, value);
         }
         Some(Base::Existing(Val::Word(eager)))

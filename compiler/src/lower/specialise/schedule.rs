@@ -230,12 +230,13 @@ impl<'u, 'a> Schedule<'u, 'a> {
     }
 
     /// A layer that every ancestor of a body still has at run time. Others may be gone, because the
-    /// object has become its bare value or its inputs have been evaluated.
+    /// object has become its bare value or a thunk, or its inputs have been evaluated.
     fn certain_base(&self, heir: BodyId) -> Option<BodyId> {
         let heir = self.unit.body(heir);
         let stays = |&base: &BodyId| {
             let body = self.unit.body(base);
-            let may_be_bare = body.hidden && (heir.kind == Kind::Void || is_bare_kind(heir.kind));
+            let may_be_bare = body.hidden
+                && (matches!(heir.kind, Kind::Void | Kind::Link) || is_bare_kind(heir.kind));
             !may_be_bare && (body.owner.is_some() || body.entered || body.definition.is_some())
         };
         let root = self.unit.program.roots[heir.kind as usize].last().copied();
