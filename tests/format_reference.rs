@@ -1,6 +1,6 @@
 //! The tables of `docs/bytecode.md` say what the bytecode crate declares, row for row.
 
-use o42a_bytecode::{DivideOp, FloatOp, IntegerOp, NATIVES, NativeType, OPCODES, UnaryOp};
+use o42a_bytecode::*;
 
 const PAGE: &str = include_str!("../docs/bytecode.md");
 
@@ -11,6 +11,19 @@ fn assert_table(header: &str, rows: impl Iterator<Item = String>) {
         assert_eq!(written.next(), Some(&*row));
     }
     assert_eq!(written.next(), None);
+}
+
+#[test]
+fn the_versions_are_listed() {
+    let rows = OPCODE_COUNTS.iter().zip(1..).map(|(count, version)| {
+        format!(
+            "| {version} | 0 to {}, `{}` | `tests/golden/v{version}` |",
+            count - 1,
+            OPCODES[count - 1].name
+        )
+    });
+    assert_table("| Version |", rows);
+    assert_eq!(OPCODE_COUNTS.last(), Some(&OPCODES.len()));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Files of format version 1, which every later VM must run as it did on the day of their release.
+//! Files of each format version, which every later VM must run as it did on the day of their release.
 //!
 //! The `.o42b` files are never compiled again, and their sources lie beside them only to be read.
 //! Each `.txt` file has the standard output, the standard error and the status.
@@ -11,15 +11,19 @@ use std::path::PathBuf;
 
 use o42a_bytecode::*;
 
-fn files() -> Vec<PathBuf> {
-    let entries = fs::read_dir(common::in_repository("tests/golden/v1")).unwrap();
+/// They are the first of the table.
+const NATIVES_OF_VERSION_1: usize = 42;
+
+fn files(version: u32) -> Vec<PathBuf> {
+    let folder = common::in_repository(&format!("tests/golden/v{version}"));
+    let entries = fs::read_dir(folder).unwrap();
     let paths = entries.map(|entry| entry.unwrap().path());
     paths.filter(|path| path.extension().is_some_and(|it| it == "o42b")).collect()
 }
 
 #[test]
 fn every_file_does_what_it_did() {
-    for file in files() {
+    for file in (1..=FORMAT_VERSION).flat_map(files) {
         let name = file.file_name().unwrap().to_str().unwrap().split('.').next().unwrap();
         let expected = fs::read_to_string(file.with_file_name(format!("{name}.txt"))).unwrap();
         for flag in ["", "--gc-stress"] {
@@ -34,15 +38,34 @@ fn every_file_does_what_it_did() {
 }
 
 #[test]
-fn together_they_use_every_opcode_operator_and_native() {
-    let mut unused: BTreeSet<_> = OPCODES.iter().map(|it| (it.name, "")).collect();
-    unused.extend(NATIVES.iter().map(|it| ("native", it.name)));
+fn those_of_version_1_use_all_its_opcodes_operators_and_natives() {
+    let mut unused = names(&OPCODES[..OPCODE_COUNTS[0]], &NATIVES[..NATIVES_OF_VERSION_1]);
     unused.extend(IntegerOp::ALL.iter().map(|it| ("integer", it.name())));
     unused.extend(DivideOp::ALL.iter().map(|it| ("divide", it.name())));
     unused.extend(FloatOp::ALL.iter().map(|it| ("float", it.name())));
     unused.extend(UnaryOp::ALL.iter().map(|it| ("unary", it.name())));
-    for file in files() {
-        let module = decode(&fs::read(file).unwrap()).unwrap();
+    assert_used(1, unused);
+}
+
+#[test]
+fn those_of_version_2_use_all_that_it_adds() {
+    assert_used(2, names(&OPCODES[OPCODE_COUNTS[0]..], &NATIVES[NATIVES_OF_VERSION_1..]));
+}
+
+/// The name of an instruction, and that of its operator or native, or nothing.
+type Names = BTreeSet<(&'static str, &'static str)>;
+
+fn names(opcodes: &[Opcode], natives: &[Native]) -> Names {
+    let natives = natives.iter().map(|it| ("native", it.name));
+    opcodes.iter().map(|it| (it.name, "")).chain(natives).collect()
+}
+
+#[track_caller]
+fn assert_used(version: u32, mut unused: Names) {
+    for file in files(version) {
+        let bytes = fs::read(&file).unwrap();
+        assert_eq!(bytes[8..12], version.to_le_bytes(), "{}", file.display());
+        let module = decode(&bytes).unwrap();
         for instruction in module.functions.iter().flat_map(|it| &it.code) {
             unused.remove(&(instruction.name(), ""));
             instruction.operands(|operand| {

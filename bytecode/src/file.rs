@@ -11,11 +11,15 @@ use bincode::error::DecodeError;
 use serde::{Deserialize, Serialize};
 
 use crate::error::LoadError;
+use crate::instruction::OPCODES;
 use crate::module::{DebugInfo, Export, FunctionInfo, Module};
 use crate::verify::verify;
 
 /// The version of the format that `encode` writes, and the latest that `decode` reads.
 pub const FORMAT_VERSION: u32 = 2;
+
+/// How many opcodes each version has, from version 1 on. They are the first of the table.
+pub const OPCODE_COUNTS: [usize; FORMAT_VERSION as usize] = [47, 60];
 
 /// How every file starts. A transfer as text would alter it.
 pub const MAGIC: [u8; 8] = *b"\x89o42b\r\n\x1a";
@@ -64,7 +68,8 @@ pub fn encode(module: &Module) -> Vec<u8> {
 
 /// Reads a file and verifies its module.
 pub fn decode(bytes: &[u8]) -> Result<Module, LoadError> {
-    let sections = Sections::split(unseal(bytes)?)?;
+    let (version, body) = unseal(bytes)?;
+    let sections = Sections::split(body)?;
     let exports: Vec<(&str, _)> = sections.read(EXPORTS)?;
     let module = Module {
         strings: owned(sections.read(STRINGS)?),
@@ -83,8 +88,26 @@ pub fn decode(bytes: &[u8]) -> Result<Module, LoadError> {
             .collect(),
         debug: sections.0.contains_key(&DEBUG).then(|| read_debug(&sections)).transpose()?,
     };
+    check_opcodes(&module, version)?;
     verify(&module)?;
     Ok(module)
+}
+
+/// Refuses what a VM of the file's own version could not read.
+fn check_opcodes(module: &Module, version: u32) -> Result<(), LoadError> {
+    let later = &OPCODES[OPCODE_COUNTS[version as usize - 1]..];
+    for (index, function) in module.functions.iter().enumerate() {
+        for (position, instruction) in function.code.iter().enumerate() {
+            let name = instruction.name();
+            if later.iter().any(|opcode| opcode.name == name) {
+                return Err(LoadError::Invalid(format!(
+                    "function {index}: instruction {position}: format version {version} has no \
+                     `{name}`"
+                )));
+            }
+        }
+    }
+    Ok(())
 }
 
 fn read_debug(sections: &Sections<'_>) -> Result<DebugInfo, LoadError> {
@@ -131,8 +154,8 @@ fn seal(body: &[u8]) -> Vec<u8> {
     [&MAGIC[..], &FORMAT_VERSION.to_le_bytes(), &length, &checksum, body].concat()
 }
 
-/// Checks the header, and gives what follows it.
-fn unseal(bytes: &[u8]) -> Result<&[u8], LoadError> {
+/// Checks the header, and gives the version and what follows the header.
+fn unseal(bytes: &[u8]) -> Result<(u32, &[u8]), LoadError> {
     let damaged = |sign: &str| Err(LoadError::Damaged(sign.to_owned()));
     let cut = |expected| LoadError::Cut { length: bytes.len() as u64, expected };
 
@@ -164,12 +187,12 @@ fn unseal(bytes: &[u8]) -> Result<&[u8], LoadError> {
         }
         _ => {}
     }
-    let Some(length) = length.filter(|_| bytes.len() >= HEADER_SIZE) else {
+    let Some((version, length)) = version.zip(length).filter(|_| bytes.len() >= HEADER_SIZE) else {
         return Err(cut(None));
     };
     let present = rest.len() as u64;
     match intact {
-        true if present == length => Ok(rest),
+        true if present == length => Ok((version, rest)),
         true => damaged("its header gives the wrong length"),
         false if present < length => Err(cut(Some(length.saturating_add(HEADER_SIZE as u64)))),
         false if present > length => damaged("it is longer than its header says"),

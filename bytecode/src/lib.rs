@@ -22,7 +22,7 @@ pub use error::LoadError;
 #[doc(hidden)]
 pub use {
     disassemble::disassemble,
-    file::{FORMAT_VERSION, MAGIC, decode, encode},
+    file::{FORMAT_VERSION, MAGIC, OPCODE_COUNTS, decode, encode},
     instruction::*,
     module::*,
     native::*,

@@ -2,11 +2,26 @@
 
 use o42a_bytecode::*;
 
-use crate::specimen::module;
+use crate::specimen::{every_instruction, module, module_with};
 
 #[test]
 fn the_listing_has_tables_code_names_and_lines() {
     assert_eq!(disassemble(&module()), include_str!("listing.txt"));
+}
+
+#[test]
+fn thunks_and_memos_are_listed_with_their_operands() {
+    let listed = every_instruction().into_iter().map(|(at, it)| disassemble(&module_with(at, it)));
+    let listings: String = listed.collect();
+    for line in [
+        "tail_invoke S0, 3, r1",
+        "r0 = delay C4, F1, r1",
+        "r0 = recall r0, K0 else 0",
+        "s1 = observe 3",
+        "memoize r0, K0, r1, s0",
+    ] {
+        assert!(listings.contains(&format!(" {line}\n")), "{line}");
+    }
 }
 
 #[test]

@@ -2,7 +2,9 @@
 
 use o42a_bytecode::*;
 
-use crate::specimen::{HEADER_SIZE, file_with, module, reseal, section};
+use crate::specimen::{
+    HEADER_SIZE, every_instruction, file_with, module, module_with, reseal, section,
+};
 
 #[test]
 fn a_module_comes_back_with_or_without_debug_information() {
@@ -13,9 +15,32 @@ fn a_module_comes_back_with_or_without_debug_information() {
 }
 
 #[test]
+fn every_instruction_comes_back() {
+    let names: Vec<_> = every_instruction().iter().map(|it| it.1.name()).collect();
+    assert_eq!(names, OPCODES.iter().map(|it| it.name).collect::<Vec<_>>());
+    for (function, instruction) in every_instruction() {
+        let module = module_with(function, instruction);
+        assert_eq!(decode(&encode(&module)), Ok(module));
+    }
+}
+
+#[test]
+fn a_file_of_version_1_has_only_the_first_47_opcodes() {
+    for (opcode, (function, instruction)) in every_instruction().into_iter().enumerate() {
+        let name = instruction.name();
+        let module = module_with(function, instruction);
+        let mut file = encode(&module);
+        file[8] = 1;
+        let fault = format!("function {function}: instruction 0: format version 1 has no `{name}`");
+        let expected = if opcode < 47 { Ok(module) } else { Err(LoadError::Invalid(fault)) };
+        assert_eq!(decode(&file), expected);
+    }
+}
+
+#[test]
 fn the_layout_is_the_documented_one() {
     let file = encode(&Module { strings: vec!["a".repeat(300)], ..module() });
-    assert_eq!(file[..12], *b"\x89o42b\r\n\x1a\x01\0\0\0");
+    assert_eq!(file[..12], *b"\x89o42b\r\n\x1a\x02\0\0\0");
     assert_eq!(file, reseal(file.clone()));
     assert!(file[HEADER_SIZE..].starts_with(b"STRS\x30\x01\0\0\0\0\0\0\x01\xfb\x2c\x01aaa"));
 }
@@ -73,10 +98,10 @@ fn source_is_recognised_in_each_encoding() {
 #[test]
 fn a_later_version_section_or_native_is_newer() {
     let mut version = encode(&module());
-    version[8] = 2;
+    version[8] = 3;
     let added = reseal([encode(&module()), section(b"NEXT", b"")].concat());
     let native = encode(&Module { natives: vec!["teleport".into()], ..module() });
-    for (file, need) in [(version, "version 2"), (added, "NEXT"), (native, "teleport")] {
+    for (file, need) in [(version, "version 3"), (added, "NEXT"), (native, "teleport")] {
         assert!(matches!(decode(&file), Err(LoadError::Newer(text)) if text.contains(need)));
     }
 }

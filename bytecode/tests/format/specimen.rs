@@ -145,6 +145,97 @@ fn program() -> Vec<Instruction> {
     ]
 }
 
+/// One instruction of each opcode, in stored order. Each is valid at the start of function 3 of
+/// [`module`], or of the function that is given with it.
+pub fn every_instruction() -> Vec<(usize, Instruction)> {
+    let (to, object, value, fail) = (ToRef(0), Ref(0), Ref(1), Label(0));
+    let (into, left, right) = (ToScalar(1), Scalar::Register(0), Scalar::Constant(3));
+    let (key, layer, class, global) = (KeyId(0), LayerId(4), ClassId(4), GlobalId(0));
+    let (function, selector, result) = (FunctionId(3), SelectorId(0), Output::Scalar(into));
+    let (scalars, refs) = (|| [right].into(), |count| vec![value; count].into());
+    let all = [
+        I::MoveScalar { to: into, from: left },
+        I::MoveRef { to, from: value },
+        I::Integer { op: IntegerOp::Add, to: into, left, right },
+        I::Divide { op: DivideOp::Modulo, to: into, left, right, fail },
+        I::Float { op: FloatOp::Multiply, to: into, left, right: left },
+        I::Unary { op: UnaryOp::ToFloat, to: into, from: left },
+        I::Jump { target: fail },
+        I::BranchInteger { when: Outcomes::LESS, left, right, target: fail },
+        I::BranchFloat { when: Outcomes::LESS, left, right: left, target: fail },
+        I::CheckPresent { object, fail },
+        I::CheckLayer { object, layer, fail },
+        I::Call { function, result, scalars: scalars(), refs: refs(1), fail },
+        I::Invoke { selector, result, scalars: scalars(), refs: refs(1), fail },
+        I::Native {
+            native: NativeId(0),
+            result: Output::None,
+            scalars: [].into(),
+            refs: refs(1),
+            fail,
+        },
+        I::Return {},
+        I::ReturnScalar { value: left },
+        I::ReturnRef { value },
+        I::Fail {},
+        I::Void { to },
+        I::Absent { to },
+        I::String { to, text: StringId(1) },
+        I::BoxInteger { to, from: left },
+        I::BoxFloat { to, from: left },
+        I::UnboxInteger { to: into, from: value },
+        I::UnboxFloat { to: into, from: value },
+        I::Global { to, global, fail },
+        I::New { to, class, captures: refs(3) },
+        I::Link { to, class, captures: refs(3) },
+        I::Derive { to, ancestor: object, layer, captures: refs(2) },
+        I::Mix { to, ancestor: object, sample: value },
+        I::Field { to, ancestor: object, owner: value, key },
+        I::Eager { to, object, layer: LayerId(1), value },
+        I::Lookup { to, object, key, fail },
+        I::Capture { to, object, layer, position: 1 },
+        I::Value { to, object, fail },
+        I::Deref { to, link: object, fail },
+        I::Peek { to, object, fail },
+        I::Assign { variable: object, target: value },
+        I::Save { generator: object, scalars: scalars(), refs: refs(1) },
+        I::Restore { generator: object, scalars: [into].into(), refs: [to].into() },
+        I::NewItems { to, size: right, fill: value, fail },
+        I::CountItems { to: into, items: object, fail },
+        I::CheckIndex { items: object, index: left, fail },
+        I::Item { to, items: object, index: left, fail },
+        I::SetItem { items: object, index: left, value, fail },
+        I::Length { to: into, string: object },
+        I::CodePoint { to: into, string: object, index: left, fail },
+        I::TailCall { function, scalars: scalars(), refs: refs(1) },
+        I::TailInvoke { selector, scalars: scalars(), refs: refs(1) },
+        I::Delay { to, class, function: FunctionId(1), scalars: [].into(), refs: refs(1) },
+        I::Force { to, object, fail },
+        I::PeekTarget { to, object, fail },
+        I::PeekGlobal { to, global, fail },
+        I::Keep { object, value },
+        I::Remember { object, key, value },
+        I::Recall { to, object, key, fail },
+        I::Observe { to: into, stores: right },
+        I::Depend { stores: right },
+        I::Memoize { object, key, value, outer: left },
+        I::Touch { stores: right },
+    ];
+    let home = |instruction: &Instruction| match instruction {
+        I::Return {} => 0,
+        I::ReturnRef { .. } => 1,
+        _ => 3,
+    };
+    all.into_iter().map(|it| (home(&it), it)).collect()
+}
+
+/// The module without debug information, and with an instruction put before those of a function.
+pub fn module_with(function: usize, instruction: Instruction) -> Module {
+    let mut module = Module { debug: None, ..module() };
+    module.functions[function].code.insert(0, instruction);
+    module
+}
+
 /// Gives the file a header that fits the rest of it.
 pub fn reseal(mut file: Vec<u8>) -> Vec<u8> {
     let (header, body) = file.split_at_mut(HEADER_SIZE);

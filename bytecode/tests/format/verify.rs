@@ -3,7 +3,7 @@
 use o42a_bytecode::Instruction as I;
 use o42a_bytecode::*;
 
-use crate::specimen::module;
+use crate::specimen::{every_instruction, module, module_with};
 
 #[track_caller]
 fn refused(fault: &str, change: impl FnOnce(&mut Module)) {
@@ -121,6 +121,28 @@ fn operands_are_in_range() {
 }
 
 #[test]
+fn every_operand_of_every_instruction_is_checked() {
+    for (function, instruction) in every_instruction() {
+        let mut count = 0;
+        instruction.clone().operands_mut(|_| count += 1);
+        for wrong in 0..count {
+            let (mut changed, mut position) = (instruction.clone(), 0..);
+            changed.operands_mut(|operand| match operand {
+                _ if position.next() != Some(wrong) => {}
+                OperandMut::Scalar(scalar) => *scalar = Scalar::Register(99),
+                OperandMut::Ref(number)
+                | OperandMut::ToScalar(number)
+                | OperandMut::ToRef(number)
+                | OperandMut::Label(number)
+                | OperandMut::Index(_, number) => *number = 99,
+            });
+            let fault = format!("{}: there is no", changed.name());
+            refused(&fault, |m| *m = module_with(function, changed));
+        }
+    }
+}
+
+#[test]
 fn outcomes_use_four_bits() {
     let (when, left, right, target) =
         (Outcomes(16), Scalar::Constant(0), Scalar::Constant(0), Label(0));
@@ -153,6 +175,67 @@ fn calls_match_their_signature() {
     let faults = ["no function 4", "no selector 1", "no native 1"];
     for (fault, call) in faults.into_iter().zip(calls(1, scalar, 1, 1)) {
         refused_instruction(fault, call);
+    }
+}
+
+/// Both kinds of tail call, to the signature `METHOD`.
+fn tail_calls(scalars: usize, refs: usize) -> [Instruction; 2] {
+    let (scalars, refs) =
+        (|| vec![Scalar::Constant(0); scalars].into(), || vec![Ref(0); refs].into());
+    [
+        I::TailCall { function: FunctionId(3), scalars: scalars(), refs: refs() },
+        I::TailInvoke { selector: SelectorId(0), scalars: scalars(), refs: refs() },
+    ]
+}
+
+#[test]
+fn a_tail_call_may_end_a_function() {
+    for call in tail_calls(1, 1) {
+        let mut module = module();
+        module.functions[3].code = vec![call];
+        assert_eq!(verify(&module), Ok(()));
+    }
+}
+
+#[test]
+fn a_tail_call_has_the_arguments_of_its_callee() {
+    for (scalars, refs) in [(0, 1), (2, 1), (1, 0), (1, 2)] {
+        for call in tail_calls(scalars, refs) {
+            refused("it passes", |m| m.functions[3].code[0] = call);
+        }
+    }
+}
+
+#[test]
+fn the_callee_of_a_tail_call_has_the_result_of_its_caller() {
+    for caller in [0, 1] {
+        for call in tail_calls(1, 1) {
+            refused("it passes", |m| m.functions[caller].code[0] = call);
+        }
+    }
+}
+
+#[test]
+fn the_function_of_a_thunk_gives_a_reference_and_may_take_the_thunk() {
+    let delay = |function, scalars, refs| I::Delay {
+        to: ToRef(0),
+        class: ClassId(4),
+        function: FunctionId(function),
+        scalars: vec![Scalar::Constant(0); scalars].into(),
+        refs: vec![Ref(0); refs].into(),
+    };
+    for fitting in [delay(1, 0, 1), delay(1, 0, 0), delay(2, 0, 0)] {
+        assert_eq!(verify(&module_with(0, fitting)), Ok(()));
+    }
+    for unfit in [delay(1, 0, 2), delay(1, 1, 1), delay(2, 0, 1), delay(0, 0, 0), delay(3, 1, 1)] {
+        refused_instruction("delay: it passes", unfit);
+    }
+    for (scalars, refs) in [(0, 2), (1, 0)] {
+        refused("delay: it passes", |m| {
+            let signature = Signature { scalars, refs, ..Signature::SOURCE };
+            *m = module_with(0, delay(4, 0, 0));
+            m.functions.push(Function { signature, ..m.functions[2].clone() });
+        });
     }
 }
 
