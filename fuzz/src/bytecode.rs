@@ -8,7 +8,7 @@ mod description;
 use std::time::Duration;
 
 use fastrand::Rng;
-use o42a_bytecode::Entry;
+use o42a_bytecode::{Entry, Instruction};
 use o42a_vm::{MemoryHost, Options, Program, Vm};
 
 const HEADER_SIZE: usize = 24;
@@ -41,7 +41,10 @@ pub fn exercise(file: &[u8]) -> Reach {
     match program.module().entry {
         Entry::Program(_) => {
             options.time_limit = Some(Duration::from_millis(8));
-            options.gc_stress = random.u8(..4) == 0;
+            // A collection may put a value in the place of a thunk, between any two allocations.
+            let mut code = program.module().functions.iter().flat_map(|it| &it.code);
+            let has_thunks = code.any(|it| matches!(it, Instruction::Delay { .. }));
+            options.gc_stress = random.u8(..if has_thunks { 2 } else { 4 }) == 0;
             run(&program, &options);
             Reach::Ran
         }

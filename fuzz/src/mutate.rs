@@ -1,6 +1,9 @@
 //! Changes a module into one that no compiler would write, but that still passes the verifier.
 
 mod description;
+mod scene;
+
+use std::iter;
 
 use fastrand::Rng;
 use o42a_bytecode::*;
@@ -21,7 +24,11 @@ pub fn mutate(mut module: Module, random: &mut Rng) -> Module {
     for _ in 0..20 {
         let mut changed = module.clone();
         let mut editor = Editor { module: &mut changed, random };
-        let done = if editor.random.u8(..4) == 0 { editor.table() } else { editor.code() };
+        let done = match editor.random.u8(..4) {
+            0 => editor.table(),
+            1 => scene::insert(&mut editor),
+            _ => editor.code(),
+        };
         if done.is_some() && verify(&changed).is_ok() {
             (module, changes) = (changed, changes - 1);
         }
@@ -102,16 +109,18 @@ impl Editor<'_> {
                 self.scramble(&mut instruction, function, 1);
             }
         }
+        self.fit(&mut instruction, function)?;
         if choice < 3 || self.random.u8(..4) == 0 {
             self.module.functions[function].code[at] = instruction;
         } else {
-            self.insert(function, at, instruction);
+            let goes_on = self.random.bool();
+            self.insert(function, at, instruction, goes_on);
         }
         Some(())
     }
 
-    fn insert(&mut self, function: usize, at: usize, mut instruction: Instruction) {
-        let goes_on = self.random.bool();
+    /// With `goes_on`, the instruction's label is the one after it.
+    fn insert(&mut self, function: usize, at: usize, mut instruction: Instruction, goes_on: bool) {
         let code = &mut self.module.functions[function].code;
         let relabel = |instruction: &mut Instruction, to: &dyn Fn(u32) -> u32| {
             instruction.operands_mut(|operand| {
@@ -129,12 +138,16 @@ impl Editor<'_> {
         }
     }
 
-    /// Decodes small random numbers, so that a new opcode needs no change here.
     fn any_instruction(&mut self) -> Instruction {
-        let opcode = self.random.u8(..OPCODES.len() as u8);
+        let opcode = self.random.usize(..OPCODES.len());
+        self.instruction(opcode)
+    }
+
+    /// Decodes small random numbers, so that a new opcode needs no change here.
+    fn instruction(&mut self, opcode: usize) -> Instruction {
         loop {
             let mut bytes = [0; 32].map(|_| self.random.u8(..3));
-            bytes[0] = opcode;
+            bytes[0] = opcode as u8;
             bytes[1] = self.random.u8(..16);
             let config = bincode::config::standard();
             if let Ok((instruction, _)) = bincode::serde::decode_from_slice(&bytes, config) {
@@ -160,6 +173,60 @@ impl Editor<'_> {
         }
     }
 
+    /// Makes the operands of an instruction in a function agree, as they seldom do by chance.
+    fn fit(&mut self, instruction: &mut Instruction, function: usize) -> Option<()> {
+        use Instruction as I;
+        let Editor { module, random } = self;
+        let Function { signature: own, scalars, refs, .. } = module.functions[function];
+        let file = |result: &Output| match result {
+            Output::None => None,
+            Output::Scalar(_) => Some(RegisterFile::Scalar),
+            Output::Ref(_) => Some(RegisterFile::Ref),
+        };
+        let result = match instruction {
+            I::Call { result, .. } | I::Invoke { result, .. } => file(result),
+            I::Delay { .. } => Some(RegisterFile::Ref),
+            _ => own.result,
+        };
+        let may_take_thunk = matches!(instruction, I::Delay { .. });
+        let captures = |layer: &LayerId| module.layers[layer.index()].captures;
+        let (ref_list, count) = match instruction {
+            I::Call { function: FunctionId(callee), scalars: list, refs: ref_list, .. }
+            | I::TailCall { function: FunctionId(callee), scalars: list, refs: ref_list }
+            | I::Delay { function: FunctionId(callee), scalars: list, refs: ref_list, .. } => {
+                let all = module.functions.iter().map(|it| it.signature);
+                let signature = with_result(all, result, callee)?;
+                resize(list, signature.scalars, || Scalar::Register(random.u32(..scalars.max(1))));
+                let takes_thunk = may_take_thunk && random.bool();
+                (ref_list, signature.refs.saturating_sub(takes_thunk.into()))
+            }
+            I::Invoke { selector: SelectorId(callee), scalars: list, refs: ref_list, .. }
+            | I::TailInvoke { selector: SelectorId(callee), scalars: list, refs: ref_list } => {
+                let all = module.selectors.iter().map(|it| it.signature);
+                let signature = with_result(all, result, callee)?;
+                resize(list, signature.scalars, || Scalar::Register(random.u32(..scalars.max(1))));
+                (ref_list, signature.refs)
+            }
+            I::New { class, captures: list, .. } | I::Link { class, captures: list, .. } => {
+                (list, module.classes[class.index()].layers.iter().map(captures).sum())
+            }
+            I::Derive { layer, captures: list, .. } => (list, captures(layer)),
+            I::Eager { layer, .. } => {
+                let fitting = (0..module.layers.len() as u32).map(LayerId);
+                *layer =
+                    random.choice(fitting.filter(|it| captures(it) == 1).collect::<Vec<_>>())?;
+                return Some(());
+            }
+            I::Capture { layer, position, .. } => {
+                *position = position.checked_rem(captures(layer))?;
+                return Some(());
+            }
+            _ => return Some(()),
+        };
+        resize(ref_list, count, || Ref(random.u32(..refs.max(1))));
+        Some(())
+    }
+
     /// Gives one operand in so many another value that is in range.
     fn scramble(&mut self, instruction: &mut Instruction, function: usize, one_in: u8) {
         let Function { scalars, refs, code, .. } = &mut self.module.functions[function];
@@ -180,4 +247,20 @@ impl Editor<'_> {
             OperandMut::Index(table, index) => *index = self.index(table),
         });
     }
+}
+
+/// Moves an index on to the first signature with the result, going round, and gives that.
+fn with_result(
+    signatures: impl Iterator<Item = Signature> + Clone,
+    result: Option<RegisterFile>,
+    index: &mut u32,
+) -> Option<Signature> {
+    let mut fitting = signatures.zip(0..).filter(|it| it.0.result == result);
+    let (signature, found) = fitting.clone().find(|it| it.1 >= *index).or(fitting.next())?;
+    *index = found;
+    Some(signature)
+}
+
+fn resize<T: Copy>(list: &mut Box<[T]>, length: u32, fill: impl FnMut() -> T) {
+    *list = list.iter().copied().chain(iter::repeat_with(fill)).take(length as usize).collect();
 }

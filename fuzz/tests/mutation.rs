@@ -3,11 +3,12 @@
 //! `O42A_CHANGES=N` makes the runs longer: N changes to each module in place of 10, and
 //! 10 N damaged sources.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use fastrand::Rng;
-use o42a_bytecode::{decode, encode};
+use o42a_bytecode::{Module, OPCODES, decode, encode};
 use o42a_fuzz::bytecode::{self, Reach};
 use o42a_fuzz::mutate::mutate;
 use o42a_fuzz::source;
@@ -85,6 +86,24 @@ fn run_changed_modules(extension: &str, count: usize) -> Vec<Reach> {
 fn a_program_that_no_compiler_wrote_does_no_harm() {
     let runs = run_changed_modules("o42a", 30).len();
     assert!(runs > 100, "only {runs} modules ran");
+}
+
+#[test]
+fn changes_bring_in_every_opcode() {
+    let original = decode(include_bytes!("../../tests/golden/v2/calls.o42b")).unwrap();
+    let count = |module: &Module, name: &str| {
+        module.functions.iter().flat_map(|it| &it.code).filter(|it| it.name() == name).count()
+    };
+    let mut missing: BTreeSet<_> = OPCODES.iter().map(|it| it.name).collect();
+    let mut random = Rng::with_seed(0);
+    for _ in 0..5000 {
+        if missing.is_empty() {
+            break;
+        }
+        let changed = mutate(original.clone(), &mut random);
+        missing.retain(|name| count(&changed, name) <= count(&original, name));
+    }
+    assert!(missing.is_empty(), "{missing:?}");
 }
 
 #[test]
