@@ -47,6 +47,55 @@ fn the_depth_limit_stops_a_recursion_that_would_end() {
     stops(SUM, "--max-depth 1000", &["depth limit of 1000", "app.o42a:2", "repeated"]);
 }
 
+/// Checks what a deep recursion prints under a low depth limit, which only the optimiser lets it keep.
+#[track_caller]
+fn takes_no_stack(source: &str, expected: &str) {
+    let folder = folder(source);
+    folder.compile("app.o42a", 0);
+    assert_eq!(folder.vm("--max-depth 100 app.o42b", 0).stdout, expected);
+    folder.compile("app.o42a --no-optimize", 0);
+    assert!(folder.vm("--max-depth 100 app.o42b", 3).stderr.contains("depth limit of 100"));
+}
+
+#[test]
+fn a_countdown_by_recursion_takes_no_stack() {
+    let source = "Down ::=> string (
+          N :=< integer` link. N == 0? = \"done\". $M = n - 1. = /down (N = m)
+        )
+        Print [down (N = rt-integer '100000')]";
+    takes_no_stack(source, "done");
+}
+
+#[test]
+fn mutual_recursion_takes_no_stack() {
+    let source = "Even ::=> integer (N :=< integer` link. N == 0? = 1. = odd (N = even:: n - 1))
+        Odd ::=> integer (N :=< integer` link. N == 0? = 0. = even (N = odd:: n - 1))
+        Print [even (N = rt-integer '100001')] [odd (N = rt-integer '100001')]";
+    takes_no_stack(source, "01");
+}
+
+#[test]
+fn a_recursion_through_a_method_chosen_at_run_time_takes_no_stack() {
+    let source = "Step ::=> void (Walk :=> integer (Gone :=< integer` link))
+        End ::=> step (*Walk (= gone))
+        Hop ::=> step (Next :=< step` link. *Walk ($More = gone + 1. = next: walk (Gone = more)))
+        $Way = step` variable [= end ()]
+        ``0 $ i { $Rest = way->. Way <- hop (Next = rest). I +<< 1. I < 10000?.. }
+        Print [way: walk (Gone = 0)]";
+    takes_no_stack(source, "10000");
+}
+
+#[test]
+fn an_endless_recursion_in_last_place_is_stopped_by_the_time_limit() {
+    let folder = folder(
+        "Up ::=> integer (N :=< integer` link. N < 0? = 0. $M = n + 1. = /up (N = m))
+        Print [up (N = rt-integer '1')]",
+    );
+    folder.compile("app.o42a", 0);
+    let outcome = folder.vm("--max-depth 100 --time-limit 0.2 app.o42b", 3);
+    assert!(outcome.stderr.contains("time limit of 0.2 s"), "{outcome}");
+}
+
 #[test]
 fn an_endless_recursion_through_links_stops() {
     let source = "A := integer` link = b\nB := integer` link = a\nPrint [a]";
