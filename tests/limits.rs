@@ -174,7 +174,7 @@ fn garbage_does_not_count_against_the_heap_limit() {
 fn the_time_limit_stops_loops_recursions_and_long_natives() {
     for source in [
         "{...}",
-        "Fork ::=> void (N :=< integer` link. $M = (n - 1)>>. M > 0? /fork (N = m), /fork (N = m))
+        "Fork ::=> void (N :=< integer` link. $M = (n - 1)>>. M > 0? /fork (N = m), /fork (N = m - 1))
         Fork (N = rt-integer '99')",
         "$All = 200000~integer` duplicates _of [1]. { All: copy [1...) to [all]... }",
     ] {

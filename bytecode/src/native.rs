@@ -188,8 +188,7 @@ natives! {
     /// Takes a position out of an index, and files the second integer in its place unless that is
     /// negative. Fails unless the first is filed and the second is not greater.
     "index_move" (Integer, Integer, Items), Writes, fails;
-    /// Files the positions of the first index in the second, which is empty. Fails, and writes
-    /// nothing, if they do not fit.
+    /// Files the positions of the first index in the second, which is empty. Fails if they do not fit.
     "index_copy" (Items, Items), Writes, fails;
     /// Moves the objects to the first slots, in order, so that the empty slots come last.
     "pack_items" (Items), Writes;

@@ -20,6 +20,7 @@ pub mod reentry;
 pub mod scalar_replacement;
 mod speculation;
 pub mod tail_calls;
+mod touches;
 pub mod unboxing;
 pub mod unused_fields;
 pub mod value_numbering;

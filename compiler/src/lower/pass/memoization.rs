@@ -2,7 +2,7 @@
 //! each change of what it reads.
 //!
 //! A value that can never change is remembered. Any other is memoized: the VM notes the stores that
-//! it reads, here and in the thunks that it forces, and each write to those is followed by a `touch`.
+//! it reads, here and in the thunks that it forces, and each write to those gets a `touch`.
 
 use o42a_bytecode::{
     FunctionId, Instruction, KeyId, Kind, Label, Ref, RegisterFile, Scalar, Signature, ToRef,
@@ -10,6 +10,7 @@ use o42a_bytecode::{
 };
 
 use super::local_thunks::LIGHT;
+use super::touches;
 use crate::lower::analysis::effects::{Effects, UNBOUNDED};
 use crate::lower::analysis::lifetime::Lifetimes;
 use crate::lower::analysis::points_to::PointsTo;
@@ -63,9 +64,8 @@ pub fn memoize(module: &mut Module<'_>, points_to: &PointsTo, effects: &Effects)
         );
     let bits = Bits::new(reads.collect::<Stores>() & memoized().map(|it| it.reads).collect());
     let volatile = if memoized().any(|it| it.has_effect()) { VOLATILE } else { 0 };
-    for function in &mut module.functions {
-        touch_writes(function, &bits);
-    }
+    let observers = ids().filter(|it| !matches!(it.1, Plan::None | Plan::Remember));
+    touches::place(module, points_to, observers.map(|it| it.0).collect(), |it| bits.of(it));
     let (references, mut thunks, mut shared_key) = (module.references(), Vec::new(), None);
     for (id, plan) in ids() {
         let observed = match plan {
@@ -189,23 +189,6 @@ fn add_key(module: &mut Module<'_>, function: FunctionId) -> KeyId {
     let name = module.places.names[module.functions[function.index()].name].clone();
     module.keys.push(Key { name, remembered: true, exposed: None });
     KeyId(module.keys.len() as u32 - 1)
-}
-
-fn touch_writes(function: &mut Function, bits: &Bits) {
-    use Instruction::*;
-    let touched = |line: &Line| match line.instruction {
-        Assign { .. } | SetItem { .. } | Native { .. } => bits.of(line.access().writes),
-        _ => 0,
-    };
-    if function.lines.iter().any(|it| touched(it) != 0) {
-        function.rewrite(|out, _, line| {
-            let stores = touched(&line);
-            out.keep(line);
-            if stores != 0 {
-                out.emit(Touch { stores: constant(stores) });
-            }
-        });
-    }
 }
 
 /// Makes a function keep its outcome in its last parameter: for good, or with the stores observed.
