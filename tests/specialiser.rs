@@ -49,8 +49,9 @@ fn a_variable_that_starts_from_another_is_not_asked_whether_it_has_started() {
 #[test]
 fn a_link_of_an_unknown_object_is_read_without_a_call() {
     let fields = "Box ::=> void (Content :=< integer` link)";
-    let locals = "$Held = box` variable. Held <- box (Content = rounds)";
-    assert_eq!(cost(fields, locals, "Total +<< held: content"), (6, 0));
+    let locals = "$Held = box` array [[box (Content = rounds), box (Content = 1)]]";
+    let (instructions, bytes) = cost(fields, locals, "Total +<< held [i - i / 2 * 2]: content");
+    assert!(instructions <= 7 && bytes == 0, "{instructions}, {bytes}");
 }
 
 #[test]
@@ -158,36 +159,77 @@ fn a_loop_that_rebinds_and_drops_objects_needs_little_memory() {
 }
 
 #[test]
-fn explain_names_what_is_allocated_and_what_stays_lazy() {
-    let fields = "Held ::= ``0\n\
-                  Down ::=> integer (N :=< integer` link. N <= 0? = 0. = /down (N = down:: n - 1))";
-    let body = "Held <- i + 1\nTotal +<< down (N = integer (Print _nl. = rounds))";
-    let outcome = repeating(fields, "", body, 1).compile("--explain app.o42a", 0);
-    let text = outcome.stdout + &outcome.stderr;
-    assert!(text.contains("app.o42a:7:9: allocated: it is stored in a variable"), "{text}");
-    assert!(text.contains("app.o42a:8:17: input left lazy: it has an effect"), "{text}");
-    let outcome = repeating("", "", "Total +<< i", 1).compile("--explain app.o42a", 0);
-    assert_eq!(outcome.stdout + &outcome.stderr, "");
+fn a_costly_local_that_is_used_twice_is_computed_once() {
+    let fields = "Depth ::=> integer (N :=< integer` link. N <= 0? = 1. $Less = n - 1\n\
+                  $Below = /depth (N = less). Below > 0? = below + 1. = below)";
+    let (instructions, _) = cost(fields, "", "Total +<< depth (N = 30 + i - i)");
+    assert!(instructions < 30 * 20, "{instructions}");
 }
 
 #[test]
-fn explain_gives_each_reason_its_place() {
+fn an_input_that_is_itself_a_recursive_call_is_computed_once() {
+    let fields = "Nest ::=> integer (N :=< integer` link. M :=< integer` link\n\
+                  N <= 0? = m + 1. $Less = n - 1. $Same = m\n\
+                  = /nest (N = less. M = /nest (N = 0. M = same + same)))";
+    let (instructions, _) = cost(fields, "", "Total +<< nest (N = 30. M = i)");
+    assert!(instructions < 30 * 30, "{instructions}");
+}
+
+#[test]
+fn a_recursion_in_tail_position_needs_no_stack_and_no_heap() {
+    let fields = "Down ::=> integer (N :=< integer` link. Sum :=< integer` link\n\
+                  N <= 0? = sum. $Less = n - 1. $More = sum + n. = /down (N = less. Sum = more))";
+    let folder = repeating(fields, "", "Total +<< down (N = 100 000. Sum = 0)", 1);
+    assert_eq!(folder.o42a("--max-depth 100 --max-heap 64K app.o42a", 0).stdout, "5000050000\n");
+}
+
+#[test]
+fn a_row_of_constant_objects_is_built_once() {
+    let fields = "City ::=> void (Name :=< string. People :=< integer)\n\
+                  Cities ::= city` row [[city (Name = \"Ash\". People = 40), city (Name = \"Elm\". People = 2)]]";
+    assert_eq!(cost(fields, "", "Total +<< cities [i - i / 2 * 2]: people").1, 0);
+}
+
+#[test]
+fn a_field_that_reads_an_array_is_computed_again_only_after_a_write() {
+    let fields = "Items ::= 100~integer` duplicates _of [1]\n\
+                  Sum ::= integer ($All = ``0. ``0 $ k {All +<< items [k]. K +<< 1. K < 100?..}. = all)";
+    let (instructions, _) = cost(fields, "", "I == 500? Items [0] << 2\nTotal +<< sum + sum");
+    assert!(instructions < 40, "{instructions}");
+}
+
+fn explained(fields: &str, body: &str) -> String {
+    let outcome = repeating(fields, "", body, 1).compile("--explain app.o42a", 0);
+    outcome.stdout + &outcome.stderr
+}
+
+#[test]
+fn explain_is_silent_about_plain_code() {
+    let fields = "Down ::=> integer (N :=< integer` link. N <= 0? = 0. $Less = n - 1\n\
+                  = /down (N = less) + 1)";
+    assert_eq!(explained(fields, "Total +<< down (N = i)"), "");
+}
+
+#[test]
+fn explain_says_why_a_value_is_computed_again() {
+    let fields = "Held ::= ``0\n\
+                  Down ::=> integer (N :=< integer` link. N <= 0? = 0. = /down (N = down:: n - 1))";
+    let text =
+        explained(fields, "Held <- i + 1\nTotal +<< down (N = integer (Print _nl. = rounds))");
+    assert!(text.contains("app.o42a:7:9: computed again when a variable"), "{text}");
+    assert!(text.contains("app.o42a:8:21: computed at each use: it prints"), "{text}");
+}
+
+#[test]
+fn explain_says_why_an_object_is_allocated() {
     let fields = "List ::=> void (Tail := /list` link. Uses := ``0)\n\
                   Pick ::=> list` link (N :=< integer` link. N > 5? = list (Tail = list ()). = list ())\n\
                   Last ::=> void (Of :=< list` link. Of: tail? /last (Of = last:: of: tail))\n\
-                  Down ::=> integer (N :=< integer` link. M :=< integer` link\n\
-                  Calls +<< 1. N <= 0? = m. = /down (N = down:: n - calls. M = n + 1))\n\
-                  Calls ::= ``0";
-    let body = "$Some = pick (N = i)->\nLast (Of = some)\nTotal +<< down (N = 9. M = 0)";
-    let outcome = repeating(fields, "", body, 1).compile("--explain app.o42a", 0);
-    let text = outcome.stdout + &outcome.stderr;
-    for expected in [
-        "3:53: allocated: it is the target of a link",
-        "6:40: allocated: it is passed",
-        "4:53: input left lazy at times",
-        "6:36: input left lazy: it reads a variable",
-        "6:58: input left lazy: it refers to the object",
-    ] {
-        assert!(text.contains(expected), "{expected} is not in:\n{text}");
-    }
+                  Held ::= list` variable";
+    let text = explained(
+        fields,
+        "$Some = pick (N = i)->\nLast (Of = some)\nHeld <- list (). Last (Of = held)",
+    );
+    assert!(text.contains("3:53: allocated: it is the target of a link"), "{text}");
+    assert!(text.contains("11:9: allocated: it is stored in a variable"), "{text}");
 }

@@ -181,7 +181,7 @@ instructions! {
     /// Sets for good the outcome of a remembered key, or that of a thunk.
     Remember "remember" { object: Ref, key: KeyId, value: Ref }
     /// Gives the outcome that `remember`, `memoize` or `lookup` has left, which may be the absent
-    /// mark. Fails if there is none, or if it is out of date.
+    /// mark. Fails if there is none, or if it is out of date. Of a thunk it reads only the memo.
     Recall "recall" { to: ToRef, object: Ref, key: KeyId, fail: Label }
     /// Gives the set of observed stores, and replaces it.
     Observe "observe" { to: ToScalar, stores: Scalar }

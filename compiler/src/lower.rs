@@ -12,6 +12,8 @@ pub mod analysis;
 pub mod mir;
 pub mod pass;
 mod specialise;
+#[cfg(test)]
+mod tests;
 
 use o42a_bytecode::FunctionId;
 

@@ -5,6 +5,7 @@
 
 mod function;
 mod layout;
+#[cfg(test)]
 mod print;
 mod registers;
 mod rewriter;

@@ -61,8 +61,16 @@ fn thousands_of_imports_adapters_and_clauses_are_accepted() {
 }
 
 #[test]
-fn a_sum_of_thousands_of_locals_is_refused_before_it_fills_the_memory() {
+fn a_sum_of_thousands_of_locals_is_accepted() {
     let source = format!("{}$Sum = 0{}", numbered("$L% = %\n", 5_000), numbered(" + l%", 5_000));
+    assert_eq!(messages(source), [""; 0]);
+}
+
+#[test]
+fn thousands_of_nested_objects_with_locals_are_refused_before_they_fill_the_memory() {
+    let (locals, sum) = (numbered("$L% = %\n", 5_000), numbered(" + l%", 5_000));
+    let (open, close) = ("integer (= ".repeat(150), ")".repeat(150));
+    let source = format!("{locals}{}", numbered(&format!("$Sum% = {open}0{sum}{close}\n"), 4));
     assert_eq!(messages(source), ["too many locals are used in these nested objects"]);
 }
 

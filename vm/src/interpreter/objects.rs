@@ -2,7 +2,7 @@
 
 use o42a_bytecode::Kind;
 
-use super::control::enter;
+use super::control::{enter, fail};
 use super::thunks::RunThunk;
 use super::{Flow, slow, slow_steps, steps};
 use crate::machine::Cache;
@@ -108,6 +108,7 @@ steps! {
             return match shape.content {
                 _ if value.is_set() => cpu.give(value.0),
                 Content::Thunk => slow::<RunThunk>(),
+                _ if value == Word::ABSENT => fail(cpu),
                 _ => slow::<Request>(),
             };
         }
