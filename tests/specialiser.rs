@@ -228,8 +228,8 @@ fn explain_says_why_an_object_is_allocated() {
                   Held ::= list` variable";
     let text = explained(
         fields,
-        "$Some = pick (N = i)->\nLast (Of = some)\nHeld <- list (). Last (Of = held)",
+        "$Some = pick (N = i)->\nLast (Of = some)\nLast (Of = held). Held <- list (Tail = some)",
     );
     assert!(text.contains("3:53: allocated: it is the target of a link"), "{text}");
-    assert!(text.contains("11:9: allocated: it is stored in a variable"), "{text}");
+    assert!(text.contains("11:27: allocated: it is stored in a variable"), "{text}");
 }

@@ -10,7 +10,7 @@ use crate::resolve::{Goal, resolve};
 
 type Step = fn(&mut Module<'_>);
 
-/// The first live function of a name, after `prepare`, and again after `pass`.
+/// The first function of a name that outlasts both steps, after `prepare` and again after `pass`.
 fn around(source: &str, name: &str, prepare: Step, pass: Step) -> String {
     let (arena, files) = (Bump::new(), [("app.o42a", source)]);
     let loader = MemoryLoader(&files);
@@ -19,23 +19,29 @@ fn around(source: &str, name: &str, prepare: Step, pass: Step) -> String {
     let mut program = resolve(&arena, &mut project, main, Goal::Program).unwrap();
     program.analyse(true).unwrap();
     let mut module = specialise::specialise(program, true);
-    let mut text = |step: Step| {
+    let mut texts = |step: Step| {
         step(&mut module);
         module.functions.iter_mut().for_each(simplify);
-        let is_named = |it: &&mir::Function| {
-            *module.places.names[it.name] == *name
-                && it.role != mir::Role::Dead
-                && it.lines.len() > 3
+        let text = |it: &mir::Function| {
+            let is_wanted = *module.places.names[it.name] == *name && it.role != mir::Role::Dead;
+            (is_wanted && it.lines.len() > 3).then(|| it.to_string())
         };
-        module.functions.iter().find(is_named).unwrap().to_string()
+        Vec::from_iter(module.functions.iter().map(text))
     };
-    format!("\n{}-- becomes\n{}", text(prepare), text(pass))
+    let both = texts(prepare).into_iter().zip(texts(pass));
+    let (before, after) = both.filter_map(|it| it.0.zip(it.1)).next().unwrap();
+    format!("\n{before}-- becomes\n{after}")
 }
 
 fn simplified(module: &mut Module<'_>) {
     module.functions.iter_mut().for_each(simplify);
     parameters::remove_unused(module);
     analyse(module).unwrap();
+}
+
+fn evaluate_early(module: &mut Module<'_>) {
+    let (points_to, effects) = analyse(module).unwrap();
+    call_by_value::evaluate_early(module, &points_to, &effects);
 }
 
 fn optimised(module: &mut Module<'_>) {
@@ -50,40 +56,96 @@ const COUNTDOWN: &str =
     "Down ::=> integer (N :=< integer` link. N <= 0? = 0. = /down (N = down:: n - 1))
     Down (N = 9) == 0";
 
+const NESTED: &str = "Nest ::=> integer (N :=< integer` link. N < 2? = n
+    = /nest (N = /nest (N = nest:: n - 1)) + 1)
+    Nest (N = 9) > 0";
+
 #[test]
 fn a_call_of_itself_in_tail_position_becomes_a_loop() {
     let text = around(COUNTDOWN, "Down", optimised, |it| each(it, tail_calls::loop_self_calls));
-    assert_eq!(text, "@1");
+    assert_eq!(
+        text,
+        "
+(s0)
+0: branch_integer not<= s0 0 -> 2
+1: return_scalar 0
+2: s1 = integer subtract s0 1
+3: s2 = call #1 s1
+4: return_scalar s2
+-- becomes
+(s0)
+0: branch_integer not<= s0 0 -> 2
+1: return_scalar 0
+2: s0 = integer subtract s0 1
+3: jump -> 0
+"
+    );
 }
 
 #[test]
 fn a_thunk_that_is_certain_to_be_forced_is_computed_at_once() {
-    let source = "Fib ::=> integer (N :=< integer` link. N < 2? = n
-        = /fib (N = /fib (N = fib:: n - 1)) + 1)
-        Fib (N = 9) > 0";
-    let text = around(source, "Fib", simplified, |module| {
-        let (points_to, effects) = analyse(module).unwrap();
-        call_by_value::evaluate_early(module, &points_to, &effects);
-    });
-    assert_eq!(text, "@2");
+    let text = around(NESTED, "Nest", simplified, evaluate_early);
+    assert_eq!(
+        text,
+        "
+(s0)
+0: branch_integer not< s0 2 -> 2
+1: return_scalar s0
+2: r0 = delay #4 #2 s0
+3: s1 = call #3 r0
+4: s2 = integer add s1 1
+5: return_scalar s2
+-- becomes
+(s0)
+0: branch_integer not< s0 2 -> 2
+1: return_scalar s0
+2: r0 = call #2 s0 -> 4
+3: jump -> 5
+4: r0 = global #0
+5: s1 = call #3 r0
+6: s2 = integer add s1 1
+7: return_scalar s2
+"
+    );
 }
 
 #[test]
-fn an_input_that_is_always_a_bare_number_is_passed_in_a_scalar_register() {
-    let source =
-        "Down ::=> integer (N :=< integer` link. N <= 0? = 0. = /down (N = down:: n - 1) + 1)
-        Down (N = 9) == 9";
+fn what_is_always_a_bare_number_goes_in_a_scalar_register() {
     let prepare: Step = |module| {
         simplified(module);
-        let (points_to, effects) = analyse(module).unwrap();
-        call_by_value::evaluate_early(module, &points_to, &effects);
+        evaluate_early(module);
         tidy(module);
     };
-    let text = around(source, "Down", prepare, |module| {
+    let text = around(NESTED, "Nest", prepare, |module| {
         let (points_to, _) = analyse(module).unwrap();
         unboxing::unbox(module, &points_to);
     });
-    assert_eq!(text, "@3");
+    assert_eq!(
+        text,
+        "
+(s0)
+0: s1 = integer subtract s0 1
+1: branch_integer not< s1 2 -> 4
+2: s2 = move_scalar s1
+3: jump -> 9
+4: r0 = call #2 s1 -> 6
+5: jump -> 7
+6: r0 = global #0
+7: s3 = call #3 r0
+8: s2 = integer add s3 1
+9: r1 = box_integer s2
+10: return_ref r1
+-- becomes
+(s0)
+0: s1 = integer subtract s0 1
+1: branch_integer not< s1 2 -> 3
+2: return_scalar s1
+3: s2 = call #2 s1
+4: s3 = call #3 s2
+5: s4 = integer add s3 1
+6: return_scalar s4
+"
+    );
 }
 
 #[test]
@@ -93,7 +155,30 @@ fn what_a_loop_does_not_change_is_computed_before_it() {
         {Sum < 100? Sum +<< step * step...}";
     let text =
         around(source, "app", optimised, |it| each(it, |_, it| _ = loop_invariants::hoist(it)));
-    assert_eq!(text, "@4");
+    assert_eq!(
+        text,
+        "
+()
+0: r0 = global #0
+1: s0 = unbox_integer r0
+2: s1 = move_scalar 0
+3: branch_integer not< s1 100 -> 7
+4: s2 = integer multiply s0 s0
+5: s1 = integer add s1 s2
+6: jump -> 3
+7: return
+-- becomes
+()
+0: r0 = global #0
+1: s0 = unbox_integer r0
+2: s1 = move_scalar 0
+3: s2 = integer multiply s0 s0
+4: branch_integer not< s1 100 -> 7
+5: s1 = integer add s1 s2
+6: jump -> 4
+7: return
+"
+    );
 }
 
 #[test]
@@ -107,5 +192,25 @@ fn a_recursive_field_remembers_its_value() {
         let (points_to, effects) = analyse(module).unwrap();
         memoization::memoize(module, &points_to, &effects);
     });
-    assert_eq!(text, "@5");
+    assert_eq!(
+        text,
+        "
+(r0)
+0: r1 = capture r0 #7 #0
+1: s0 = invoke #0 r1
+2: s1 = integer add s0 1
+3: return_scalar s1
+-- becomes
+(r0)
+0: r1 = recall r0 #0 -> 3
+1: s0 = unbox_integer r1
+2: return_scalar s0
+3: r2 = capture r0 #7 #0
+4: s1 = invoke #0 r2
+5: s2 = integer add s1 1
+6: r3 = box_integer s2
+7: remember r0 #0 r3
+8: return_scalar s2
+"
+    );
 }

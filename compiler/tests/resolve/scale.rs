@@ -67,10 +67,10 @@ fn a_sum_of_thousands_of_locals_is_accepted() {
 }
 
 #[test]
-fn thousands_of_nested_objects_with_locals_are_refused_before_they_fill_the_memory() {
-    let (locals, sum) = (numbered("$L% = %\n", 5_000), numbered(" + l%", 5_000));
-    let (open, close) = ("integer (= ".repeat(150), ")".repeat(150));
-    let source = format!("{locals}{}", numbered(&format!("$Sum% = {open}0{sum}{close}\n"), 4));
+fn thousands_of_locals_in_deeply_nested_objects_are_refused_before_they_fill_the_memory() {
+    let (locals, uses) = (numbered("$L% = %\n", 5_000), numbered("L%\n", 5_000));
+    let (open, close) = ("void (".repeat(150), ")".repeat(150));
+    let source = format!("{locals}{}", format!("{open}{uses}{close}\n").repeat(4));
     assert_eq!(messages(source), ["too many locals are used in these nested objects"]);
 }
 
