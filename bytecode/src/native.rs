@@ -180,9 +180,12 @@ natives! {
     /// Why the latest of the five natives that read and write text failed. Fails if it did not.
     "failure_reason" () -> String, Host, fails;
 
-    /// The next position that an index has filed under a hash, after a position that this native
-    /// gave, or the first after -1. It may also give those of other hashes. Fails if there is none.
-    "index_find" (Items, Integer, Integer) -> Integer, Reads, fails;
+    /// Looks among the positions that an index has filed under a hash, and perhaps under others. Gives
+    /// -1 if there is none. If the second items have at the first of them a bare integer or string
+    /// that is the same as the object, gives that position. Otherwise gives -2 less the position.
+    "index_match" (Items, Items, Object, Integer) -> Integer, Reads;
+    /// The next of the positions that `index_match` looks among, after one of them. Fails if there is none.
+    "index_next" (Items, Integer, Integer) -> Integer, Reads, fails;
     /// Files under a hash a position that is not filed. Fails unless the index has that position.
     "index_add" (Integer, Integer, Items), Writes, fails;
     /// Takes a position out of an index, and files the second integer in its place unless that is
@@ -190,8 +193,8 @@ natives! {
     "index_move" (Integer, Integer, Items), Writes, fails;
     /// Files the positions of the first index in the second, which is empty. Fails if they do not fit.
     "index_copy" (Items, Items), Writes, fails;
-    /// Moves the objects to the first slots, in order, so that the empty slots come last.
-    "pack_items" (Items), Writes;
+    /// The integer that an object is. Fails unless it is a bare one.
+    "bare_integer" (Object) -> Integer, None, fails;
     /// The integer of which this is the hash. Fails unless there is one that is not negative and is
     /// below 2^30.
     "hashed_integer" (Integer) -> Integer, None, fails;

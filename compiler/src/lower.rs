@@ -66,14 +66,13 @@ fn optimise(module: &mut Module<'_>) -> Option<()> {
     tidy(module);
 
     unused_fields::remove(module);
-    let (points_to, effects) = analyse(module)?;
+    let (mut points_to, effects) = analyse(module)?;
     if memoization::memoize(module, &points_to, &effects) {
         inlining::inline(module);
-        let (points_to, _) = analyse(module)?;
-        unboxing::unbox(module, &points_to);
-    } else {
-        unboxing::unbox(module, &points_to);
+        (points_to, _) = analyse(module)?;
     }
+    variable_inlining::inline(module, &points_to);
+    unboxing::unbox(module, &points_to);
     Some(())
 }
 
@@ -100,6 +99,7 @@ fn tidy(module: &mut Module<'_>) {
 
 fn finish(id: FunctionId, function: &mut mir::Function) {
     simplify(function);
+    path_splitting::split_failures(function);
     tail_calls::loop_self_calls(id, function);
     simplify(function);
     block_order::mark_cold(function);

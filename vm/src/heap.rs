@@ -7,11 +7,13 @@
 mod block;
 mod collect;
 mod text;
+mod value;
 
 use std::time::Duration;
 
 pub use block::Block;
-pub use text::{Text, string_words, text_of};
+pub use text::{Text, first_eight, string_words, text_of};
+pub use value::{integer_of, is_same_value};
 
 use crate::options::Options;
 use crate::shape::Shape;
@@ -175,6 +177,22 @@ impl Heap {
         let before = unsafe { slot.replace(value) };
         if self.needs_barrier(slot, value) && !self.needs_barrier(slot, before) {
             self.remember(slot);
+        }
+    }
+
+    /// Copies slots, which may overlap. The safety rule is that of `store`, for each of them.
+    pub unsafe fn copy(&mut self, from: *const Word, to: *mut Word, count: usize) {
+        // SAFETY: passed on to the caller.
+        unsafe {
+            if self.is_young(to) || self.nursery_used() == 0 {
+                return to.copy_from(from, count);
+            }
+            let copy = |at| self.store(to.add(at), from.add(at).read());
+            if to.cast_const() > from {
+                (0..count).rev().for_each(copy)
+            } else {
+                (0..count).for_each(copy)
+            }
         }
     }
 

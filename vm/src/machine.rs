@@ -18,7 +18,7 @@ mod watch;
 use o42a_bytecode::{Function, Module};
 
 pub use memos::{Memo, Stamps, release_arguments};
-pub use requests::{Cache, Entry, KEEPER_FRAME};
+pub use requests::{Cache, Getter, KEEPER_FRAME};
 pub use watch::Watch;
 
 use crate::heap::{Full, Heap};

@@ -90,11 +90,12 @@ const WRITTEN: &[(&str, Native)] = entries![
     "write_file" => system::write_file,
     "append_file" => system::append_file,
     "failure_reason" => system::failure_reason,
-    "index_find" => index::find,
+    "index_match" => index::find,
+    "index_next" => index::next,
     "index_add" => index::add,
     "index_move" => index::shift,
     "index_copy" => index::copy,
-    "pack_items" => items::pack,
+    "bare_integer" => index::bare_integer,
     "hashed_integer" => hash::hashed_integer,
 ];
 

@@ -23,6 +23,8 @@ pub enum Primitive {
     SharedItems,
     /// Gives the items as an object, of which nothing but the value may be asked.
     BareItems,
+    /// Gives the integer as an object of any type.
+    AsObject,
     /// Takes the index and the items.
     Item,
     /// Takes the index, the items and the object, which is resolved only if the slot exists.
@@ -56,6 +58,7 @@ impl Primitive {
             "count_items" => Self::CountItems,
             "shared_items" => Self::SharedItems,
             "bare_items" => Self::BareItems,
+            "as_object" => Self::AsObject,
             "item" => Self::Item,
             "set_item" => Self::SetItem,
             "filled_items" => Self::FilledItems,
@@ -91,6 +94,7 @@ impl Primitive {
             Self::CountItems => (&[Items], Some(Integer)),
             Self::SharedItems => (&[Items], Some(Items)),
             Self::BareItems => (&[Items], Some(Object)),
+            Self::AsObject => (&[Integer], Some(Object)),
             Self::Item => (&[Integer, Items], Some(Object)),
             Self::SetItem => (&[Integer, Items, Object], None),
             Self::FilledItems => (&[Integer, Object], Some(Items)),

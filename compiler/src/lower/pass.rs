@@ -16,6 +16,7 @@ pub mod local_thunks;
 pub mod loop_invariants;
 pub mod memoization;
 pub mod parameters;
+pub mod path_splitting;
 pub mod reentry;
 pub mod scalar_replacement;
 mod speculation;
@@ -24,6 +25,7 @@ mod touches;
 pub mod unboxing;
 pub mod unused_fields;
 pub mod value_numbering;
+pub mod variable_inlining;
 
 use super::mir::Function;
 

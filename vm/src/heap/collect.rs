@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::time::Instant;
 
+use o42a_bytecode::Kind;
+
 use super::{Block, Full, Heap, LEAST_GROWTH, Pause, string_words};
 use crate::shape::{Content, Shape, THUNK_VALUE};
 use crate::word::Word;
@@ -47,27 +49,47 @@ struct Copier<'h> {
     marked: Vec<*mut Word>,
 }
 
+/// The value that may take the place of a thunk that has yet to be copied.
+///
+/// # Safety
+/// The word points to a header, which may have been replaced by the address of a copy.
+#[inline(always)]
+unsafe fn stand_in(word: Word) -> Option<Word> {
+    // SAFETY: a header that is no pointer is a shape, and a thunk has a slot for its value.
+    unsafe {
+        let shape = Some(word).filter(|it| !it.slot(0).read().is_pointer())?.shape()?;
+        let value = (shape.content == Content::Thunk).then(|| word.slot(THUNK_VALUE).read())?;
+        (value.is_set() && (!value.is_pointer() || shape.kind == Kind::Link)).then_some(value)
+    }
+}
+
 impl Copier<'_> {
+    #[inline(always)]
+    fn is_moving(&self, pointer: Word) -> bool {
+        self.nursery.contains(pointer.0) || self.old.is_some_and(|it| it.contains(pointer.0))
+    }
     /// # Safety
     /// The slot holds a valid word, and there is room for all that is in the spaces being emptied.
     #[inline(always)]
     unsafe fn visit(&mut self, slot: *mut Word) {
         // SAFETY: a pointer leads to a header, which is a shape or, with the tag of a pointer, the copy.
         unsafe {
-            let word = slot.read();
+            let mut word = slot.read();
             if !word.is_pointer() {
                 return;
             }
+            if self.is_moving(word)
+                && let Some(value) = stand_in(word)
+            {
+                slot.write(value);
+                if !value.is_pointer() {
+                    return;
+                }
+                word = value;
+            }
             let start = word.slot(0);
-            if self.nursery.contains(word.0) || self.old.is_some_and(|it| it.contains(word.0)) {
+            if self.is_moving(word) {
                 if !start.read().is_pointer() {
-                    // A thunk that has become a small number is needed no more.
-                    if word.shape().is_some_and(|it| it.content == Content::Thunk) {
-                        let value = start.add(THUNK_VALUE).read();
-                        if value.is_set() && !value.is_pointer() {
-                            return slot.write(value);
-                        }
-                    }
                     let (words, _) = measure(start);
                     for at in 0..words {
                         self.top.add(at).write_volatile(start.add(at).read());

@@ -17,6 +17,23 @@ pub fn string_words(capacity: usize, is_wide: bool) -> usize {
     2 + (capacity << (2 * usize::from(is_wide))).div_ceil(8)
 }
 
+/// The first eight bytes, filled with zeros, as a number that sorts as they do.
+#[inline(always)]
+pub fn first_eight(bytes: &[u8]) -> u64 {
+    let length = bytes.len();
+    if let Some(eight) = bytes.first_chunk() {
+        u64::from_be_bytes(*eight)
+    } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        let [first, last] = [first, last].map(|it| u64::from(u32::from_be_bytes(*it)));
+        first << 32 | last << (64 - 8 * length)
+    } else if length > 0 {
+        let placed = |at: usize| u64::from(bytes[at]) << (56 - 8 * at);
+        placed(0) | placed(length / 2) | placed(length - 1)
+    } else {
+        0
+    }
+}
+
 /// The text of a bare string. Anything else is empty.
 ///
 /// # Safety

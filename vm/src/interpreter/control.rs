@@ -2,8 +2,9 @@
 
 use o42a_bytecode::FunctionId;
 
+use super::thunks::{known_outcome, known_target};
 use super::{At, Cpu, Flow, Op, slow, slow_steps, steps};
-use crate::machine::{Cache, Entry, KEEPER_FRAME, Machine};
+use crate::machine::{Cache, Getter, KEEPER_FRAME, Machine};
 use crate::stack::CELL;
 use crate::word::Word;
 
@@ -75,12 +76,18 @@ steps! {
         if let Some(shape) = receiver.shape() {
             for entry in &cache.entries {
                 if std::ptr::eq(entry.shape, shape) {
-                    return match entry.slot {
-                        0 if entry.code.is_null() => fail(cpu),
-                        0 => enter(cpu, entry.code, 8, receiver.0),
-                        Entry::NOTHING => Flow::Next,
-                        slot => cpu.give(receiver.slot(slot).read().0),
-                    };
+                    if entry.slot == 0 {
+                        return if entry.code.is_null() { fail(cpu) } else { enter(cpu, entry.code, 8, receiver.0) };
+                    }
+                    if entry.getter == Getter::Nothing {
+                        return Flow::Next;
+                    }
+                    let word = receiver.slot(entry.slot as usize).read();
+                    if entry.getter == Getter::Capture {
+                        return cpu.give(word.0);
+                    }
+                    let known = if entry.getter == Getter::Target { known_target(word) } else { known_outcome(word) };
+                    return if known.is_set() { cpu.give(known.0) } else { enter(cpu, entry.code, 8, receiver.0) };
                 }
             }
         }

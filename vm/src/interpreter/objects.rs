@@ -23,7 +23,7 @@ pub unsafe fn cached_slot(cache: u64, object: Word) -> usize {
     let (cache, shape) = unsafe { (&*(cache as *const Cache), object.shape()) };
     shape
         .and_then(|shape| cache.entries.iter().find(|it| std::ptr::eq(it.shape, shape)))
-        .map_or(0, |it| it.slot)
+        .map_or(0, |it| it.slot as usize)
 }
 
 steps! {

@@ -17,6 +17,20 @@ unsafe fn target_thunk<'s>(word: Word) -> Option<&'s Shape> {
     unsafe { word.shape().filter(|it| it.content == Content::Thunk && it.kind == Kind::Link) }
 }
 
+/// The target that a word is or stands for. It is not set if finding it takes more than a look.
+#[inline(always)]
+pub unsafe fn known_target(word: Word) -> Word {
+    // SAFETY: a thunk has a slot for its value.
+    unsafe { if target_thunk(word).is_some() { word.slot(THUNK_VALUE).read() } else { word } }
+}
+
+/// As `known_target`, for what an object keeps for a key.
+#[inline(always)]
+pub unsafe fn known_outcome(word: Word) -> Word {
+    // SAFETY: passed on to the caller.
+    if unsafe { word.has_shape(&SAVED) } { Word::UNSET } else { word }
+}
+
 /// The slot for a memo that a thunk has, or that a cache has for an object; or 0.
 #[inline(always)]
 unsafe fn memo_slot(cache: u64, object: Word) -> usize {
@@ -138,7 +152,20 @@ steps! {
     };
 
     /// `k` points to a cache, and register `a` has the value.
-    Remember |cpu, op| {
+    Remember<S> |cpu, op| {
+        let (object, value) = (cpu.at.reference(op.c), S::word(cpu, op.a));
+        match cached_slot(op.k, object) {
+            0 => slow::<RememberElsewhere>(),
+            slot if cpu.machine().heap.needs_barrier(object.slot(slot), value) => slow::<RememberSlowly>(),
+            slot => {
+                object.slot(slot).write(value);
+                Flow::Next
+            }
+        }
+    };
+
+    /// As `Remember`, for a thunk or an object that the cache has not seen.
+    RememberElsewhere |cpu, op| {
         let (object, value) = (cpu.at.reference(op.c), cpu.at.reference(op.a));
         if remember(cpu.machine(), op.k, object, value) { Flow::Next } else { slow::<RememberSlowly>() }
     };

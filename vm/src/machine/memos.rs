@@ -133,7 +133,9 @@ impl Machine<'_> {
             let object = at.reference(at.op().c);
             match object.shape() {
                 Some(shape) if shape.content == Content::Thunk => Some(THUNK_MEMO),
-                _ if is_allocated(object) => Some(self.find(at, object, Wanted::Field)?.slot),
+                _ if is_allocated(object) => {
+                    Some(self.find(at, object, Wanted::Field)?.slot as usize)
+                }
                 _ => Some(0),
             }
         }
@@ -183,6 +185,7 @@ impl Machine<'_> {
             }
             let Some(slot) = self.memo_slot(at) else { return self.halt_full(at) };
             if slot != 0 {
+                let shape = at.reference(at.op().c).shape();
                 let Ok(block) = self.allocate(at, &shape::SAVED, Memo::WORDS) else {
                     return self.halt_full(at);
                 };
@@ -190,7 +193,7 @@ impl Machine<'_> {
                 Memo(block).outcome().write(at.reference(at.op().a));
                 // A collection may have put the value of a thunk in its place.
                 let object = at.reference(at.op().c);
-                if object.is_pointer() {
+                if shape.is_some_and(|it| object.has_shape(it)) {
                     self.heap.store(object.slot(slot), block);
                 }
             }

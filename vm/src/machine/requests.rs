@@ -37,10 +37,24 @@ pub struct Cache {
 #[derive(Clone, Copy)]
 pub struct Entry {
     pub shape: *const Shape,
-    /// Of a remembered field, a capture, or the capture that a method only returns; otherwise 0.
-    pub slot: usize,
+    /// Of a remembered field, a capture, or what a method only returns; otherwise 0.
+    pub slot: u32,
+    pub getter: Getter,
     /// A builder or a method. Null if there is none, or the method only fails.
     pub code: *const Op,
+}
+
+/// What a method with a slot gives.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Getter {
+    /// What the slot has.
+    Capture,
+    /// That too, unless it is the thunk of a target.
+    Target,
+    /// That too, if it has been remembered for good.
+    Outcome,
+    /// It only succeeds.
+    Nothing,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -56,7 +70,12 @@ pub type SharedCache = FxHashMap<(*const Shape, Wanted, u32), Entry>;
 impl Cache {
     pub fn new(id: u32, position: u32, site: Option<Site>) -> Self {
         Cache {
-            entries: [Entry { shape: std::ptr::null(), slot: 0, code: std::ptr::null() }; 4],
+            entries: [Entry {
+                shape: std::ptr::null(),
+                slot: 0,
+                getter: Getter::Capture,
+                code: std::ptr::null(),
+            }; 4],
             id,
             position,
             site,
@@ -64,26 +83,38 @@ impl Cache {
     }
 }
 
-impl Entry {
-    /// In place of a slot, for a method that only succeeds.
-    pub const NOTHING: usize = u32::MAX as usize;
-}
-
-/// The slot and the function of a method. Most links only return a capture, and most marks of a
-/// kind only succeed or fail, so these need no call.
-fn method(module: &Module, shape: &Shape, id: SelectorId) -> (Option<u32>, Option<FunctionId>) {
+/// The slot of a method, what it does with that, and its function. Most links only return a capture,
+/// and most marks of a kind only succeed or fail, so these need no call.
+fn method(
+    module: &Module,
+    shape: &Shape,
+    id: SelectorId,
+) -> (Option<u32>, Getter, Option<FunctionId>) {
+    use Instruction::*;
     let function = shape.method(module, id);
-    match function.map(|it| &module.functions[it.index()].code[..]) {
-        Some([Instruction::Fail {}]) => (None, None),
-        Some([Instruction::Return {}]) => (Some(Entry::NOTHING as u32), function),
-        Some(
-            &[
-                Instruction::Capture { to, object: Ref(0), layer, position },
-                Instruction::ReturnRef { value },
-            ],
-        ) if value.0 == to.0 => (shape.first_capture(layer).map(|it| it + position), function),
-        _ => (None, function),
-    }
+    let capture = |layer, position: u32| shape.first_capture(layer).map(|it| it + position);
+    let (slot, getter) = match function.map_or(&[][..], |it| &module.functions[it.index()].code) {
+        [Fail {}] => return (None, Getter::Capture, None),
+        [Return {}] => (Some(u32::MAX), Getter::Nothing),
+        &[Capture { to, object: Ref(0), layer, position }, ReturnRef { value }]
+            if value.0 == to.0 =>
+        {
+            (capture(layer, position), Getter::Capture)
+        }
+        &[
+            Capture { to: captured, object: Ref(0), layer, position },
+            Force { to, object, .. } | PeekTarget { to, object, .. },
+            ReturnRef { value },
+            ..,
+        ] if (object.0, value.0) == (captured.0, to.0) => {
+            (capture(layer, position), Getter::Target)
+        }
+        &[Recall { to, object: Ref(0), key, .. }, ReturnRef { value }, ..] if value.0 == to.0 => {
+            (shape.field_slot(key), Getter::Outcome)
+        }
+        _ => (None, Getter::Capture),
+    };
+    (slot, getter, function)
 }
 
 impl Machine<'_> {
@@ -99,15 +130,18 @@ impl Machine<'_> {
         let entry = match self.shared_cache.get(&key) {
             Some(&entry) => entry,
             None => {
-                let (slot, function) = match wanted {
+                let (slot, getter, function) = match wanted {
                     Wanted::Field => (
                         shape.field_slot(KeyId(cache.id)),
+                        Getter::Capture,
                         shape.builder(self.module, KeyId(cache.id)),
                     ),
                     Wanted::Method => method(self.module, shape, SelectorId(cache.id)),
-                    Wanted::Capture(position) => {
-                        (shape.first_capture(LayerId(cache.id)).map(|it| it + position), None)
-                    }
+                    Wanted::Capture(position) => (
+                        shape.first_capture(LayerId(cache.id)).map(|it| it + position),
+                        Getter::Capture,
+                        None,
+                    ),
                 };
                 let code = function
                     .map_or(Ok(std::ptr::null()), |it| crate::prepare::entry(self, it))
@@ -118,7 +152,8 @@ impl Machine<'_> {
                 }
                 *self.shared_cache.entry(key).or_insert(Entry {
                     shape,
-                    slot: slot.unwrap_or(0) as usize,
+                    slot: slot.unwrap_or(0),
+                    getter,
                     code,
                 })
             }
@@ -251,7 +286,7 @@ impl Machine<'_> {
             let Some(entry) = self.find(at, object, Wanted::Field) else {
                 return self.halt_full(at);
             };
-            let slot = if is_allocated(object) { entry.slot } else { 0 };
+            let slot = if is_allocated(object) { entry.slot as usize } else { 0 };
             match if slot == 0 { Word::UNSET } else { object.slot(slot).read() } {
                 Word::UNSET if entry.code.is_null() => self.fail(at),
                 Word::UNSET => self.call(at, entry.code, object, slot, false),
@@ -270,7 +305,7 @@ impl Machine<'_> {
             };
             let captured = match entry.slot {
                 0 => Word::VOID,
-                slot if is_allocated(object) => object.slot(slot).read(),
+                slot if is_allocated(object) => object.slot(slot as usize).read(),
                 _ => object,
             };
             self.give(at, Ok(captured))

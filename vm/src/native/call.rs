@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::slice::from_raw_parts;
 
 use super::{Native, State, hash};
-use crate::heap::{Full, Text, string_words, text_of};
+use crate::heap::{Full, Text, integer_of, is_same_value, string_words, text_of};
 use crate::host::Host;
 use crate::interpreter::At;
 use crate::machine::Machine;
@@ -140,10 +140,12 @@ impl Call<'_, '_> {
         &self.machine.natives.hash_key
     }
 
+    #[inline(always)]
     fn register(&self, position: u32) -> u32 {
         unsafe { self.at.op().a + position * CELL as u32 }
     }
 
+    #[inline(always)]
     pub fn integer(&self, position: u32) -> i64 {
         unsafe { self.at.scalar(self.register(position)) as i64 }
     }
@@ -153,10 +155,12 @@ impl Call<'_, '_> {
     }
 
     /// An integer argument as an index. A negative one makes the native false.
+    #[inline(always)]
     pub fn index(&self, position: u32) -> Result<usize, End> {
         usize::try_from(self.integer(position)).map_err(|_| End::False)
     }
 
+    #[inline(always)]
     fn word(&self, position: u32) -> Word {
         unsafe { self.at.reference(self.register(position) + 8) }
     }
@@ -416,6 +420,7 @@ impl Call<'_, '_> {
     }
 
     /// The number of slots of an argument. Anything but items has none.
+    #[inline(always)]
     pub fn count(&self, position: u32) -> usize {
         let items = self.word(position);
         // SAFETY: the second word of items is their count.
@@ -429,19 +434,17 @@ impl Call<'_, '_> {
         Integers(if count == 0 { &[] } else { unsafe { from_raw_parts(first.cast(), count) } })
     }
 
-    /// Moves the objects of an argument to its first slots, and empties the rest.
-    pub fn pack_slots(&mut self, position: u32) {
-        let (first, mut kept) = (self.word(position).slot(2), 0);
-        for at in 0..self.count(position) {
-            // SAFETY: both slots lie within the items.
-            unsafe {
-                let object = first.add(at).replace(Word::ABSENT);
-                if object != Word::ABSENT {
-                    self.machine.heap.store(first.add(kept), object);
-                    kept += 1;
-                }
-            }
-        }
+    #[inline(always)]
+    pub fn bare_integer(&self, position: u32) -> Option<i64> {
+        unsafe { integer_of(self.word(position)) }
+    }
+
+    /// Whether a slot of one argument has the bare integer or string that another argument is.
+    #[inline(always)]
+    pub fn has_same_value(&self, items: u32, at: usize, position: u32) -> bool {
+        // SAFETY: the slot lies within the items.
+        at < self.count(items)
+            && unsafe { is_same_value(self.word(items).slot(2 + at).read(), self.word(position)) }
     }
 
     /// New items with the same objects as an argument.
@@ -472,12 +475,7 @@ impl Call<'_, '_> {
         let (from, to) =
             (self.word(source).slot(2 + range.start), self.word(target).slot(2 + start));
         // SAFETY: both ranges lie within their items. What is not items has an empty one.
-        let copy = |at| unsafe { self.machine.heap.store(to.add(at), from.add(at).read()) };
-        if to > from {
-            (0..range.len()).rev().for_each(copy)
-        } else {
-            (0..range.len()).for_each(copy)
-        }
+        unsafe { self.machine.heap.copy(from, to, range.len()) };
         Ok(Given::NOTHING)
     }
 }

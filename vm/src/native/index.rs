@@ -57,6 +57,18 @@ impl<'h> Index<'h> {
         self.slots.set(slot, self.slots.get(slot) & !(CODE_MASK << bit) | link << bit);
     }
 
+    /// The first position with a code that a link leads to, from `least` on.
+    #[inline(always)]
+    fn search(&self, code: u64, mut link: Link, mut least: usize) -> Option<usize> {
+        loop {
+            let position = self.follow(link, least)?;
+            if code_of(self.slots.get(position)) == code {
+                return Some(position);
+            }
+            (link, least) = (Link::after(position), position + 1);
+        }
+    }
+
     /// The last link of a chain that does not lie at the position or beyond.
     #[inline(always)]
     fn link_before(&self, code: u64, position: usize) -> Link {
@@ -83,17 +95,22 @@ impl<'h> Index<'h> {
 #[inline(always)]
 pub fn find(call: &mut Call<'_, '_>) -> Outcome {
     let (index, code) = (Index::new(call.integers(0)), code(call));
-    let (mut link, mut least) = match usize::try_from(call.integer(1)) {
-        Ok(passed) => (Link::after(passed), passed + 1),
-        Err(_) => (index.start(code), 0),
-    };
-    loop {
-        let position = index.follow(link, least).ok_or(End::False)?;
-        if code_of(index.slots.get(position)) == code {
-            return Ok(Given::integer(position as i64));
-        }
-        (link, least) = (Link::after(position), position + 1);
-    }
+    Ok(Given::integer(match index.search(code, index.start(code), 0) {
+        None => -1,
+        Some(position) if call.has_same_value(1, position, 2) => position as i64,
+        Some(position) => -2 - position as i64,
+    }))
+}
+
+pub fn next(call: &mut Call<'_, '_>) -> Outcome {
+    let (index, passed) = (Index::new(call.integers(0)), call.index(1)?);
+    let position = index.search(code(call), Link::after(passed), passed + 1).ok_or(End::False)?;
+    Ok(Given::integer(position as i64))
+}
+
+#[inline(always)]
+pub fn bare_integer(call: &mut Call<'_, '_>) -> Outcome {
+    call.bare_integer(0).map(Given::integer).ok_or(End::False)
 }
 
 #[inline(always)]

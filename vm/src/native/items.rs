@@ -1,6 +1,6 @@
 //! Natives on the slots of rows and arrays.
 
-use super::{Call, Given, Outcome};
+use super::{Call, Outcome};
 
 pub fn clone(call: &mut Call<'_, '_>) -> Outcome {
     call.cloned_items(0)
@@ -8,9 +8,4 @@ pub fn clone(call: &mut Call<'_, '_>) -> Outcome {
 
 pub fn copy(call: &mut Call<'_, '_>) -> Outcome {
     call.copy_slots(0, call.index(0)?..call.index(1)?, 1, call.index(2)?)
-}
-
-pub fn pack(call: &mut Call<'_, '_>) -> Outcome {
-    call.pack_slots(0);
-    Ok(Given::NOTHING)
 }

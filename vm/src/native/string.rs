@@ -2,7 +2,7 @@
 
 use super::console::complain;
 use super::{Call, End, Given, Outcome, number};
-use crate::heap::Text;
+use crate::heap::{Text, first_eight};
 
 pub fn integer_to_string(call: &mut Call<'_, '_>) -> Outcome {
     let integer = call.integer(0);
@@ -86,23 +86,6 @@ pub fn compare(call: &mut Call<'_, '_>) -> Outcome {
         }
     }
     Ok(Given::integer(first.compare(second) as i64))
-}
-
-/// The first eight bytes, filled with zeros, as a number that sorts as they do.
-#[inline(always)]
-pub fn first_eight(bytes: &[u8]) -> u64 {
-    let length = bytes.len();
-    if let Some(eight) = bytes.first_chunk() {
-        u64::from_be_bytes(*eight)
-    } else if let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) {
-        let [first, last] = [first, last].map(|it| u64::from(u32::from_be_bytes(*it)));
-        first << 32 | last << (64 - 8 * length)
-    } else if length > 0 {
-        let placed = |at: usize| u64::from(bytes[at]) << (56 - 8 * at);
-        placed(0) | placed(length / 2) | placed(length - 1)
-    } else {
-        0
-    }
 }
 
 #[inline(always)]

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
 
 use super::{Call, End, Given, Outcome};
-use crate::heap::Text;
+use crate::heap::{Text, first_eight};
 
 // Each character is of exactly one class, so a set of classes has a complement.
 const UPPER_CASE: u8 = 1;
@@ -65,7 +65,7 @@ fn each_eight(bytes: &[u8], mut visit: impl FnMut(u64)) {
     if let Some(last) = bytes.last_chunk() {
         bytes.as_chunks().0.iter().chain([last]).for_each(|it| visit(u64::from_ne_bytes(*it)));
     } else {
-        visit(super::string::first_eight(bytes));
+        visit(first_eight(bytes));
     }
 }
 

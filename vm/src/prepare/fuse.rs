@@ -7,6 +7,7 @@
 use std::any::TypeId;
 use std::sync::LazyLock;
 
+use o42a_bytecode::IntegerOp;
 use rustc_hash::FxHashMap;
 
 use crate::interpreter::arithmetic::{
@@ -17,7 +18,7 @@ use crate::interpreter::objects::{
     Assign, BoxFloat, BoxInteger, Capture, Deref, Global, Lookup, UnboxFloat, UnboxInteger, Value,
 };
 use crate::interpreter::storage::{CheckIndex, CodePoint, Item, Length, SetItem};
-use crate::interpreter::thunks::Force;
+use crate::interpreter::thunks::{Force, Remember};
 use crate::interpreter::{
     Constant as K, Handler, InFrame as R, Last as L, Op, Step, Then, handler,
 };
@@ -58,6 +59,7 @@ macro_rules! run {
 type Add<A, B> = Integer<0, A, B>;
 type Subtract<A, B> = Integer<1, A, B>;
 type Multiply<A, B> = Integer<2, A, B>;
+type ShiftRight<A, B> = Integer<{ IntegerOp::ShiftRight as usize }, A, B>;
 type AddFloat<A, B> = Float<0, A, B>;
 type SubtractFloat<A, B> = Float<1, A, B>;
 type MultiplyFloat<A, B> = Float<2, A, B>;
@@ -101,8 +103,8 @@ phrases! {
     [CodePoint<R>] [Add<R, K>, Length<R>] [Item<R>] [Lookup<R>] [Capture<R>] [Capture<R>, UnboxInteger<L>]
     [Item<R>, UnboxInteger<L>] [Item<L>, UnboxInteger<L>] [Item<R>, UnboxFloat<L>] [Item<L>, UnboxFloat<L>]
     [Item<R>, Value<L>, UnboxInteger<L>] [Item<L>, Value<L>, UnboxInteger<L>] [Item<R>, Value<L>, UnboxFloat<L>]
-    [Deref<R>] [Deref<R>, UnboxInteger<L>] [Deref<R>, UnboxFloat<L>] [Force<R>]
-    [Lookup<R>, Deref<L>] [Lookup<R>, Deref<L>, UnboxInteger<L>] [Lookup<R>, Deref<L>, UnboxFloat<L>]
+    [Deref<R>] [Deref<R>, UnboxInteger<L>] [Force<R>]
+    [Lookup<R>, UnboxInteger<L>] [Lookup<R>, UnboxFloat<L>] [BoxInteger<L>, Remember<L>] [BoxFloat<L>, Remember<L>]
     [Global, Deref<L>] [Global, Deref<L>, UnboxInteger<L>] [Value<R>, UnboxInteger<L>]
     [Deref<L>, Value<L>, UnboxInteger<L>] [Invoke<R>, Value<L>, UnboxInteger<L>]
     [BoxInteger<L>, Assign<L>] [BoxFloat<L>, Assign<L>]
@@ -119,6 +121,7 @@ phrases! {
     [Deref<L>, Value<L>, UnboxFloat<L>] [Deref<R>, Value<L>, UnboxInteger<L>] [Move<L>]
     [Capture<R>, UnboxFloat<L>] [BoxInteger<L>, SetItem<L>] [BoxInteger<L>, ReturnValue<L>]
     [BranchInteger<4, L, R>] [CheckIndex<R>] [Length<R>] [CallNative] [Deref<L>]
+    [Deref<L>, UnboxInteger<L>] [Deref<R>, UnboxFloat<L>] [ShiftRight<R, K>, BranchInteger<5, L, K>] [ShiftRight<L, K>, BranchInteger<5, L, K>]
 }
 
 static FUSER: LazyLock<Fuser> = LazyLock::new(Fuser::new);

@@ -3,7 +3,7 @@
 //!
 //! No line moves, so the analyses stay of use.
 
-use o42a_bytecode::{FunctionId, Instruction, OperandMut, Ref};
+use o42a_bytecode::{FunctionId, Instruction, NATIVES, OperandMut, Output, Ref};
 
 use crate::lower::analysis::points_to::{Atom, Origin, Outcome, PointsTo};
 use crate::lower::mir::{Line, Module, NEXT, Role};
@@ -58,6 +58,18 @@ fn fold_line<'p>(
         }
         Eager { to, object, value, .. } if all(object, &is_hidden) => {
             line.replace(MoveRef { to, from: value })
+        }
+        Item { fail, .. } if !outcome.succeeds && fail != NEXT => {
+            line.replace(Jump { target: fail })
+        }
+        Native { native, result: Output::Scalar(to), ref refs, fail, .. }
+            if NATIVES[native.index()].name == "bare_integer" =>
+        {
+            match (outcome.succeeds, outcome.fails) {
+                (true, false) => line.replace(UnboxInteger { to, from: refs[0] }),
+                (false, true) if fail != NEXT => line.replace(Jump { target: fail }),
+                _ => {}
+            }
         }
         Invoke { result, ref scalars, ref refs, fail, .. }
             if let [(function, _)] = outcome.callees[..]

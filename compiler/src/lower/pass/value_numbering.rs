@@ -117,6 +117,11 @@ impl Numbering<'_> {
             OperandMut::Ref(it) => *it = values.original(reference(*it)).number(),
             _ => {}
         });
+        if let Instruction::Call { refs, .. } | Instruction::Delay { refs, .. } =
+            &mut line.instruction
+        {
+            refs.iter_mut().for_each(|it| *it = known_target(*it, values).unwrap_or(*it));
+        }
         let mut key = values.key(&line.instruction);
         let to = written(&line.instruction);
         let known = identities::simplified(&key, values).or_else(|| recalled(line, &key, values));
@@ -135,6 +140,12 @@ impl Numbering<'_> {
             None => succeed(values, &success),
         }
     }
+}
+
+/// The register with the target that a thunk has been seen to stand for, now and for good.
+fn known_target(thunk: Ref, values: &mut Values) -> Option<Ref> {
+    let key = values.key(&Instruction::PeekTarget { to: ToRef(0), object: thunk, fail: NEXT });
+    values.find(values.recall(&key, Stores::NONE)??).map(|it| Ref(it.number()))
 }
 
 /// What an instruction is known to come to.
@@ -218,5 +229,12 @@ fn succeed(values: &mut Values, Success { key, to, access }: &Success) {
     let result = to.map(|it| values.make(it, key));
     if access.is_repeatable {
         values.record(key.clone(), result);
+    }
+    // A value that can never change is at hand once it has been requested.
+    match *key {
+        _ if !access.is_repeatable || !access.reads.is_empty() => {}
+        Force { object, .. } => values.record(PeekTarget { to: nowhere, object, fail }, result),
+        Deref { link: object, .. } => values.record(Peek { to: nowhere, object, fail }, result),
+        _ => {}
     }
 }

@@ -27,6 +27,10 @@ impl Specialiser<'_, '_> {
             }
             values.push(match kind {
                 Some(kind) => self.value_of(expr, kind, env, fail)?,
+                None if matches!(call.primitive, Primitive::Native(_)) => {
+                    let object = self.expr(expr, env, fail)?;
+                    self.if_bare(object)
+                }
                 None => {
                     let object = self.expr(expr, env, fail)?;
                     Val::Word(self.word(object, Reason::Stored))
@@ -52,6 +56,7 @@ impl Specialiser<'_, '_> {
                 ("hashed_integer", Val::Integer(hash)) if self.text_hashes.contains(&hash) => {
                     return self.code.jump(fail);
                 }
+                ("bare_integer", Val::Integer(_)) => return Some(value),
                 ("hash_string", _) => {
                     let text = self.word(value, Reason::Stored);
                     let hash = self.named_native(native.name, Vec::new(), vec![text]);
@@ -90,10 +95,23 @@ impl Specialiser<'_, '_> {
             };
         match call.primitive {
             Primitive::Native(native) => Some(self.native(native, scalars, refs, Some(fail))),
+            Primitive::AsObject => Some(Val::Word(self.word(values[0], Reason::Stored))),
             _ if refs.is_empty() && call.primitive != Primitive::EmptyItems => {
                 self.arithmetic(call.primitive, &scalars, fail)
             }
             _ => Some(self.on_references(call.primitive, &scalars, &refs, fail)),
+        }
+    }
+
+    /// A native asks of an object only whether it is a bare integer or string, so no other is made real.
+    fn if_bare(&mut self, object: Val) -> Val {
+        match self.reduced(object) {
+            Val::Object(id)
+                if !matches!(self.object(id).traits.kind, Kind::Integer | Kind::String) =>
+            {
+                Val::Void
+            }
+            other => other,
         }
     }
 

@@ -51,8 +51,8 @@ pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<
             writer.push(chosen::<Keep>(), storing(object, value))
         }
         Instruction::Remember { object, key, value } => {
-            let k = cache(writer, key);
-            writer.push(chosen::<Remember>(), Operands { k, ..storing(object, value) });
+            let (k, (place, ..)) = (cache(writer, key), writer.reference(value));
+            writer.push(by_place!(place, Remember), Operands { k, ..storing(object, value) });
         }
         Instruction::Recall { to, object, key, fail } => {
             let k = cache(writer, key);

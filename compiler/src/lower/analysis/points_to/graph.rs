@@ -37,7 +37,7 @@ struct Set {
 pub struct Graph {
     /// The registers of all functions, and then the other nodes.
     sets: Vec<Set>,
-    /// By function, the index of its first register and that of its first line.
+    /// By function, the index of its first register and that of its first line; then their ends.
     firsts: Vec<(usize, usize)>,
     others: FxHashMap<Node, usize>,
     /// The readers of the sets that have many.
@@ -57,6 +57,7 @@ impl Graph {
             firsts.push(next);
             next = (next.0 + function.refs as usize, next.1 + function.lines.len());
         }
+        firsts.push(next);
         let (others, crowded, pending) = Default::default();
         let sets = std::iter::repeat_with(Set::default).take(next.0).collect();
         Graph { sets, firsts, others, crowded, pending, is_pending: vec![false; next.1], work: 0 }
@@ -64,7 +65,9 @@ impl Graph {
 
     fn find(&self, node: Node) -> Option<usize> {
         match node {
-            Node::Register(function, it) => Some(self.firsts[function.index()].0 + it.index()),
+            // A pass may have added registers since.
+            Node::Register(function, it) => Some(self.firsts[function.index()].0 + it.index())
+                .filter(|&at| at < self.firsts[function.index() + 1].0),
             _ => self.others.get(&node).copied(),
         }
     }

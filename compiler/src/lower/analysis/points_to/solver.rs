@@ -33,6 +33,7 @@ struct Solver<'m, 'a> {
     atoms: FxHashMap<Maker, Atom>,
     /// By atom, the line that makes it, if one does.
     makers: Vec<Option<Task>>,
+
     /// The present line, the node that gets its result, and what it has been seen to do.
     task: Task,
     to: Option<Node>,
@@ -43,6 +44,7 @@ pub fn solve(module: &Module<'_>, budget: usize) -> Option<PointsTo> {
     let bare = [module.bare.void, module.bare.integer, module.bare.float, module.bare.string];
     let found = PointsTo {
         graph: Graph::new(module),
+
         origins: bare.map(Origin::Bare).into_iter().chain([Origin::Heir]).collect(),
         layouts: (0..module.classes.len() as u32).map(|it| module.layout(ClassId(it))).collect(),
         outcomes: vec![Vec::new(); module.functions.len()],
@@ -265,6 +267,11 @@ impl Solver<'_, '_> {
                 self.call(function, Edge::Always);
             }
             Invoke { selector, ref refs, .. } => self.invoke(selector, refs),
+            Native { native, ref refs, .. } if NATIVES[native.index()].name == "bare_integer" => {
+                let atoms = self.held(refs[0]);
+                self.outcome.succeeds = atoms.contains(&INTEGER);
+                self.outcome.fails = atoms.iter().any(|&it| it != INTEGER);
+            }
             Native { native, result, ref refs, .. } => {
                 self.native(&NATIVES[native.index()], result, refs)
             }
@@ -357,7 +364,12 @@ impl Solver<'_, '_> {
                 self.give(&[atom]);
             }
             Item { items, .. } => {
-                self.held(items).into_iter().for_each(|atom| self.give_all(Node::Value(atom)));
+                for atom in self.held(items) {
+                    let objects = self.read(Node::Value(atom));
+                    if !objects.is_empty() {
+                        self.give(&objects);
+                    }
+                }
                 self.outcome.fails = true;
             }
             SetItem { items, value, .. } => {

@@ -39,6 +39,18 @@ pub fn simplified(key: &Instruction, values: &Values) -> Option<Known> {
         BranchInteger { when, left: Constant(left), right: Constant(right), .. } => {
             Some(if when.admit(Some(left.cmp(&right))) { Known::Jumps } else { Known::Nothing })
         }
+        BranchInteger { when, left, right, .. } if left == right => {
+            Some(if when.admit(Some(std::cmp::Ordering::Equal)) {
+                Known::Jumps
+            } else {
+                Known::Nothing
+            })
+        }
+        Force { object, .. } | PeekTarget { object, .. }
+            if matches!(values.origin(object), Some(Force { .. } | PeekTarget { .. })) =>
+        {
+            same(object.into())
+        }
         Deref { link: object, .. }
         | Force { object, .. }
         | Peek { object, .. }
