@@ -178,7 +178,7 @@ instructions! {
 
     /// Sets the outcome of an object that stores its value. The absent mark stands for failure.
     Keep "keep" { object: Ref, value: Ref }
-    /// Sets for good the outcome of a remembered key, or that of a thunk.
+    /// Sets the outcome of a remembered key, or for good that of a thunk.
     Remember "remember" { object: Ref, key: KeyId, value: Ref }
     /// Gives the outcome that `remember`, `memoize` or `lookup` has left, which may be the absent
     /// mark. Fails if there is none, or if it is out of date. Of a thunk it reads only the memo.

@@ -53,6 +53,8 @@ pub struct Module<'a> {
 pub struct Key {
     pub name: Rc<str>,
     pub remembered: bool,
+    /// It only saves computing a value again, so no program can tell whether an object has it.
+    pub is_memo: bool,
     /// The canonical name, if a host may look the field up.
     pub exposed: Option<String>,
 }

@@ -14,6 +14,9 @@ pub struct Block {
 
 /// A block of this size has pages of its own. An allocator would keep them when it is freed.
 const MAPPED: usize = 1 << 20;
+/// Past so many bytes a block asks for huge pages, which are far quicker to get for each byte.
+#[cfg(target_os = "linux")]
+const SMALL_PAGES: usize = 2 << 20;
 
 impl Block {
     pub fn new(size: usize) -> Option<Self> {
@@ -35,6 +38,11 @@ impl Block {
         if size >= MAPPED
             && let Ok(mut pages) = MmapMut::map_anon(size)
         {
+            #[cfg(target_os = "linux")]
+            if let Some(rest) = size.checked_sub(SMALL_PAGES) {
+                // It is only advice, which a kernel without such pages refuses.
+                let _ = pages.advise_range(memmap2::Advice::HugePage, SMALL_PAGES, rest);
+            }
             return Some(Block { start: pages.as_mut_ptr(), size, pages: Some(pages) });
         }
         let start = allocate(layout);

@@ -80,6 +80,7 @@ steps! {
         let object = S::word(cpu, op.c);
         match cached_slot(op.k, object) {
             slot if slot != 0 && object.slot(slot).read().is_set() => cpu.give(object.slot(slot).read().0),
+            slot if slot != 0 && object.slot(slot).read() == Word::ABSENT => fail(cpu),
             _ => slow::<LookUpSlowly>(),
         }
     };

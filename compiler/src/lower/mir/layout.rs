@@ -51,14 +51,14 @@ impl Module<'_> {
             || !matches!(definition, Definition::Held(_))
                 && (kind == Kind::Array || layers().any(|it| it.keeps));
         let members = layers().flat_map(|it| &it.members).map(|it| it.key);
-        let mut keys = class.builders.iter().map(|it| it.0).chain(members);
+        let keys = class.builders.iter().map(|it| it.0).chain(members);
         Layout {
             kind,
             definition,
             stores_value,
             has_state: stores_value
                 || layers().any(|it| it.generator)
-                || keys.any(|it| self.keys[it.index()].remembered),
+                || keys.map(|it| &self.keys[it.index()]).any(|it| it.remembered && !it.is_memo),
             is_hidden: crate::ir::is_bare_kind(kind) && layers().all(|it| it.hidden),
         }
     }

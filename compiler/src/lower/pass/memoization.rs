@@ -187,7 +187,7 @@ fn constant(bits: u64) -> Scalar {
 
 fn add_key(module: &mut Module<'_>, function: FunctionId) -> KeyId {
     let name = module.places.names[module.functions[function.index()].name].clone();
-    module.keys.push(Key { name, remembered: true, exposed: None });
+    module.keys.push(Key { name, remembered: true, is_memo: true, exposed: None });
     KeyId(module.keys.len() as u32 - 1)
 }
 

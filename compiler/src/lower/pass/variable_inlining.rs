@@ -102,7 +102,7 @@ impl Survey<'_, '_> {
         }
     }
 
-    /// Finds the variables that get their owner and their target where they are made.
+    /// Finds the variables that get their owner where they are made, and have no initializer to run.
     fn find_births(&mut self, id: FunctionId) {
         use Instruction::*;
         let function = &self.module.functions[id.index()];
@@ -113,18 +113,19 @@ impl Survey<'_, '_> {
             let (Some(start), Some(born)) = (writers[owner.index()], writers[value.index()]) else {
                 continue;
             };
-            let Some((atom, _)) = self.made(id, &function.lines[born].instruction) else {
+            let Some((atom, class)) = self.made(id, &function.lines[born].instruction) else {
                 continue;
             };
             let is_given = |&it: &usize| matches!(function.lines[it].instruction, Keep { object, .. } if object == value);
             let is_new = matches!(function.lines[start].instruction, New { .. } | Link { .. });
             let is_straight =
                 |at: usize| !joins[at] && target(&function.lines[at].instruction).is_none();
+            let starts_false = self.points_to.layouts[class.index()].definition == Definition::None;
             if is_new
                 && start < born
                 && born < at
                 && (start + 1..=at).all(is_straight)
-                && readers[value.index()].iter().any(is_given)
+                && (starts_false || readers[value.index()].iter().any(is_given))
             {
                 self.births.insert((id, born), owner);
                 self.ties.insert((id, at));
@@ -204,8 +205,11 @@ impl Survey<'_, '_> {
             Origin::Object(class) => self.module.builder(class, key).is_some(),
             _ => false,
         };
-        let Key { remembered, exposed, .. } = &self.module.keys[key.index()];
-        *remembered && exposed.is_none() && self.points_to.held(id, owner).iter().all(has_slot)
+        let Key { remembered, is_memo, exposed, .. } = &self.module.keys[key.index()];
+        *remembered
+            && !is_memo
+            && exposed.is_none()
+            && self.points_to.held(id, owner).iter().all(has_slot)
     }
 
     /// A variable that is at hand in a global is quicker to read than its owner's slot.
@@ -247,6 +251,10 @@ fn rewrite(
 ) {
     use Instruction::*;
 
+    let keeps = function
+        .instructions()
+        .filter_map(|it| if let Keep { object, .. } = *it.1 { Some(object) } else { None });
+    let given: FxHashSet<_> = keeps.collect();
     function.rewrite(|out, at, mut line| {
         match line.instruction {
             Link { to, .. }
@@ -254,7 +262,13 @@ fn rewrite(
             {
                 line.replace(MoveRef { to, from: owner });
             }
-            Remember { key, value, .. } if key_of(value) == Some(key) => return,
+            Remember { object, key, value } if key_of(value) == Some(key) => {
+                if !given.contains(&value) {
+                    let value = out.load(|to| Absent { to });
+                    out.emit(Remember { object, key, value });
+                }
+                return;
+            }
             Lookup { to, object, key, .. } | Recall { to, object, key, .. }
                 if key_of(Ref(to.0)) == Some(key) =>
             {

@@ -62,6 +62,7 @@ pub fn module<'a>(mut unit: Unit<'a>, mut lowered: Lowered) -> Module<'a> {
     let keys = keys.map(|it| Key {
         name: it.name.clone(),
         remembered: it.remembered,
+        is_memo: false,
         exposed: it.exposed.clone(),
     });
     let bare = |at: usize| bytecode::ClassId(numbering.classes.of(lowered.bare[at].0));
