@@ -37,6 +37,7 @@ pub fn lower(program: Program<'_>, optimize: bool) -> Module<'_> {
 
 fn optimise(module: &mut Module<'_>) -> Option<()> {
     module.functions.iter_mut().for_each(simplify);
+    request_fusion::fuse(module);
     parameters::remove_unused(module);
     let mut points_to = PointsTo::new(module)?;
     if reentry::choose_generators(module, &points_to) {

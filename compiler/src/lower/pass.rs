@@ -18,6 +18,7 @@ pub mod memoization;
 pub mod parameters;
 pub mod path_splitting;
 pub mod reentry;
+pub mod request_fusion;
 pub mod scalar_replacement;
 mod speculation;
 pub mod tail_calls;

@@ -83,10 +83,14 @@ steps! {
                         return Flow::Next;
                     }
                     let word = receiver.slot(entry.slot as usize).read();
-                    if entry.getter == Getter::Capture {
+                    if entry.getter == Getter::Capture || entry.getter == Getter::Number && !word.is_pointer() {
                         return cpu.give(word.0);
                     }
-                    let known = if entry.getter == Getter::Target { known_target(word) } else { known_outcome(word) };
+                    let known = match entry.getter {
+                        Getter::Target => known_target(word),
+                        Getter::Outcome => known_outcome(word),
+                        _ => Word::UNSET,
+                    };
                     return if known.is_set() { cpu.give(known.0) } else { enter(cpu, entry.code, 8, receiver.0) };
                 }
             }

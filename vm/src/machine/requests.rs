@@ -53,6 +53,8 @@ pub enum Getter {
     Target,
     /// That too, if it has been remembered for good.
     Outcome,
+    /// That too, if it is a small number.
+    Number,
     /// It only succeeds.
     Nothing,
 }
@@ -108,6 +110,14 @@ fn method(
             ..,
         ] if (object.0, value.0) == (captured.0, to.0) => {
             (capture(layer, position), Getter::Target)
+        }
+        &[
+            Capture { to: captured, object: Ref(0), layer, position },
+            Value { to, object, .. },
+            ReturnRef { value },
+            ..,
+        ] if (object.0, value.0) == (captured.0, to.0) => {
+            (capture(layer, position), Getter::Number)
         }
         &[Recall { to, object: Ref(0), key, .. }, ReturnRef { value }, ..] if value.0 == to.0 => {
             (shape.field_slot(key), Getter::Outcome)

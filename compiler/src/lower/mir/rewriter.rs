@@ -34,6 +34,20 @@ impl Function {
         lines.iter_mut().for_each(|it| retarget(&mut it.instruction, |label| positions[label]));
         (self.lines, self.scalars, self.refs) = (lines, scalars, refs);
     }
+
+    /// Makes it return what a request gives for the reference that it has returned so far.
+    pub fn request_result(&mut self, request: impl Fn(ToRef, Ref, Label) -> Instruction) {
+        self.rewrite(|out, _, line| match line.instruction {
+            Instruction::ReturnRef { value } => {
+                let fail = out.labels(1);
+                let value = out.load(|to| request(to, value, fail));
+                out.emit(Instruction::ReturnRef { value });
+                out.bind(fail);
+                out.emit(Instruction::Fail {});
+            }
+            _ => out.keep(line),
+        });
+    }
 }
 
 impl Rewriter {

@@ -49,7 +49,9 @@ pub fn inline(module: &mut Module<'_>, points_to: &PointsTo) {
             keys.get(atom).copied()
         };
         match builders.get(&id) {
-            Some(key) if !refused.contains(key) => give_target(function),
+            Some(key) if !refused.contains(key) => {
+                function.request_result(|to, link, fail| Instruction::Deref { to, link, fail })
+            }
             _ => rewrite(function, key_of, |at| births.get(&(id, at)).copied()),
         }
     }
@@ -228,20 +230,6 @@ fn only_captures(function: &Function) -> bool {
                 .iter()
                 .all(|&at| matches!(function.lines[at].instruction, Instruction::Capture { .. }))
         })
-}
-
-/// Makes a builder give the first target of its variable.
-fn give_target(builder: &mut Function) {
-    builder.rewrite(|out, _, line| match line.instruction {
-        Instruction::ReturnRef { value: link } => {
-            let fail = out.labels(1);
-            let value = out.load(|to| Instruction::Deref { to, link, fail });
-            out.emit(Instruction::ReturnRef { value });
-            out.bind(fail);
-            out.emit(Instruction::Fail {});
-        }
-        _ => out.keep(line),
-    });
 }
 
 fn rewrite(
