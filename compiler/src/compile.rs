@@ -8,7 +8,8 @@ use crate::diagnostic::Diagnostic;
 use crate::emit;
 use crate::lower::lower;
 use crate::project::{Loader, Project, ReadError};
-use crate::resolve::{Goal, resolve};
+pub use crate::resolve::Occurrence;
+use crate::resolve::{self, Goal, resolve};
 use crate::source::Sources;
 
 pub struct Options {
@@ -99,4 +100,25 @@ pub fn compile(
         diagnostics: project.diagnostics,
         sources: project.sources,
     })
+}
+
+/// What an editor needs to know of a program, which may have errors.
+pub struct Inspection {
+    /// In the order of their places in the source.
+    pub occurrences: Vec<Occurrence>,
+    pub diagnostics: Vec<Diagnostic>,
+    pub sources: Sources,
+}
+
+pub fn inspect(
+    main: &Path,
+    options: &Options,
+    loader: &dyn Loader,
+) -> Result<Inspection, ReadError> {
+    let arena = Bump::new();
+    let mut project = Project::new(&arena, loader, &options.include);
+    let main = project.load_main(main)?;
+    let occurrences = resolve::inspect(&arena, &mut project, main);
+    project.diagnostics.sort_by_key(|it| (it.span.file, it.span.start));
+    Ok(Inspection { occurrences, diagnostics: project.diagnostics, sources: project.sources })
 }

@@ -4,59 +4,38 @@
 //! rules that build real ones. Every fact about the program is a query that runs when first asked
 //! and is remembered, since objects nest without end; a query that needs itself is an error.
 //!
-//! - `body`, `roster`, `scope` and `value` hold the source as the queries see it.
-//! - `object`, `derivation`, `parameter`, `member` and `adapter` are the abstract objects.
-//! - `name`, `reference`, `expression`, `field` and `sample` resolve expressions and declarations.
-//! - `clause`, `phrase` and `rewrite` turn phrases into bodies.
-//! - `plan`, `definition`, `assignment`, `conversion`, `macros` and `variant` resolve statements.
-//! - `form` and `check` find the errors that nothing else runs into.
-//! - `message` explains errors, and warns of traps.
-//! - `runner` makes the program that runs a module's tests.
-//! - `module`, `import` and `namespace` join files.
-//! - `export` gives the part of the program that can run.
+//! A query is a function of the [`Resolver`]. The modules are layers, and each may call only those
+//! above it in this list:
+//!
+//! - `id`, `fault`, `model`, `report` and `memo` are the data, and how a query fails or is remembered.
+//! - `objects`, `names`, `phrases`, `expressions` and `statements` answer the queries. Each changes
+//!   only its own tables. Where one needs a later one, it asks through `queries`.
+//! - `message`, `check`, `export` and `occurrence` only ask.
 
-mod adapter;
-mod assignment;
-mod body;
 mod check;
-mod clause;
-mod conversion;
-mod definition;
-mod derivation;
-mod directive;
 mod export;
-mod expression;
+mod expressions;
 mod fault;
-mod field;
-mod form;
-mod import;
-mod macros;
-mod member;
+mod id;
+mod memo;
 mod message;
-mod module;
-mod name;
-mod namespace;
-mod object;
-mod parameter;
-mod phrase;
-mod plan;
-mod reference;
-mod rewrite;
-mod roster;
-mod runner;
-mod sample;
-mod scope;
-mod value;
-mod variant;
-
-use std::rc::Rc;
+mod model;
+mod names;
+mod objects;
+mod occurrence;
+mod phrases;
+mod queries;
+mod report;
+mod statements;
 
 use bumpalo::Bump;
 
+pub use occurrence::Occurrence;
+
 use crate::diagnostic::Severity;
-use crate::ir::{self, BodyId, Expr, ExprId, LocalId, SiteId};
+use crate::ir::{self, BodyId, Expr, ExprId};
 use crate::project::{Project, SourceTree};
-use crate::table::{Interner, Table};
+use crate::table::Interner;
 
 /// What the compiled program does when it runs.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,59 +55,81 @@ pub fn resolve<'a>(
     main: &'a SourceTree<'a>,
     goal: Goal,
 ) -> Option<ir::Program<'a>> {
-    let mut resolver = Resolver {
-        arena,
-        project,
-        reported: Default::default(),
-        checked: 0,
-        exprs: Default::default(),
-        bodies: Default::default(),
-        scopes: Default::default(),
-        locals: Default::default(),
-        values: Default::default(),
-        types: Default::default(),
-        objects: Default::default(),
-        adapters: Default::default(),
-        empty_roster: Rc::default(),
-        clauses: Default::default(),
-        nodes: Default::default(),
-        sites: Default::default(),
-        modules: Default::default(),
-    };
-    let main = resolver.open(main);
-    resolver.check_all();
-    resolver.find_variants();
-    resolver.check_all();
-    if resolver.has_errors() {
+    let cx = &mut Resolver::new(arena, project, names::Names::default());
+    let main = check_program(cx, main);
+    if has_errors(cx.project) {
         return None;
     }
-    resolver.export(main, goal).filter(|_| !resolver.has_errors())
+    let program = export::export(cx, main, goal);
+    message::deliver(cx, None);
+    program.filter(|_| !has_errors(cx.project))
 }
 
-struct Resolver<'a, 'p> {
+/// Reports as `resolve` does, and tells what each place of the user's source means, even after errors.
+pub fn inspect<'a>(
+    arena: &'a Bump,
+    project: &mut Project<'a>,
+    main: &'a SourceTree<'a>,
+) -> Vec<Occurrence> {
+    let cx = &mut Resolver::new(arena, project, names::Names::keeping_uses());
+    check_program(cx, main);
+    occurrence::occurrences(cx)
+}
+
+/// Gives the main module.
+fn check_program<'a>(cx: &mut Resolver<'a, '_>, main: &'a SourceTree<'a>) -> BodyId {
+    let (main, mut checker) = (names::open(cx, main), check::Checker::default());
+    checker.check_all(cx);
+    statements::find_variants(cx);
+    checker.check_all(cx);
+    main
+}
+
+fn has_errors(project: &Project<'_>) -> bool {
+    project.diagnostics.iter().any(|it| it.severity == Severity::Error)
+}
+
+/// The tables of all the layers. What is in each is private to its own.
+pub struct Resolver<'a, 'p> {
     arena: &'a Bump,
     project: &'p mut Project<'a>,
-    reported: fault::Reported,
-    /// How many of the bodies have been checked.
-    checked: usize,
     exprs: Interner<ExprId, Expr<'a>>,
-    bodies: Table<BodyId, body::Body<'a>>,
-    scopes: Table<scope::ScopeId, scope::Scope<'a>>,
-    locals: Table<LocalId, scope::Local<'a>>,
-    values: Table<value::ValueId, value::Value<'a>>,
-    types: Table<parameter::TypeId, parameter::LazyType<'a>>,
-    objects: object::Objects<'a>,
-    adapters: adapter::Adapters,
-    /// Shared by the many bodies that have no members.
-    empty_roster: Rc<roster::Roster<'a>>,
-    clauses: Table<clause::ClauseId, clause::Clause<'a>>,
-    nodes: Table<phrase::NodeId, phrase::Node<'a>>,
-    sites: Table<SiteId, macros::Site>,
-    modules: module::Modules<'a>,
+    bodies: model::Bodies<'a>,
+    scopes: model::Scopes<'a>,
+    locals: model::Locals<'a>,
+    values: model::Values<'a>,
+    modules: model::Modules,
+    reports: report::Reports<'a>,
+    objects: objects::Objects<'a>,
+    types: objects::Types<'a>,
+    names: names::Names<'a>,
+    clauses: phrases::Clauses<'a>,
+    nodes: phrases::Nodes<'a>,
+    statements: statements::Statements<'a>,
+    messages: message::Messages,
 }
 
-impl Resolver<'_, '_> {
-    fn has_errors(&self) -> bool {
-        self.project.diagnostics.iter().any(|it| it.severity == Severity::Error)
+impl<'a, 'p> Resolver<'a, 'p> {
+    fn new(arena: &'a Bump, project: &'p mut Project<'a>, names: names::Names<'a>) -> Self {
+        let (exprs, bodies, scopes, locals, values, modules, reports) = Default::default();
+        let (objects, types, clauses, nodes, statements, messages) = Default::default();
+        Resolver {
+            arena,
+            project,
+            exprs,
+            bodies,
+            scopes,
+            locals,
+            values,
+            modules,
+            reports,
+            objects,
+            types,
+            names,
+            clauses,
+            nodes,
+            statements,
+            messages,
+        }
     }
 }

@@ -8,27 +8,35 @@
 //!   constructed: its allocation, its fields, the thunk that shares its value.
 //! - Code that depends on whether an object will escape is written both ways, as a *choice*.
 //!
+//! Its steps are functions of the [`Specialiser`], in layers: the data (`form` to `job`), then
+//! `object`, `register` and the others up to `inline`, and last `function`, `schedule` and `tables`,
+//! which drive them. Where a step needs a later one, it asks through `recursion`.
+//!
 //! Budgets keep the time linear; running out makes slower code, never wrong code.
 
+mod arguments;
 mod call;
 mod code;
 mod escape;
 mod expression;
 mod field;
 mod form;
+mod function;
 mod generator;
 mod inline;
 mod input;
 mod job;
 mod known;
+mod object;
 mod primitive;
+mod recursion;
+mod register;
 mod schedule;
 mod sharing;
 mod slot;
 mod state;
 mod statement;
 mod statics;
-
 mod synthetic;
 mod tables;
 mod unit;
@@ -56,7 +64,7 @@ pub fn specialise(program: Program<'_>, optimize: bool) -> Module<'_> {
 
 /// What the code since some point does.
 #[derive(Clone, Copy, Default)]
-struct Effects {
+pub struct Effects {
     /// It has an effect, reads state, may run unknown code, or may not end.
     impure: bool,
     /// It makes something with state.
@@ -92,7 +100,7 @@ struct Attempt<T> {
     effects: Effects,
 }
 
-struct Specialiser<'u, 'a> {
+pub struct Specialiser<'u, 'a> {
     unit: &'u mut Unit<'a>,
     code: Code,
     effects: Effects,
@@ -110,7 +118,7 @@ struct Specialiser<'u, 'a> {
     text_hashes: FxHashSet<Scalar>,
     /// The objects that have become real, and have yet to get their state.
     unfilled: Vec<ObjectId>,
-    generators: Vec<generator::Subroutine>,
+    generators: Vec<known::Subroutine>,
     /// Whether every object with state is real from the start.
     shares_state: bool,
     /// How many loops enclose the present code.
@@ -214,7 +222,7 @@ impl<'u, 'a> Specialiser<'u, 'a> {
         let (splice, first) = (self.code.outermost(birth.splice), self.next_object());
         let result = self.in_splice(splice, |this| {
             let result = lower(this);
-            this.fill_objects(first);
+            state::fill_objects(this, first);
             result
         });
         ((self.effects, self.attempt, self.code.count), self.loops) = (outer, loops);

@@ -1,32 +1,21 @@
-//! The messages that need a search of their own, to find what the user meant.
+//! Puts into words the mistakes that need a search, to find what the user meant, and warns of traps.
 //!
-//! Nothing here decides whether a program is valid. A query that fails on the way to a hint only
-//! costs that hint.
-//!
-//! - `describe` has the words for objects.
-//! - `name`, `member`, `declaration`, `conversion` and `phrase` explain the errors of each kind.
-//! - `trap` warns of valid code that is unlikely to mean what it says.
-//! - `spelling` and `habit` judge a name by its text alone.
+//! No query asks it anything, and nothing here decides whether a program is valid. A query that fails
+//! on the way to a hint only costs that hint.
 
 mod conversion;
 mod declaration;
-mod describe;
-mod habit;
+mod delivery;
+mod keyword;
+mod ledger;
 mod member;
 mod name;
 mod phrase;
+mod search;
 mod spelling;
 mod trap;
 
-pub use trap::Hidden;
-
-use super::Resolver;
-
-/// A search may go through the whole program, so only this many messages get one.
-const SEARCHES: usize = 100;
-
-impl Resolver<'_, '_> {
-    fn may_search(&self) -> bool {
-        self.reported.errors() < SEARCHES
-    }
-}
+pub use declaration::undefined_fields;
+pub use delivery::deliver;
+pub use ledger::Messages;
+pub use trap::{report_hidden_fields, warn_of_hidden_field, warn_of_self_reference};

@@ -3,6 +3,7 @@
 mod diagnostics;
 mod mutation;
 mod newcomers;
+mod occurrences;
 mod rules;
 mod scale;
 

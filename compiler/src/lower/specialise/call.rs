@@ -1,195 +1,179 @@
 //! Calls the function that is made of a definition, and reaches the fields and heirs of an unknown
 //! object through a method that each class has.
 
-use o42a_bytecode::{
-    self as bytecode, FunctionId, Instruction, Kind, Label, Output, Ref, RegisterFile, Scalar,
-};
+use o42a_bytecode as bytecode;
+use o42a_bytecode::{FunctionId, Instruction, Kind, Label, Ref};
 
-use super::Specialiser;
 use super::code::Item;
-use super::expression::Base;
-use super::form::{Arguments, Form, LayerForm, Parameters, Selector, SelectorId, StepForm};
-use super::inline::LIGHT;
-use super::job::Job;
-use super::known::{Backing, ObjectId, Partial, PartialId, Step, Val};
-use super::slot::Sort;
+use super::form::{Arguments, Form, Job, LayerForm, Parameters, Selector, SelectorId, StepForm};
+use super::known::{Backing, Base, ObjectId, Partial, PartialId, Sort, Step, Val};
+use super::unit::LIGHT;
+use super::{Specialiser, arguments, escape, expression, field, register, slot};
 use crate::ir::BodyId;
 use crate::lower::mir::{Line, Reason, reference};
 
 /// How many objects may stay virtual in one call.
 const ROOM: usize = 12;
+
 /// After so many functions of one definition, further calls pass real and unknown objects.
 const MAX_VERSIONS: usize = 24;
 
-/// The register in which a function gives the value of an object of the kind, or the object.
-pub fn result_file(request: Option<Kind>) -> Option<RegisterFile> {
-    match request {
-        Some(Kind::Void) => None,
-        Some(Kind::Integer | Kind::Float) => Some(RegisterFile::Scalar),
-        _ => Some(RegisterFile::Ref),
-    }
+/// An empty list of arguments for a version of a body. `callee` is the definition that is called.
+pub fn arguments(cx: &mut Specialiser<'_, '_>, body: BodyId, callee: Option<BodyId>) -> Arguments {
+    let plain = cx.unit.versions.get(&body).is_some_and(|&it| it >= MAX_VERSIONS)
+        && (callee.is_none() || cx.unit.weight(body) > LIGHT);
+    let room = if plain || cx.unit.fuel == 0 { 0 } else { ROOM };
+    Arguments { room, plain, callee, ..Arguments::default() }
 }
 
-impl Specialiser<'_, '_> {
-    pub fn output(&mut self, request: Option<Kind>) -> (Output, Val) {
-        match result_file(request) {
-            None => (Output::None, Val::Void),
-            Some(RegisterFile::Scalar) => {
-                let to = self.code.scalar();
-                let val = if request == Some(Kind::Float) { Val::Float } else { Val::Integer };
-                (Output::Scalar(to), val(Scalar::Register(to.0)))
-            }
-            Some(RegisterFile::Ref) => {
-                let to = self.code.reference();
-                let val = if request == Some(Kind::String) { Val::String } else { Val::Word };
-                (Output::Ref(to), val(Ref(to.0)))
-            }
-        }
+pub fn call(
+    cx: &mut Specialiser<'_, '_>,
+    id: ObjectId,
+    definition: BodyId,
+    fail: Label,
+) -> Option<Val> {
+    (cx.effects.impure, cx.effects.is_heavy) = (true, true);
+    if cx.is_doomed() {
+        return None;
     }
-
-    /// An empty list of arguments for a version of a body. `callee` is the definition that is called.
-    pub fn arguments(&mut self, body: BodyId, callee: Option<BodyId>) -> Arguments {
-        let plain = self.unit.versions.get(&body).is_some_and(|&it| it >= MAX_VERSIONS)
-            && (callee.is_none() || self.unit.weight(body) > LIGHT);
-        let room = if plain || self.unit.fuel == 0 { 0 } else { ROOM };
-        Arguments { room, plain, callee, ..Arguments::default() }
-    }
-
-    pub fn call(&mut self, id: ObjectId, definition: BodyId, fail: Label) -> Option<Val> {
-        (self.effects.impure, self.effects.is_heavy) = (true, true);
-        if self.is_doomed() {
-            return None;
+    let mut arguments = self::arguments(cx, definition, Some(definition));
+    let (object, kind) = (cx.object(id), cx.object(id).traits.kind);
+    let form = match object.backing {
+        // An object with state that nothing has used can be constructed by the callee.
+        Backing::Stateless | Backing::Virtual if object.state.is_none() => {
+            let layers = cx.with_inputs_evaluated(id);
+            Form::Virtual(arguments::pass_layers(cx, &layers, &mut arguments))
         }
-        let mut arguments = self.arguments(definition, Some(definition));
-        let (object, kind) = (self.object(id), self.object(id).traits.kind);
-        let form = match object.backing {
-            // An object with state that nothing has used can be constructed by the callee.
-            Backing::Stateless | Backing::Virtual if object.state.is_none() => {
-                let layers = self.with_inputs_evaluated(id);
-                Form::Virtual(self.pass_layers(&layers, &mut arguments))
-            }
-            Backing::Static(object) => Form::Static(object),
-            Backing::Loaded(object) => return self.request(Val::Word(object), kind, fail),
-            _ => {
-                let (register, form) = self.real(Val::Object(id), Reason::Passed);
-                arguments.refs.push(register);
-                form
+        Backing::Static(object) => Form::Static(object),
+        Backing::Loaded(object) => return cx.request(Val::Word(object), kind, fail),
+        _ => {
+            let (register, form) = escape::real(cx, Val::Object(id), Reason::Passed);
+            arguments.refs.push(register);
+            form
+        }
+    };
+    let function =
+        FunctionId(cx.unit.add_version(definition, Job::Value(form, definition, kind)).0);
+    let (result, val) = register::output(cx, Some(kind));
+    let (scalars, refs) = (arguments.scalars.into(), arguments.refs.into());
+    cx.code.emit(Instruction::Call { function, result, scalars, refs, fail });
+    Some(val)
+}
+
+/// Gets the value of a field or an heir of an unknown object, or without a kind that object.
+pub fn invoke(
+    cx: &mut Specialiser<'_, '_>,
+    id: PartialId,
+    request: Option<Kind>,
+    fail: Label,
+) -> Val {
+    let (mut base, mut steps) = (Val::Partial(id), Vec::new());
+    while let Val::Partial(id) = base {
+        let Partial { base: inner, step } = cx.partials[id].clone();
+        steps.push(step);
+        base = inner;
+    }
+    cx.effects.impure = true;
+    let (result, val) = register::output(cx, request);
+    if cx.is_doomed() {
+        return val;
+    }
+    let refs = vec![escape::word(cx, base, Reason::Passed)];
+    let mut arguments = Arguments { refs, room: ROOM, ..Arguments::default() };
+    let mut forms = Vec::new();
+    for step in steps.into_iter().rev() {
+        let layer = match step {
+            Step::Derive(layer) => layer,
+            Step::Member(key, kind) => {
+                forms.push(StepForm::Member(key, kind));
+                continue;
             }
         };
-        let function =
-            FunctionId(self.unit.add_version(definition, Job::Value(form, definition, kind)).0);
-        let (result, val) = self.output(Some(kind));
-        let (scalars, refs) = (arguments.scalars.into(), arguments.refs.into());
-        self.code.emit(Instruction::Call { function, result, scalars, refs, fail });
-        Some(val)
+        // A method may pass its arguments on to another, so forms must not grow.
+        (arguments.callee, cx.effects.is_heavy) = (Some(layer.body), true);
+        let empty = LayerForm { body: layer.body, captures: [].into() };
+        let added = cx.add_object([layer].into(), Backing::Stateless);
+        let layers = cx.with_inputs_evaluated(added);
+        match &arguments::pass_layers(cx, &layers, &mut arguments)[..] {
+            [] => forms.push(StepForm::Derive(empty)),
+            layers => forms.extend(layers.iter().cloned().map(StepForm::Derive)),
+        }
     }
+    let selector = cx.unit.selectors.intern(Selector { steps: forms.into(), request });
+    let (scalars, refs) = (arguments.scalars.into(), arguments.refs.into());
+    let selector = bytecode::SelectorId(selector.0);
+    cx.code.emit(Instruction::Invoke { selector, result, scalars, refs, fail });
+    val
+}
 
-    /// Gets the value of a field or an heir of an unknown object, or without a kind that object.
-    pub fn invoke(&mut self, id: PartialId, request: Option<Kind>, fail: Label) -> Val {
-        let (mut base, mut steps) = (Val::Partial(id), Vec::new());
-        while let Val::Partial(id) = base {
-            let Partial { base: inner, step } = self.partials[id].clone();
-            steps.push(step);
-            base = inner;
-        }
-        self.effects.impure = true;
-        let (result, val) = self.output(request);
-        if self.is_doomed() {
-            return val;
-        }
-        let refs = vec![self.word(base, Reason::Passed)];
-        let mut arguments = Arguments { refs, room: ROOM, ..Arguments::default() };
-        let mut forms = Vec::new();
-        for step in steps.into_iter().rev() {
-            let layer = match step {
-                Step::Derive(layer) => layer,
-                Step::Member(key, kind) => {
-                    forms.push(StepForm::Member(key, kind));
-                    continue;
+/// The `invoke` at `start` has given an object, from whose `value` the `eager` one is made. Unless
+/// that is used, a method that gives only the value takes the place of all this.
+pub fn offer_request(
+    cx: &mut Specialiser<'_, '_>,
+    start: usize,
+    eager: Ref,
+    value: Val,
+    kind: Kind,
+    fail: Label,
+) -> Option<Val> {
+    let Item::Line(Line {
+        instruction: Instruction::Invoke { selector, scalars, refs, .. }, ..
+    }) = &cx.code.items[start]
+    else {
+        return None;
+    };
+    let steps = cx.unit.selectors[SelectorId(selector.0)].steps.clone();
+    let (scalars, refs) = (scalars.clone(), refs.clone());
+    let (slot, switch) = (cx.slot(Sort::of_value(kind)), cx.code.switches.push(false));
+    slot::write_slot(cx, slot, value, Reason::Returned);
+    let whole = cx.code.items.split_off(start);
+
+    let selector = cx.unit.selectors.intern(Selector { steps, request: Some(kind) });
+    let (selector, (result, value)) =
+        (bytecode::SelectorId(selector.0), register::output(cx, Some(kind)));
+    cx.code.emit(Instruction::Invoke { selector, result, scalars, refs, fail });
+    slot::write_slot(cx, slot, value, Reason::Returned);
+    let middle = cx.code.items.len();
+    cx.code.items.extend(whole);
+    cx.code.choose(switch, start, middle);
+    cx.code.demands.insert(reference(eager.0), switch);
+    Some(slot.value(kind))
+}
+
+/// The code of a method. For an unknown object, each step is an instruction of its own.
+pub fn method(
+    cx: &mut Specialiser<'_, '_>,
+    selector: &Selector,
+    mut object: Val,
+    fail: Label,
+) -> Option<Val> {
+    let is_fallback = matches!(object, Val::Word(_));
+    let mut next = Parameters { scalars: 0, refs: 1 };
+    let mut base = None;
+    for (at, step) in selector.steps.iter().enumerate() {
+        let inherited = matches!(selector.steps.get(at + 1), Some(StepForm::Derive(_)));
+        let present = base.take().unwrap_or(Base::Existing(object));
+        base = Some(match step {
+            StepForm::Member(key, kind) => {
+                object = expression::existing(cx, present);
+                match object {
+                    Val::Word(_) if is_fallback => {
+                        Base::Existing(field::look_up(cx, object, *key, fail))
+                    }
+                    _ => field::member(cx, object, *key, *kind, inherited, fail)?,
                 }
-            };
-            // A method may pass its arguments on to another, so forms must not grow.
-            (arguments.callee, self.effects.is_heavy) = (Some(layer.body), true);
-            let empty = LayerForm { body: layer.body, captures: [].into() };
-            let added = self.add_object([layer].into(), Backing::Stateless);
-            let layers = self.with_inputs_evaluated(added);
-            match &self.pass_layers(&layers, &mut arguments)[..] {
-                [] => forms.push(StepForm::Derive(empty)),
-                layers => forms.extend(layers.iter().cloned().map(StepForm::Derive)),
             }
-        }
-        let selector = self.unit.selectors.intern(Selector { steps: forms.into(), request });
-        let (scalars, refs) = (arguments.scalars.into(), arguments.refs.into());
-        let selector = bytecode::SelectorId(selector.0);
-        self.code.emit(Instruction::Invoke { selector, result, scalars, refs, fail });
-        val
-    }
-
-    /// The `invoke` at `start` has given an object, from whose `value` the `eager` one is made. Unless
-    /// that is used, a method that gives only the value takes the place of all this.
-    pub fn offer_request(
-        &mut self,
-        start: usize,
-        eager: Ref,
-        value: Val,
-        kind: Kind,
-        fail: Label,
-    ) -> Option<Val> {
-        let Item::Line(Line {
-            instruction: Instruction::Invoke { selector, scalars, refs, .. },
-            ..
-        }) = &self.code.items[start]
-        else {
-            return None;
-        };
-        let steps = self.unit.selectors[SelectorId(selector.0)].steps.clone();
-        let (scalars, refs) = (scalars.clone(), refs.clone());
-        let (slot, switch) = (self.slot(Sort::of_value(kind)), self.code.switches.push(false));
-        self.write_slot(slot, value, Reason::Returned);
-        let whole = self.code.items.split_off(start);
-
-        let selector = self.unit.selectors.intern(Selector { steps, request: Some(kind) });
-        let (selector, (result, value)) =
-            (bytecode::SelectorId(selector.0), self.output(Some(kind)));
-        self.code.emit(Instruction::Invoke { selector, result, scalars, refs, fail });
-        self.write_slot(slot, value, Reason::Returned);
-        let middle = self.code.items.len();
-        self.code.items.extend(whole);
-        self.code.choose(switch, start, middle);
-        self.code.demands.insert(reference(eager.0), switch);
-        Some(slot.value(kind))
-    }
-
-    /// The code of a method. For an unknown object, each step is an instruction of its own.
-    pub fn method(&mut self, selector: &Selector, mut object: Val, fail: Label) -> Option<Val> {
-        let is_fallback = matches!(object, Val::Word(_));
-        let mut next = Parameters { scalars: 0, refs: 1 };
-        let mut base = None;
-        for (at, step) in selector.steps.iter().enumerate() {
-            let inherited = matches!(selector.steps.get(at + 1), Some(StepForm::Derive(_)));
-            let present = base.take().unwrap_or(Base::Existing(object));
-            base = Some(match step {
-                StepForm::Member(key, kind) => {
-                    object = self.existing(present);
-                    match object {
-                        Val::Word(_) if is_fallback => {
-                            Base::Existing(self.look_up(object, *key, fail))
-                        }
-                        _ => self.member(object, *key, *kind, inherited, fail)?,
+            StepForm::Derive(layer) => {
+                let layer = arguments::receive_layer(cx, layer, &mut next);
+                match expression::opened(cx, present) {
+                    Base::Existing(ancestor) if is_fallback => {
+                        Base::Existing(expression::derive_really(cx, ancestor, &layer))
                     }
+                    present => expression::derive(cx, present, layer),
                 }
-                StepForm::Derive(layer) => {
-                    let layer = self.receive_layer(layer, &mut next);
-                    match self.opened(present) {
-                        Base::Existing(ancestor) if is_fallback => {
-                            Base::Existing(self.derive_really(ancestor, &layer))
-                        }
-                        present => self.derive(present, layer),
-                    }
-                }
-            });
-        }
-        let object = self.existing(base?);
-        selector.request.map_or(Some(object), |kind| self.request(object, kind, fail))
+            }
+        });
     }
+    let object = expression::existing(cx, base?);
+    selector.request.map_or(Some(object), |kind| cx.request(object, kind, fail))
 }

@@ -1,19 +1,12 @@
-//! Forms: what is known of an object, apart from the registers that hold its parts.
-//!
-//! A function is made once for each form of its object, and takes those parts as arguments. A class
-//! is the form of a real object.
+//! Forms: what is known of an object, apart from the registers that hold its parts. And the things
+//! that are named by forms: classes, selectors, objects that exist once, and the jobs that make functions.
 
 use std::rc::Rc;
 
-use o42a_bytecode::{Kind, Ref, Scalar};
+use o42a_bytecode::{Kind, Ref, RegisterFile, Scalar, Signature};
 
-use super::Specialiser;
-use super::known::{Backing, Layer, Stored, Val};
-use super::slot::Sort;
-use super::statics::StaticId;
 use crate::ir::{BodyId, KeyId};
-use crate::lower::mir::Reason;
-use crate::stack::deeper;
+use crate::lower::mir::TextId;
 use crate::table::ids;
 
 ids! { ClassId, SelectorId }
@@ -93,104 +86,65 @@ impl Parameters {
     }
 }
 
-impl Specialiser<'_, '_> {
-    /// Takes an object apart into a form and arguments.
-    fn pass(&mut self, (val, is_enclosing): (Val, bool), arguments: &mut Arguments) -> Form {
-        let val = self.loaded(val);
-        let val = if is_enclosing { val } else { self.stand_in(val, Reason::Passed) };
-        let is_scalar = match Sort::of(val) {
-            Sort::Integer => Some((Kind::Integer, Form::Integer)),
-            Sort::Float => Some((Kind::Float, Form::Float)),
-            _ => None,
-        };
-        if let Some((kind, form)) = is_scalar {
-            arguments.scalars.push(self.scalar(val, kind));
-            return form;
-        }
-        if let Val::Object(id) = val {
-            let object = self.object(id);
-            let recurs = object.layers.iter().any(|it| Some(it.body) == arguments.callee);
-            if let Backing::Static(object) = object.backing {
-                return Form::Static(object);
-            }
-            if arguments.room > 0 && !recurs && self.may_be_copied(id) {
-                arguments.room -= 1;
-                let layers = deeper(|| self.with_inputs_evaluated(id));
-                return Form::Virtual(deeper(|| self.pass_layers(&layers, arguments)));
-            }
-        }
-        let is_stateless =
-            matches!(val, Val::Object(id) if self.object(id).backing == Backing::Stateless);
-        let (register, form) = match arguments.plain || is_stateless {
-            true => (self.exposed(val, Reason::Passed), Form::Word),
-            false if val == Val::Void => return Form::Void,
-            false => self.real(val, Reason::Passed),
-        };
-        arguments.refs.push(register);
-        form
-    }
-
-    pub fn pass_layers(&mut self, layers: &[Layer], arguments: &mut Arguments) -> Rc<[LayerForm]> {
-        let mut pass = |layer: &Layer| LayerForm {
-            body: layer.body,
-            captures: self
-                .outgoing_captures(layer)
-                .into_iter()
-                .map(|it| self.pass(it, arguments))
-                .collect(),
-        };
-        layers.iter().map(&mut pass).collect()
-    }
-
-    /// Puts an object together again from the arguments of the present function.
-    pub fn receive(&mut self, form: &Form, next: &mut Parameters) -> Val {
-        let (scalar, register) = (Scalar::Register(next.scalars), Ref(next.refs));
-        let Form::Virtual(layers) = form else {
-            next.count(form);
-            return match form {
-                Form::Integer => Val::Integer(scalar),
-                Form::Float => Val::Float(scalar),
-                _ => self.adopt(form, register),
-            };
-        };
-        let layers = layers.iter().map(|it| self.receive_layer(it, next)).collect();
-        self.construct(layers)
-    }
-
-    pub fn receive_layer(&mut self, layer: &LayerForm, next: &mut Parameters) -> Layer {
-        Layer {
-            body: layer.body,
-            captures: layer.captures.iter().map(|it| self.receive(it, next)).collect(),
-        }
-    }
-
-    /// The real object of that form which a register holds.
-    pub fn adopt(&mut self, form: &Form, object: Ref) -> Val {
-        match *form {
-            Form::Void => Val::Void,
-            Form::Integer => self.unboxed(object, Kind::Integer),
-            Form::Float => self.unboxed(object, Kind::Float),
-            Form::String => Val::String(object),
-            Form::Word | Form::Virtual(_) => Val::Word(object),
-            Form::Static(id) => self.known_value(id).unwrap_or(Val::Word(object)),
-            Form::Class(class) => {
-                let layers = self.unit.classes[class].layers.clone();
-                let layers = layers.iter().map(|layer| {
-                    let captures =
-                        layer.captures.iter().zip(0..).map(|(form, position)| match form {
-                            Form::Void | Form::Static(_) => self.adopt(form, object),
-                            _ => Val::Stored(self.stored.push(Stored {
-                                object,
-                                layer: layer.body,
-                                position,
-                                form: form.clone(),
-                            })),
-                        });
-                    Layer { body: layer.body, captures: captures.collect() }
-                });
-                let layers = layers.collect();
-                Val::Object(self.add_object(layers, Backing::Real(object, class)))
-            }
-        }
+/// The register in which a function gives the value of an object of the kind, or the object.
+pub fn result_file(request: Option<Kind>) -> Option<RegisterFile> {
+    match request {
+        Some(Kind::Void) => None,
+        Some(Kind::Integer | Kind::Float) => Some(RegisterFile::Scalar),
+        _ => Some(RegisterFile::Ref),
     }
 }
+
+ids! { JobId }
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Job {
+    Entry,
+    Export(usize),
+    Static(StaticId),
+    /// Runs the definition, in the given layer, of an object of the form and the kind.
+    Value(Form, BodyId, Kind),
+    /// As `Value`, with a reference as its result.
+    Thunk(Form, BodyId, Kind),
+    LayerDefinition(BodyId),
+    LayerBuilder(BodyId, KeyId),
+    ClassDefinition(ClassId),
+    ClassBuilder(ClassId, KeyId),
+    /// Without a class, the fallback.
+    Method(SelectorId, Option<ClassId>),
+    /// That generator with its variables in registers.
+    Quick(JobId),
+}
+
+impl Selector {
+    pub fn signature(&self) -> Signature {
+        let mut count = Parameters { scalars: 0, refs: 1 };
+        for step in self.steps.iter() {
+            if let StepForm::Derive(layer) = step {
+                count.count_layer(layer);
+            }
+        }
+        Signature { scalars: count.scalars, refs: count.refs, result: result_file(self.request) }
+    }
+}
+
+ids! { StaticId }
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Static {
+    Key(KeyId),
+    /// A remembered field of a static object whose layers are known.
+    Field(StaticId, KeyId),
+    /// The value of a static object that runs its definition once.
+    Value(StaticId, Kind),
+    /// An object without state that captures only static ones.
+    Constant(ClassId),
+    /// The slots of a row of literals, which nothing can change.
+    Row(RowId),
+    /// The number in a text, which is read when the program runs, but only once.
+    Parsed(TextId, Kind),
+    /// The thunk for a heavy value that needs nothing but static objects.
+    Thunk(JobId),
+}
+
+ids! { RowId }

@@ -5,16 +5,13 @@
 
 use std::rc::Rc;
 
-use o42a_bytecode::{Instruction, IntegerOp, Kind, LayerId, Outcomes, Ref, Scalar};
+use o42a_bytecode::{Kind, Label, Ref, Scalar, ToScalar};
+use rustc_hash::FxHashMap;
 
-use super::Specialiser;
-use super::code::SpliceId;
-use super::form::{ClassId, Form};
-use super::sharing::Sharing;
-use super::state::State;
-use super::statics::StaticId;
-use crate::ir::{BodyId, KeyId, is_bare_kind};
-use crate::lower::mir::{Reason, TextId};
+use super::code::{SpliceId, SwitchId};
+use super::form::{ClassId, Form, StaticId};
+use crate::ir::{BodyId, KeyId, LocalId};
+use crate::lower::mir::TextId;
 use crate::table::ids;
 
 ids! { ObjectId, StoredId, PartialId }
@@ -134,177 +131,135 @@ impl Layer {
     }
 }
 
-impl super::unit::Unit<'_> {
-    pub fn class_traits(&self, class: ClassId) -> Traits {
-        self.traits(self.classes[class].layers.iter().map(|it| it.body))
-    }
+/// The surroundings of code: an object, the layer that holds the code, and its locals.
+pub struct Env {
+    pub this: Val,
+    pub layer: BodyId,
+    pub locals: FxHashMap<LocalId, Val>,
+}
 
-    fn traits(&self, layers: impl Iterator<Item = BodyId>) -> Traits {
-        let mut traits = Traits {
-            kind: Kind::Void,
-            definition: None,
-            once: false,
-            resumes: false,
-            stateful: false,
-            hidden: true,
-        };
-        for id in layers {
-            let body = self.body(id);
-            if traits.kind == Kind::Void {
-                traits.kind = body.kind;
-            }
-            if body.definition.is_some() || id == self.program.held {
-                (traits.definition, traits.resumes) = (Some(id), body.generator);
-            }
-            traits.once |= body.keeps;
-            traits.stateful |= self.has_stateful_field(id);
-            traits.hidden &= body.hidden;
-        }
-        let is_held = traits.definition == Some(self.program.held);
-        traits.once = traits.kind == Kind::Variable
-            || !is_held && (traits.once || traits.kind == Kind::Array);
-        traits.resumes &= !traits.once;
-        traits.stateful |= traits.once || traits.resumes;
-        traits.hidden &= is_bare_kind(traits.kind);
-        traits
+impl Env {
+    pub fn new(this: Val, layer: BodyId) -> Self {
+        Env { this, layer, locals: FxHashMap::default() }
     }
 }
 
-impl Specialiser<'_, '_> {
-    pub fn object(&self, id: ObjectId) -> &Object {
-        &self.unit.objects[id]
-    }
+/// An object of which only the layers matter, or one that exists.
+pub enum Base {
+    Layers(Vec<Layer>),
+    Existing(Val),
+}
 
-    pub fn next_object(&self) -> ObjectId {
-        ObjectId(self.unit.objects.len() as u32)
-    }
+pub struct Subroutine {
+    /// It is on if the generator has escaped after all.
+    pub switch: SwitchId,
+    pub code: SpliceId,
+    pub entry: Label,
+    pub value: Slot,
+    pub way_back: ToScalar,
+    /// Where it ends on success and on failure, and where each request goes on from there.
+    pub ends: [Label; 2],
+    pub requests: Vec<[Label; 2]>,
+}
 
-    pub fn top(&self, id: ObjectId) -> BodyId {
-        self.object(id).layers.last().map_or(self.unit.program.held, |it| it.body)
-    }
+/// What is known of the value of an object that may be requested again.
+#[derive(Clone, Copy, Default)]
+pub enum Sharing {
+    /// Nothing can request it again.
+    #[default]
+    Never,
+    Possible,
+    /// It is a link whose target takes no code to find.
+    Target(Val),
+    /// Its definition is heavy, and has been inlined once. The switch makes that force the thunk.
+    Inlined(Ref, SwitchId),
+    /// It has a thunk at its birth, which its requests force if its definition is heavy.
+    Thunk {
+        thunk: Ref,
+        is_heavy: bool,
+    },
+}
 
-    pub fn size(&self, val: Val) -> u32 {
+/// How a register holds an object.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sort {
+    Integer,
+    Float,
+    String,
+    Word,
+}
+
+#[derive(Clone, Copy)]
+pub struct Slot(pub Sort, pub u32);
+
+impl Sort {
+    pub fn of(val: Val) -> Self {
         match val {
-            Val::Object(id)
-                if matches!(self.object(id).backing, Backing::Stateless | Backing::Virtual) =>
-            {
-                self.object(id).size
-            }
-            _ => 0,
-        }
-    }
-
-    pub fn add_object(&mut self, layers: Rc<[Layer]>, backing: Backing) -> ObjectId {
-        let traits = self.unit.traits(layers.iter().map(|it| it.body));
-        let size = layers
-            .iter()
-            .flat_map(|it| it.captures.iter())
-            .fold(1, |sum: u32, &it| sum.saturating_add(self.size(it)));
-        self.unit.objects.push(Object {
-            layers,
-            traits,
-            backing,
-            size,
-            birth: Some(Birth { splice: self.code.splice(), loops: self.loops }),
-            is_lasting: matches!(backing, Backing::Static(_)),
-            sharing: Sharing::Never,
-            fields: Vec::new(),
-            evaluated: None,
-            state: None,
-        })
-    }
-
-    /// A new object, which is virtual.
-    pub fn construct(&mut self, layers: Vec<Layer>) -> Val {
-        let id = self.add_object(layers.into(), Backing::Stateless);
-        let traits = self.object(id).traits;
-        if traits.stateful {
-            self.effects.fresh = true;
-            self.effects.makes_owner |= traits.kind != Kind::Array;
-            self.unit.objects[id].backing = Backing::Virtual;
-            if self.shares_state && (traits.once || traits.resumes) {
-                self.escape(id, Reason::Shared);
-            }
-        }
-        Val::Object(id)
-    }
-
-    /// The layers of an object, if they are known. The object has been loaded.
-    pub fn layers(&self, val: Val) -> Option<Rc<[Layer]>> {
-        let kind = match val {
-            Val::Void => return Some(Rc::default()),
-            Val::Object(id) => return Some(self.object(id).layers.clone()),
             Val::Integer(_) | Val::IntegerOrder(..) | Val::FloatOrder(..) | Val::IntegerHash(_) => {
-                Kind::Integer
+                Sort::Integer
             }
-            Val::Float(_) => Kind::Float,
-            Val::Text(_) | Val::Char(_) | Val::String(_) => Kind::String,
-            Val::Word(_) | Val::Stored(_) | Val::Partial(_) => return None,
-        };
-        let held = Layer { body: self.unit.program.held, captures: [val].into() };
-        Some(self.root_layers(kind).chain([held]).collect())
+            Val::Float(_) => Sort::Float,
+            Val::Text(_) | Val::Char(_) | Val::String(_) => Sort::String,
+            _ => Sort::Word,
+        }
     }
 
-    pub fn root_layers(&self, kind: Kind) -> impl Iterator<Item = Layer> {
-        self.unit.program.roots[kind as usize]
-            .iter()
-            .map(|&body| Layer { body, captures: Rc::default() })
-    }
-
-    /// Loads a stored capture.
-    pub fn loaded(&mut self, val: Val) -> Val {
-        let Val::Stored(id) = val else { return val };
-        let form = self.stored[id].form.clone();
-        let register = self.load_stored(id);
-        self.adopt(&form, register)
-    }
-
-    pub fn load_stored(&mut self, id: StoredId) -> Ref {
-        let Stored { object, layer, position, .. } = self.stored[id];
-        self.code.load(|to| Instruction::Capture { to, object, layer: LayerId(layer.0), position })
-    }
-
-    /// The value of an object of the kind, which the register holds.
-    pub fn unboxed(&mut self, from: Ref, kind: Kind) -> Val {
+    /// That of the value of an object of the kind.
+    pub fn of_value(kind: Kind) -> Self {
         match kind {
-            Kind::Void => Val::Void,
-            Kind::Integer => {
-                Val::Integer(self.code.compute(|to| Instruction::UnboxInteger { to, from }))
-            }
-            Kind::Float => Val::Float(self.code.compute(|to| Instruction::UnboxFloat { to, from })),
-            Kind::String => Val::String(from),
-            Kind::Link | Kind::Variable | Kind::Row | Kind::Array => Val::Word(from),
+            Kind::Integer => Sort::Integer,
+            Kind::Float => Sort::Float,
+            Kind::String => Sort::String,
+            _ => Sort::Word,
+        }
+    }
+}
+
+impl Slot {
+    /// What the register holds now.
+    pub fn content(self) -> Val {
+        match self {
+            Slot(Sort::Integer, register) => Val::Integer(Scalar::Register(register)),
+            Slot(Sort::Float, register) => Val::Float(Scalar::Register(register)),
+            Slot(Sort::String, register) => Val::String(Ref(register)),
+            Slot(Sort::Word, register) => Val::Word(Ref(register)),
         }
     }
 
-    /// The bits of an integer or float value.
-    pub fn scalar(&mut self, val: Val, kind: Kind) -> Scalar {
-        match (val, kind) {
-            (Val::Integer(scalar), Kind::Integer) | (Val::Float(scalar), Kind::Float) => scalar,
-            (Val::IntegerOrder(left, right), Kind::Integer) => {
-                self.integer_op(IntegerOp::Compare, left, right)
-            }
-            (Val::IntegerHash(integer), Kind::Integer) => {
-                let hash = self.named_native("hash_integer", vec![integer], Vec::new());
-                self.scalar(hash, kind)
-            }
-            (Val::FloatOrder(left, right), Kind::Integer) => {
-                let (to, end) = (self.code.scalar(), self.code.label());
-                for (order, when) in [(-1, Outcomes::LESS), (1, Outcomes::GREATER)] {
-                    self.code.set(to, order);
-                    self.code.emit(Instruction::BranchFloat { when, left, right, target: end });
-                }
-                self.code.set(to, 0);
-                self.code.bind(end, false);
-                Scalar::Register(to.0)
-            }
-            _ => {
-                let from = self.word(val, Reason::Stored);
-                match kind {
-                    Kind::Float => self.code.compute(|to| Instruction::UnboxFloat { to, from }),
-                    _ => self.code.compute(|to| Instruction::UnboxInteger { to, from }),
-                }
-            }
-        }
+    /// As `content`, where that is the value of an object of the kind.
+    pub fn value(self, kind: Kind) -> Val {
+        if kind == Kind::Void { Val::Void } else { self.content() }
     }
+}
+
+/// An object that has none yet has not been used.
+pub struct State {
+    /// It holds the object once the switch is on.
+    pub register: Ref,
+    pub switch: SwitchId,
+    pub class: Option<ClassId>,
+    /// It is real and has got its state, so anything more is left to the VM.
+    pub is_filled: bool,
+    pub cell: Option<Cell>,
+    /// The remembered fields that have been built at its birth, each with whether that made state.
+    pub fields: Vec<(KeyId, Val, bool)>,
+    /// The kept links that stand for fields which are evaluated at their first access.
+    pub links: FxHashMap<KeyId, ObjectId>,
+    /// How many owners it has.
+    pub depth: u32,
+    /// Its definition is being inlined.
+    pub running: bool,
+    /// Its place among the generators of the function.
+    pub generator: Option<usize>,
+}
+
+/// The stored value of a variable, an array or a kept object.
+#[derive(Clone, Copy)]
+pub enum Cell {
+    /// The value, which never changes.
+    Known(Val),
+    /// The items of an array, which are absent if it is false.
+    Items(Ref),
+    /// With a flag if the definition may not have run yet.
+    Changing(Slot, Option<ToScalar>),
 }

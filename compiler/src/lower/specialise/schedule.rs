@@ -6,9 +6,8 @@ use o42a_bytecode::{Instruction, Kind, Operand, Table};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::Note;
-use super::form::{ClassId, Form, SelectorId, StepForm};
-use super::job::{Job, JobId};
-use super::statics::{Static, StaticId};
+use super::form::{ClassId, Form, Job, JobId, SelectorId, Static, StaticId, StepForm};
+use super::function;
 use super::unit::Unit;
 use crate::ir::{BodyId, Entry, KeyId, is_bare_kind};
 use crate::lower::mir::{Function, Role};
@@ -85,7 +84,7 @@ impl<'u, 'a> Schedule<'u, 'a> {
             schedule.expose(class);
         }
         while let Some(job) = schedule.pending.pop_front() {
-            let (mut function, notes) = schedule.unit.write(job);
+            let (mut function, notes) = function::write(schedule.unit, job);
             jumps::straighten(&mut function);
             if schedule.unit.optimize {
                 dead_code::remove_unused(&mut function);

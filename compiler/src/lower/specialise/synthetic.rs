@@ -1,39 +1,15 @@
 //! The bodies that the specialiser makes, to stand for what it has worked out or put off.
-//!
-//! They are numbered after those of the source, and each is made once.
 
 use std::rc::Rc;
 
 use o42a_bytecode::Kind;
-use rustc_hash::FxHashMap;
 
 use super::form::{Class, ClassId, Form, LayerForm};
-use super::unit::Unit;
+use super::unit::{Synthetic, SyntheticBodies, Unit};
 use crate::ir::{
-    Action, Body, BodyId, Call, Expr, ExprId, KeyId, LocalId, Member, Primitive, Program,
-    Statement, Value, Variable, is_bare_kind,
+    Action, Body, BodyId, Call, Expr, KeyId, Member, Primitive, Program, Statement, Value,
+    Variable, is_bare_kind,
 };
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Synthetic {
-    /// Overrides a field by the target or the value of what it captures, which it may have to force.
-    Override { key: KeyId, kind: Kind, forces: bool },
-    /// A link or a row whose value is what it captures, which it may have to force.
-    Giving { kind: Kind, forces: bool },
-    /// Makes the value of an object that of what its eager layer holds, which is a thunk.
-    Thunk(Kind),
-    /// A kept link to the expression of an alias or an eager field, in the body that declares it.
-    Denoted(BodyId, ExprId),
-}
-
-pub struct SyntheticBodies {
-    ids: FxHashMap<Synthetic, BodyId>,
-    next: u32,
-    /// What the bodies of inputs capture.
-    given: LocalId,
-    overrides: FxHashMap<KeyId, Vec<BodyId>>,
-    thunks: Vec<BodyId>,
-}
 
 impl SyntheticBodies {
     pub fn new(program: &mut Program<'_>) -> Self {

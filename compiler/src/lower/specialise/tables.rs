@@ -1,15 +1,14 @@
 //! Makes a module of the functions, with the parts of the unit's tables that they use.
 
+use o42a_bytecode as bytecode;
 use o42a_bytecode::{
-    self as bytecode, BareClasses, Class, Entry, Export, FunctionId, GlobalId, Layer, Member,
-    OperandMut, Selector, Table,
+    BareClasses, Class, Entry, Export, FunctionId, GlobalId, Layer, Member, OperandMut, Selector,
+    Table,
 };
 use rustc_hash::FxHashMap;
 
-use super::form::{ClassId, SelectorId};
-use super::job::Job;
+use super::form::{ClassId, Job, SelectorId, Static};
 use super::schedule::Lowered;
-use super::statics::Static;
 use super::unit::Unit;
 use crate::ir::{self, BodyId};
 use crate::lower::mir::{Function, Key, Module, Role};

@@ -5,23 +5,42 @@ use std::rc::Rc;
 use o42a_bytecode::Kind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::form::{Class, ClassId, Selector, SelectorId};
-use super::inline::LIGHT;
-use super::job::{Job, JobId};
-use super::known::{Object, ObjectId, Val};
-use super::statics::{Static, StaticId};
-
-use super::synthetic::SyntheticBodies;
-use crate::ir::{Body, BodyId, Entry, Expr, ExprId, KeyId, Primitive, Program, Survey};
+use super::form::{Class, ClassId, Job, JobId, RowId, Selector, SelectorId, Static, StaticId};
+use super::known::{Object, ObjectId, Traits, Val};
+use crate::ir::{
+    Body, BodyId, Entry, Expr, ExprId, KeyId, LocalId, Primitive, Program, Survey, is_bare_kind,
+};
 use crate::lower::mir::{NameId, Place, PlaceId, Places, TextId};
 use crate::source::Span;
 use crate::stack::deeper;
-use crate::table::{IdMap, IdSet, Interner, Table, ids};
-
-ids! { RowId }
+use crate::table::{IdMap, IdSet, Interner, Table};
 
 /// The definitions that may be inlined in all: a fixed number, and more for each body.
 const FUEL: (usize, usize) = (100_000, 12);
+
+/// A definition of at most this weight is charged to the place that constructs its object.
+pub const LIGHT: u32 = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Synthetic {
+    /// Overrides a field by the target or the value of what it captures, which it may have to force.
+    Override { key: KeyId, kind: Kind, forces: bool },
+    /// A link or a row whose value is what it captures, which it may have to force.
+    Giving { kind: Kind, forces: bool },
+    /// Makes the value of an object that of what its eager layer holds, which is a thunk.
+    Thunk(Kind),
+    /// A kept link to the expression of an alias or an eager field, in the body that declares it.
+    Denoted(BodyId, ExprId),
+}
+
+pub struct SyntheticBodies {
+    pub ids: FxHashMap<Synthetic, BodyId>,
+    pub next: u32,
+    /// What the bodies of inputs capture.
+    pub given: LocalId,
+    pub overrides: FxHashMap<KeyId, Vec<BodyId>>,
+    pub thunks: Vec<BodyId>,
+}
 
 pub struct Unit<'a> {
     pub program: Program<'a>,
@@ -275,5 +294,41 @@ impl<'a> Unit<'a> {
             | Expr::Within(inner, ..) => self.expr_weight(inner),
             _ => 0,
         })
+    }
+}
+
+impl Unit<'_> {
+    pub fn class_traits(&self, class: ClassId) -> Traits {
+        self.traits(self.classes[class].layers.iter().map(|it| it.body))
+    }
+
+    pub fn traits(&self, layers: impl Iterator<Item = BodyId>) -> Traits {
+        let mut traits = Traits {
+            kind: Kind::Void,
+            definition: None,
+            once: false,
+            resumes: false,
+            stateful: false,
+            hidden: true,
+        };
+        for id in layers {
+            let body = self.body(id);
+            if traits.kind == Kind::Void {
+                traits.kind = body.kind;
+            }
+            if body.definition.is_some() || id == self.program.held {
+                (traits.definition, traits.resumes) = (Some(id), body.generator);
+            }
+            traits.once |= body.keeps;
+            traits.stateful |= self.has_stateful_field(id);
+            traits.hidden &= body.hidden;
+        }
+        let is_held = traits.definition == Some(self.program.held);
+        traits.once = traits.kind == Kind::Variable
+            || !is_held && (traits.once || traits.kind == Kind::Array);
+        traits.resumes &= !traits.once;
+        traits.stateful |= traits.once || traits.resumes;
+        traits.hidden &= is_bare_kind(traits.kind);
+        traits
     }
 }

@@ -1,0 +1,402 @@
+//! Gathers the part of a program that can run.
+//!
+//! A body is live if live code constructs it, and a field of it only if live code looks its key
+//! up. The library is resolved no further than that.
+
+use std::rc::Rc;
+
+use o42a_bytecode::Kind;
+use rustc_hash::FxHashMap;
+
+use super::runner;
+use crate::ir::{
+    self, Action, BodyId, Entry, Expansion, Expr, ExprId, KINDS, KeyId, Program, SiteId, Statement,
+    Variable,
+};
+use crate::resolve::fault::{Fault, Res};
+use crate::resolve::model::{self, Reference};
+use crate::resolve::objects::{self, Access};
+use crate::resolve::{Goal, Resolver, statements};
+use crate::source::FileId;
+use crate::syntax::ast::Sign;
+use crate::table::{IdMap, IdSet};
+
+#[derive(Clone, Copy)]
+enum Item {
+    Expr(ExprId),
+    Body(BodyId),
+    Key(KeyId),
+    /// A declaration or override whose owner and key are both live.
+    Member(BodyId),
+}
+
+/// The items that can run, by their sort.
+#[derive(Default)]
+struct Live {
+    exprs: IdSet<ExprId>,
+    bodies: IdSet<BodyId>,
+    keys: IdSet<KeyId>,
+    members: IdSet<BodyId>,
+}
+
+struct Exporter<'r, 'a, 'p> {
+    cx: &'r mut Resolver<'a, 'p>,
+    live: Live,
+    pending: Vec<Item>,
+    /// The members of live bodies whose key is not live yet.
+    waiting: FxHashMap<KeyId, Vec<BodyId>>,
+    bodies: IdMap<BodyId, Rc<ir::Body>>,
+    keys: IdMap<KeyId, Box<ir::Key>>,
+    globals: IdMap<KeyId, ir::Global>,
+    sites: IdMap<SiteId, Rc<Expansion>>,
+    /// The names that have been given out, by the body that declares them.
+    names: IdMap<BodyId, Rc<str>>,
+    /// The keys that code may look up in an eager object.
+    reachable_keys: IdSet<KeyId>,
+    /// The layers that code may enter or test from outside.
+    entered: IdSet<BodyId>,
+    /// The file whose fields a host may look up.
+    exposed: Option<FileId>,
+}
+
+pub fn export<'a>(cx: &mut Resolver<'a, '_>, main: BodyId, goal: Goal) -> Option<Program<'a>> {
+    let scope = cx.bodies[main].scope;
+    let exporter = Exporter {
+        cx: cx,
+        live: Live::default(),
+        pending: Vec::new(),
+        waiting: FxHashMap::default(),
+        bodies: IdMap::default(),
+        keys: IdMap::default(),
+        globals: IdMap::default(),
+        sites: IdMap::default(),
+        names: IdMap::default(),
+        reachable_keys: IdSet::default(),
+        entered: IdSet::default(),
+        exposed: None,
+    };
+    let program = exporter.program(main, goal);
+    cx.reports.settle(scope, program)
+}
+
+/// The object that running the program evaluates.
+fn main_object(cx: &mut Resolver<'_, '_>, module: Reference) -> Res<Reference> {
+    let Some(main) = objects::loaded_member(cx, "console", "main")? else { return Ok(module) };
+    match objects::find_adapter(cx, module.object, main)? {
+        Some(key) if !objects::derives(cx, module.object, main)? => {
+            objects::adapter_of(cx, module, key)
+        }
+        _ => Ok(module),
+    }
+}
+
+/// The public fields of the main module whose value is a number or a string.
+fn readable_fields(
+    cx: &mut Resolver<'_, '_>,
+    module: Reference,
+    main: BodyId,
+) -> Res<Vec<(String, ExprId, Kind)>> {
+    let mut fields = Vec::new();
+    for &declared in &objects::members(cx, main)?.declarations {
+        let Some(name) = cx.bodies.name_of(declared).filter(|_| !cx.bodies.is_parameter(declared))
+        else {
+            continue;
+        };
+        let Some(key) =
+            objects::find_member(cx, module.object, name.canonical, Access::Public, |_| true)?
+        else {
+            continue;
+        };
+        let mut field = objects::member_of(cx, module, key, module.span)?;
+        if field.prototype || objects::key(cx, declared)? != key {
+            continue;
+        }
+        if objects::interface(cx, field.object)?.is_some() {
+            field = objects::dereference(cx, field)?;
+        }
+        if let kind @ (Kind::Integer | Kind::Float | Kind::String) =
+            objects::kind(cx, field.object)?
+        {
+            fields.push((name.canonical.to_owned(), field.expr, kind));
+        }
+    }
+    Ok(fields)
+}
+
+impl<'a> Exporter<'_, 'a, '_> {
+    fn program(mut self, main: BodyId, goal: Goal) -> Res<Program<'a>> {
+        let entry_span = self.cx.bodies[main].span;
+        let module = objects::global_reference(self.cx, KeyId(main.0), entry_span)?;
+        self.mark(Item::Expr(module.expr));
+        let entry = match goal {
+            Goal::Program => {
+                let object = main_object(self.cx, module)?;
+                self.mark(Item::Expr(object.expr));
+                Entry::Program(object.expr, objects::kind(self.cx, object.object)?)
+            }
+            Goal::Tests => {
+                let runner = runner::test_runner(self.cx, module, main)?;
+                self.mark(Item::Expr(runner));
+                Entry::Program(runner, Kind::Void)
+            }
+            Goal::Description => {
+                self.exposed = Some(entry_span.file);
+                Entry::Description(module.expr)
+            }
+        };
+        let exports = readable_fields(self.cx, module, main)?;
+        exports.iter().for_each(|it| self.mark(Item::Expr(it.1)));
+        let mut roots = KINDS.map(|_| Vec::new());
+        for kind in KINDS {
+            let object = objects::root_type(self.cx, kind)?;
+            roots[kind as usize] =
+                objects::layers(self.cx, object)?.iter().map(|it| it.body).collect();
+        }
+        roots.iter().flatten().for_each(|&it| self.mark(Item::Body(it)));
+        while let Some(item) = self.pending.pop() {
+            match item {
+                Item::Expr(expr) => self.expr(expr)?,
+                Item::Body(body) => self.body(body)?,
+                Item::Key(key) => self.key(key),
+                Item::Member(member) => self.member(member)?,
+            }
+        }
+        self.complete_bodies(&roots);
+        let held = self.held_layer(main);
+        Ok(Program {
+            exprs: std::mem::take(&mut self.cx.exprs),
+            locals: self.cx.locals.ids().map(|it| self.cx.locals[it].body).collect(),
+            library: self
+                .bodies
+                .values()
+                .map(|it| it.span.file)
+                .filter(|&it| self.cx.modules.is_library(it))
+                .collect(),
+            bodies: self.bodies,
+            keys: self.keys,
+            globals: self.globals,
+            sites: self.sites,
+            roots,
+            held,
+            entry,
+            main,
+            exports,
+        })
+    }
+
+    fn mark(&mut self, item: Item) {
+        let is_new = match item {
+            Item::Expr(expr) => self.live.exprs.insert(expr),
+            Item::Body(body) => self.live.bodies.insert(body),
+            Item::Key(key) => self.live.keys.insert(key),
+            Item::Member(member) => self.live.members.insert(member),
+        };
+        if is_new {
+            self.pending.push(item);
+        }
+    }
+
+    fn expr(&mut self, expr: ExprId) -> Res<()> {
+        let inner = match self.cx.exprs[expr] {
+            Expr::Global(key) => return self.global(key),
+            Expr::Member(owner, key, _) => {
+                if !matches!(self.cx.exprs[owner], Expr::This(_)) {
+                    self.reachable_keys.insert(key);
+                }
+                [Item::Expr(owner), Item::Key(key)]
+            }
+            Expr::Derive(ancestor, body) => [Item::Expr(ancestor), Item::Body(body)],
+            Expr::Mix(ancestor, sample) => [ancestor, sample].map(Item::Expr),
+            Expr::Deref(inner, _) | Expr::Eager(inner, _) | Expr::Plain(inner, _) => {
+                [inner; 2].map(Item::Expr)
+            }
+            Expr::Within(object, layer, inner) => {
+                self.entered.insert(layer);
+                self.mark(Item::Body(layer));
+                [object, inner].map(Item::Expr)
+            }
+            _ => return Ok(()),
+        };
+        inner.into_iter().for_each(|item| self.mark(item));
+        Ok(())
+    }
+
+    fn global(&mut self, key: KeyId) -> Res<()> {
+        let body = key.declaration();
+        let head = objects::head(self.cx, body)?;
+        let ancestor = head.ancestor.ok_or(Fault::Reported)?.expr;
+        let owner = self.cx.bodies.parent(body).map(|it| KeyId(it.0));
+        self.globals
+            .insert(key, ir::Global { owner, ancestor, body: (!head.transparent).then_some(body) });
+        self.name_key(key);
+        self.mark(Item::Expr(ancestor));
+        if let Some(owner) = owner {
+            let owner = self.cx.exprs.intern(Expr::Global(owner));
+            self.mark(Item::Expr(owner));
+        }
+        if !head.transparent {
+            self.mark(Item::Body(body));
+        }
+        Ok(())
+    }
+
+    fn name_key(&mut self, key: KeyId) -> &mut ir::Key {
+        if !self.keys.contains(key) {
+            let named = ir::Key {
+                name: objects::spelling(self.cx, key.declaration()).unwrap_or_default().into(),
+                exposed: None,
+                remembered: false,
+                varies: false,
+                declarer: self.cx.bodies.parent(key.declaration()).unwrap_or(key.declaration()),
+                holders: Vec::new(),
+            };
+            self.keys.insert(key, Box::new(named));
+        }
+        &mut self.keys[key]
+    }
+
+    fn expose(&mut self, key: KeyId) {
+        let name = self.cx.bodies.name_of(key.declaration()).map(|it| it.canonical.to_owned());
+        self.name_key(key).exposed = name;
+        self.reachable_keys.insert(key);
+        self.mark(Item::Key(key));
+    }
+
+    fn key(&mut self, key: KeyId) {
+        self.name_key(key);
+        self.waiting.remove(&key).into_iter().flatten().for_each(|it| self.mark(Item::Member(it)));
+    }
+
+    fn member(&mut self, declared: BodyId) -> Res<()> {
+        let (key, head) = (objects::key(self.cx, declared)?, objects::head(self.cx, declared)?);
+        let owner = self.cx.bodies.parent(declared).ok_or(Fault::Reported)?;
+        let member = ir::Member {
+            key,
+            ancestor: head.ancestor.map(|it| it.expr),
+            body: (!head.transparent).then_some(declared),
+        };
+        self.name_key(key).holders.push(owner);
+        Rc::make_mut(&mut self.bodies[owner]).members.push(member);
+        member
+            .ancestor
+            .map(Item::Expr)
+            .into_iter()
+            .chain(member.body.map(Item::Body))
+            .for_each(|it| self.mark(it));
+        Ok(())
+    }
+
+    fn body(&mut self, body: BodyId) -> Res<()> {
+        let (head, object) = (objects::head(self.cx, body)?, objects::home_object(self.cx, body)?);
+        let definition = statements::definition(self.cx, body)?;
+        let generator = definition.as_ref().is_some_and(|it| self.statement(it));
+        for &declared in &objects::members(self.cx, body)?.declarations {
+            if !self.cx.bodies.is_static(declared) && !self.cx.bodies.is_parameter(declared) {
+                let key = objects::key(self.cx, declared)?;
+                if self.exposed == Some(self.cx.bodies[declared].span.file) {
+                    self.expose(key);
+                }
+                match self.live.keys.contains(key) {
+                    true => self.mark(Item::Member(declared)),
+                    false => self.waiting.entry(key).or_default().push(declared),
+                }
+            }
+        }
+        // Such an ancestor may be eager, and then the heir's own code looks into an eager object.
+        if let Some(ancestor) = head.ancestor.filter(|it| {
+            it.target
+                || !matches!(
+                    self.cx.exprs[it.expr],
+                    Expr::Global(_) | Expr::Member(..) | Expr::Derive(..)
+                )
+        }) {
+            for layer in objects::layers(self.cx, ancestor.object)? {
+                self.entered.insert(layer.body);
+            }
+        }
+        let ancestor = objects::shape(self.cx, object)?.ancestor;
+        let inherited = ancestor.map_or(Ok(&[][..]), |it| objects::layers(self.cx, it))?;
+        let written = &self.cx.bodies[body];
+        let span = self.cx.scopes[written.scope].blame.unwrap_or(written.span);
+        let exported = ir::Body {
+            owner: self.cx.bodies.syntax(body).and(self.cx.bodies.parent(body)),
+            keeps: head.keeps,
+            generator,
+            // An override will not do: if it is an input, another layer may take its place.
+            base: inherited.iter().map(|it| it.body).rfind(|&it| {
+                self.cx.bodies.syntax(it).is_some_and(|it| matches!(it.sign, Sign::New { .. }))
+            }),
+            definition,
+            ..ir::Body::new(self.body_name(body), span, objects::kind(self.cx, object)?)
+        };
+        self.bodies.insert(body, Rc::new(exported));
+        Ok(())
+    }
+
+    /// The name of the nearest field that the source declares by name.
+    fn body_name(&mut self, body: BodyId) -> Rc<str> {
+        let cx = &*self.cx;
+        let is_written = |it: &BodyId| cx.scopes[cx.bodies[*it].scope].instance.is_none();
+        for outer in
+            std::iter::successors(Some(body), |&it| cx.bodies.parent(it)).filter(is_written)
+        {
+            if !self.names.contains(outer)
+                && let Some(name) = objects::spelling(cx, outer)
+            {
+                self.names.insert(outer, name.into());
+            }
+            if let Some(name) = self.names.get(outer) {
+                return Rc::clone(name);
+            }
+        }
+        "module".into()
+    }
+
+    /// Marks what a statement uses, and tells whether it yields.
+    fn statement(&mut self, statement: &Statement) -> bool {
+        let mut yields = false;
+        statement.each_action(&mut |action| {
+            action.each_expr(&mut |expr| self.mark(Item::Expr(expr)));
+            yields |= matches!(action, Action::Yield(_));
+            if let Action::Expand(site) = *action {
+                let variants = statements::variants(self.cx, site);
+                for variant in &variants {
+                    yields |= self.statement(&variant.statement);
+                    for &(object, layer) in &variant.conditions {
+                        self.entered.insert(layer);
+                        [Item::Expr(object), Item::Body(layer)]
+                            .into_iter()
+                            .for_each(|it| self.mark(it));
+                    }
+                }
+                self.sites.insert(site, Rc::new(Expansion::new(variants)));
+            }
+        });
+        yields
+    }
+
+    /// Adds to each body what depends on all the others.
+    fn complete_bodies(&mut self, roots: &[Vec<BodyId>]) {
+        let is_root = |body: BodyId| roots.iter().any(|it| it.contains(&body));
+        for (id, body) in self.bodies.iter_mut() {
+            let body = Rc::make_mut(body);
+            body.members.sort_unstable_by_key(|it| it.key);
+            let is_reachable = |member: &ir::Member| {
+                let holder = self.cx.bodies.parent(member.key.declaration());
+                self.reachable_keys.contains(member.key)
+                    || holder.is_some_and(|it| is_root(it) || self.entered.contains(it))
+            };
+            body.entered = self.entered.contains(id);
+            body.hidden =
+                is_root(id) || !self.entered.contains(id) && !body.members.iter().any(is_reachable);
+        }
+    }
+
+    fn held_layer(&mut self, main: BodyId) -> BodyId {
+        let (scope, span) = (self.cx.bodies[main].scope, self.cx.bodies[main].span);
+        let id = model::add_body(self.cx, scope, span);
+        let body = ir::Body::new("eager".into(), span, Kind::Void);
+        self.bodies.insert(id, Rc::new(ir::Body { captures: vec![Variable::Held], ..body }));
+        id
+    }
+}

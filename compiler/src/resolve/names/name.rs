@@ -1,0 +1,198 @@
+//! What a name denotes: the search outward through locals, members and imports.
+
+use super::member::{self, Additions, Wanted};
+use super::{level, namespace};
+use crate::ir::LocalId;
+use crate::resolve::Resolver;
+use crate::resolve::fault::Res;
+use crate::resolve::id::{ObjectId, ScopeId};
+use crate::resolve::model::{self, Level, ROOT, Reference, ScopeKind, Search};
+use crate::resolve::objects::{self, Access};
+use crate::source::Span;
+use crate::syntax::ast;
+
+pub fn look_up<'a>(
+    cx: &mut Resolver<'a, '_>,
+    member: ast::Member<'a>,
+    scope: ScopeId,
+    search: Search,
+) -> Res<Option<Reference>> {
+    let wanted = Wanted { skipped: search.skipped, ..member::wanted(cx, member, scope)? };
+    match look_outward(cx, wanted, scope, search, Additions::Hidden)? {
+        // A program may be named after an addition, since its own name would be of no use here.
+        Some(found) if search.is_prefix && is_plain_module(cx, found)? => {
+            look_outward(cx, wanted, scope, search, Additions::Seen)
+        }
+        Some(found) => Ok(Some(found)),
+        None if member.name.canonical == "void" && member.qualifier.is_none() => {
+            Ok(Some(objects::void(cx, member.name.span)))
+        }
+        None => look_outward(cx, wanted, scope, search, Additions::Seen),
+    }
+}
+
+/// Whether it is the enclosing module, and has no clause that a phrase could match.
+fn is_plain_module(cx: &mut Resolver<'_, '_>, found: Reference) -> Res<bool> {
+    if !found.enclosing {
+        return Ok(false);
+    }
+    Ok(match objects::layers(cx, found.object)? {
+        [only] => {
+            cx.modules.is_module(only.body) && objects::members(cx, only.body)?.clauses.is_empty()
+        }
+        _ => false,
+    })
+}
+
+fn look_outward<'a>(
+    cx: &mut Resolver<'a, '_>,
+    wanted: Wanted<'a>,
+    scope: ScopeId,
+    search: Search,
+    additions: Additions,
+) -> Res<Option<Reference>> {
+    let mut level = Some(model::innermost(cx, scope));
+    let mut inside = false;
+    while let Some(here) = level {
+        let found = match cx.scopes[here.scope].kind {
+            ScopeKind::File { .. } => look_in_file(cx, here, wanted, scope, inside, additions)?,
+            _ => look_in_object(cx, here, wanted, scope, search)?,
+        };
+        if found.is_some() {
+            return Ok(found);
+        }
+        inside = model::is_object(cx, here);
+        level = model::outward(cx, here);
+    }
+    Ok(None)
+}
+
+fn look_in_object<'a>(
+    cx: &mut Resolver<'a, '_>,
+    level: Level,
+    wanted: Wanted<'a>,
+    scope: ScopeId,
+    search: Search,
+) -> Res<Option<Reference>> {
+    let ast::Name { canonical: name, span, .. } = wanted.name;
+    if wanted.qualifier.is_none()
+        && !search.in_type
+        && let Some(local) = level::own_local(cx, level.scope, name)
+    {
+        return local_at(cx, level, local, scope, span).map(Some);
+    }
+    let object = objects::home_object(cx, level.declared)?;
+    let is_outsider = level.declared == ROOT && !cx.modules.is_library(cx.scopes[scope].file);
+    let access = if is_outsider { Access::Public } else { Access::Inside(level.declared) };
+    if let Some(route) = member::route(cx, object, wanted, access)? {
+        // A type definition sees only the parameters of its object.
+        if !is_type_definition(cx, level) || cx.bodies.is_parameter(route.1.declaration()) {
+            let owner = level::level_object(cx, level, scope, span)?;
+            return member::follow(cx, owner, route, span).map(Some);
+        }
+    }
+    let is_field =
+        cx.bodies.parent(level.declared).is_some_and(|_| !cx.modules.is_module(level.declared));
+    if is_field && cx.bodies.name_of(level.declared).is_some_and(|it| it.canonical == name) {
+        let owner =
+            cx.bodies.parent(level.declared).map(|it| objects::home_object(cx, it)).transpose()?;
+        let qualified = match wanted.qualifier.zip(owner) {
+            Some((ascendant, owner)) => objects::derives(cx, owner, ascendant)?,
+            None => true,
+        };
+        if qualified && wanted.skipped.is_none_or(|it| it.declaration() != level.declared) {
+            return level::level_object(cx, level, scope, span).map(Some);
+        }
+    }
+    if search.in_type || !may_have_interface(cx, object)? {
+        return Ok(None);
+    }
+    let Some(interface) = objects::interface(cx, object)? else { return Ok(None) };
+    let Some(route) = member::route(cx, interface, wanted, Access::Public)? else {
+        return Ok(None);
+    };
+    let link = level::level_object(cx, level, scope, span)?;
+    let target = objects::dereference(cx, link)?;
+    member::follow(cx, target, route, span).map(Some)
+}
+
+/// Whether the object is a link whose interface can be asked for now. The interface may be
+/// inferred from the very expression that is being resolved.
+fn may_have_interface(cx: &mut Resolver<'_, '_>, object: ObjectId) -> Res<bool> {
+    let kind = objects::kind(cx, object)?;
+    if !matches!(kind, o42a_bytecode::Kind::Link | o42a_bytecode::Kind::Variable) {
+        return Ok(false);
+    }
+    let key = objects::content_key(cx, kind)?;
+    Ok(objects::settings(cx, object, key)?.first().is_none_or(|it| !cx.types[it.1].is_pending()))
+}
+
+fn is_type_definition(cx: &Resolver<'_, '_>, level: Level) -> bool {
+    matches!(cx.scopes[level.scope].kind, ScopeKind::TypeDefinition { .. })
+}
+
+fn look_in_file<'a>(
+    cx: &mut Resolver<'a, '_>,
+    level: Level,
+    wanted: Wanted<'a>,
+    scope: ScopeId,
+    inside: bool,
+    additions: Additions,
+) -> Res<Option<Reference>> {
+    let span = wanted.name.span;
+    if cx.scopes[level.scope].file == cx.scopes[scope].file
+        && let Some(found) = namespace::imported(cx, level.declared, wanted, inside, additions)?
+    {
+        let expr = level::bring(cx, level, found.expr);
+        return Ok(Some(Reference {
+            expr,
+            object: objects::refer(cx, expr, scope, span)?.object,
+            span,
+            ..found
+        }));
+    }
+    let named =
+        cx.bodies.name_of(level.declared).is_some_and(|it| it.canonical == wanted.name.canonical);
+    if !(named && inside && wanted.qualifier.is_none() && cx.modules.is_module(level.declared)) {
+        return Ok(None);
+    }
+    let top = top_of_file(cx, level, scope);
+    level::level_object(cx, top, scope, span).map(Some)
+}
+
+/// The level of the object just inside a file's level.
+fn top_of_file(cx: &Resolver<'_, '_>, file: Level, scope: ScopeId) -> Level {
+    model::levels(cx, scope).take_while(|level| level.scope != file.scope).last().unwrap_or(file)
+}
+
+/// `$name`, or with an empty name `$`.
+pub fn look_up_local(
+    cx: &mut Resolver<'_, '_>,
+    name: &str,
+    scope: ScopeId,
+    span: Span,
+) -> Res<Option<Reference>> {
+    let mut level = Some(model::innermost(cx, scope));
+    while let Some(here) = level {
+        if let Some(local) = level::own_local(cx, here.scope, name) {
+            return local_at(cx, here, local, scope, span).map(Some);
+        }
+        level = model::outward(cx, here);
+    }
+    Ok(None)
+}
+
+fn local_at(
+    cx: &mut Resolver<'_, '_>,
+    level: Level,
+    local: LocalId,
+    scope: ScopeId,
+    span: Span,
+) -> Res<Reference> {
+    let found = level::local(cx, local, span)?;
+    let expr = level::bring(cx, level, found.expr);
+    if expr == found.expr && cx.scopes[scope].view.is_none() {
+        return Ok(found);
+    }
+    Ok(Reference { expr, object: objects::refer(cx, expr, scope, span)?.object, ..found })
+}

@@ -1,0 +1,48 @@
+//! What is kept of the statements that have been resolved.
+
+use std::rc::Rc;
+
+use crate::ir::{BodyId, SiteId, Statement, Variant};
+use crate::resolve::id::ScopeId;
+use crate::resolve::memo::{Memo, Memos};
+use crate::resolve::model::{Members, Reference};
+use crate::source::Span;
+use crate::table::Table;
+
+#[derive(Default)]
+pub struct Statements<'a> {
+    pub(super) definitions: Memos<BodyId, Option<Rc<Statement>>>,
+    pub(super) sites: Table<SiteId, Site>,
+    /// Shared by the many bodies that have no members.
+    pub(super) no_members: Rc<Members<'a>>,
+}
+
+impl Statements<'_> {
+    /// Gives a generated body its definition.
+    pub fn define(&mut self, body: BodyId, statement: Statement) {
+        self.definitions[body] = Memo::Done(Some(statement.into()));
+    }
+}
+
+/// What a statement does with an object.
+#[derive(Clone, Copy)]
+pub enum Usage {
+    Test,
+    Return,
+    Yield,
+    /// Binds the variable to it.
+    Assign(Reference),
+}
+
+/// A statement that holds an expansion.
+pub struct Site {
+    pub usage: Usage,
+    pub found: Reference,
+    /// The inside of the body that runs it.
+    pub scope: ScopeId,
+    pub span: Span,
+    /// What it means in the body's own object.
+    pub home: Statement,
+    /// What it means in heirs, each with a measure of how derived the heir is.
+    pub variants: Vec<(Vec<usize>, Variant)>,
+}
