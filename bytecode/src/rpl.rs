@@ -1,20 +1,22 @@
 //! What the compiler and the VM must agree on about RPL.
 //!
-//! A description is compiled to ordinary objects, laid out as [`encoding`] says. Some of its
+//! A description is compiled to ordinary objects, laid out as [`schema`] says. Some of its
 //! rules apply twice: to the source when it is compiled, and to what `get`, `-D` and a binary
 //! file bring when it runs. Those rules are stated here, once.
+//!
+//! Each module imports only those before it: `schema`, `lexical`, `keys`, `outline`.
 
-pub mod encoding;
 mod keys;
+mod lexical;
 mod outline;
-mod words;
+pub mod schema;
 
 pub use keys::{Encoding, Key, Kind, Scalar, field_word};
-pub use outline::{Outline, Role, Special, StructId};
-pub use words::{
+pub use lexical::{
     Hex, Range, element_index, from_hex, is_name, is_numeral, leading_name, parse_number,
     parse_size, push_hex,
 };
+pub use outline::{Outline, Role, Special, StructId};
 
 /// How deep structs, lists and references may nest in source, and instances in a file.
 pub const MAX_DEPTH: usize = 256;

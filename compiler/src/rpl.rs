@@ -3,9 +3,12 @@
 //! A description is parsed, checked, and has its references resolved. It is then lowered to the
 //! syntax tree of an o42a module, in which structs are objects and references are links, and
 //! from there on it is compiled like any other module.
+//!
+//! Each module imports only those before it: `lexer`, `tree`, `parser`, `check`, `resolve`,
+//! `followers`, `lower`.
 
 mod check;
-mod clones;
+mod followers;
 mod lexer;
 mod lower;
 mod parser;
@@ -14,21 +17,14 @@ mod tree;
 
 use bumpalo::Bump;
 
+pub use resolve::Purpose;
+
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 use crate::syntax::ast;
 use lower::Builder;
 use resolve::Resolution;
 use tree::Tree;
-
-/// What an RPL file is compiled for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Purpose {
-    /// It is the main file, and the VM will read all of it.
-    Description,
-    /// An o42a program imports its statics.
-    Module,
-}
 
 /// Gives the module that an RPL file stands for. After an error the module only declares its
 /// names, so that a program which uses them is not blamed too.
@@ -43,7 +39,7 @@ pub fn translate<'a>(
     let tree = parser::parse(file, text, &mut found);
     check::check(&tree, &mut found);
     let builder = Builder::new(arena, Span { file, start: 0, end: 0 }, text.len());
-    let lowered = found.is_empty().then(|| lower_sound(&tree, purpose, builder, &mut found));
+    let lowered = found.is_empty().then(|| lower_checked(&tree, purpose, builder, &mut found));
     let body = lowered.and_then(|body| body.map_err(|error| found.push(error)).ok());
     let body = body.unwrap_or_else(|| lower::names_only(&tree, builder));
     found.sort_by_key(|diagnostic| diagnostic.span.start);
@@ -53,7 +49,7 @@ pub fn translate<'a>(
 }
 
 /// Lowers a tree that has passed its checks. That fails only if it stands for too much.
-fn lower_sound<'a>(
+fn lower_checked<'a>(
     tree: &Tree,
     purpose: Purpose,
     builder: Builder<'a>,
@@ -62,7 +58,7 @@ fn lower_sound<'a>(
     let resolution = Resolution::new(tree, purpose, warnings);
     let body = match purpose {
         Purpose::Description => {
-            lower::description(tree, &resolution, clones::followers(tree)?, builder)
+            lower::description(tree, &resolution, followers::followers(tree)?, builder)
         }
         Purpose::Module => lower::module(tree, &resolution, builder, warnings),
     };

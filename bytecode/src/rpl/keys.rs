@@ -3,7 +3,7 @@
 use std::fmt;
 use std::rc::Rc;
 
-use super::words::{Hex, from_hex, parse_size, push_hex};
+use super::lexical::{Hex, from_hex, parse_size, push_hex};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

@@ -9,10 +9,18 @@ use std::rc::Rc;
 use o42a_bytecode::rpl::{DEFS, Key, Scalar, StructId, element_index};
 use rustc_hash::FxHashMap;
 
-use super::Purpose;
 use super::tree::{Form, Reference, Step, Tree, ValueId};
 use crate::diagnostic::Diagnostic;
 use crate::stack::deeper;
+
+/// What an RPL file is compiled for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// It is the main file, and the VM will read all of it.
+    Description,
+    /// An o42a program imports its statics.
+    Module,
+}
 
 #[derive(Clone, Debug)]
 pub enum Target {

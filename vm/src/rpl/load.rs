@@ -1,13 +1,13 @@
-//! Reads a description out of its objects, which are laid out as [`encoding`] says.
+//! Reads a description out of its objects, which are laid out as [`schema`] says.
 //!
-//! The objects come from a file that anybody may have made. Whatever departs from the encoding
+//! The objects come from a file that anybody may have made. Whatever departs from the schema
 //! makes the load fail, and no object is read twice, so the rest of the engine can trust the ids.
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
 use o42a_bytecode::FunctionId;
-use o42a_bytecode::rpl::encoding::{self, form};
+use o42a_bytecode::rpl::schema::{self, form};
 use o42a_bytecode::rpl::{DEFS, Kind, MAX_DEPTH, Outline, Range, Role, Scalar, StructId};
 
 use super::deeper;
@@ -96,20 +96,20 @@ impl<'a> Loader<'_, '_, 'a> {
         place: Place,
         depth: usize,
     ) -> Option<Vec<(&'a str, Object)>> {
-        let number = self.integer(object, encoding::PLACE)?;
+        let number = self.integer(object, schema::PLACE)?;
         // An index costs one level in the source, and its reference one more here.
         if depth > 2 * MAX_DEPTH + 2 || self.places.insert(number, place).is_some() {
             return None;
         }
         let mut fields = self.objects.fields(object)?;
-        fields.retain(|&(name, _)| !name.starts_with(encoding::MARK) || name == encoding::FOLLOWS);
+        fields.retain(|&(name, _)| !name.starts_with(schema::MARK) || name == schema::FOLLOWS);
         Some(fields)
     }
 
     fn body(&mut self, object: Object, this: StructId, depth: usize) -> Option<()> {
         for (name, field) in self.enter(object, Place::Struct(this), depth)? {
             let home = Home { this, key: name, depth: depth + 1 };
-            let role = match self.string(field, encoding::FORM).as_deref() {
+            let role = match self.string(field, schema::FORM).as_deref() {
                 Some(form::STRUCT) if name.starts_with('#') => Some(Role::Nameless),
                 Some(form::STRUCT) => Some(Role::Named),
                 Some(form::IMPLIED) => Some(Role::Implied),
@@ -122,7 +122,7 @@ impl<'a> Loader<'_, '_, 'a> {
             }
             let value = self.value(field, home)?;
             match name {
-                encoding::FOLLOWS => self.followers.push((this, value)),
+                schema::FOLLOWS => self.followers.push((this, value)),
                 _ => self.structs[this.index()].add_key(name.into(), value),
             }
         }
@@ -130,7 +130,7 @@ impl<'a> Loader<'_, '_, 'a> {
     }
 
     fn inner_struct(&mut self, object: Object, role: Role, home: Home) -> Option<StructId> {
-        let kind = Kind::parse(&self.string(object, encoding::KIND)?)?;
+        let kind = Kind::parse(&self.string(object, schema::KIND)?)?;
         let id = self.outline.add(home.this, kind, role, home.key);
         self.structs.push(Struct::default());
         deeper(|| self.body(object, id, home.depth))?;
@@ -142,7 +142,7 @@ impl<'a> Loader<'_, '_, 'a> {
         let content = match self.objects.content(object)? {
             Content::Link(target) => match self.objects.content(target)? {
                 Content::Void => {
-                    let place = self.integer(target, encoding::PLACE)?;
+                    let place = self.integer(target, schema::PLACE)?;
                     self.links.push((id, place));
                     return Some(id);
                 }
@@ -161,7 +161,7 @@ impl<'a> Loader<'_, '_, 'a> {
     }
 
     fn compound(&mut self, object: Object, id: ValueId, home: Home) -> Option<Value> {
-        let form = self.string(object, encoding::FORM)?;
+        let form = self.string(object, schema::FORM)?;
         if form == form::KEYSTRUCT {
             return self.inner_struct(object, Role::Keystruct, home).map(Value::Keystruct);
         }
@@ -173,24 +173,24 @@ impl<'a> Loader<'_, '_, 'a> {
                 Value::List(items.map(|item| self.value(item, home)).collect::<Option<_>>()?)
             }
             form::RANGE => {
-                let count = u32::try_from(self.integer(object, encoding::COUNT)?).ok();
+                let count = u32::try_from(self.integer(object, schema::COUNT)?).ok();
                 Value::Range(Range {
-                    first: self.integer(object, encoding::FIRST)?,
-                    step: self.integer(object, encoding::STEP)?,
+                    first: self.integer(object, schema::FIRST)?,
+                    step: self.integer(object, schema::STEP)?,
                     count: count.filter(|&count| count <= Range::MAX_COUNT)?,
                 })
             }
             form::OPEN => {
-                let from = self.objects.field(object, encoding::FROM)?;
+                let from = self.objects.field(object, schema::FROM)?;
                 Value::Open(Open {
-                    text: self.string(object, encoding::TEXT)?.into(),
+                    text: self.string(object, schema::TEXT)?.into(),
                     from: self.value(from, home)?,
                     steps: items.map(|item| self.step(item, home)).collect::<Option<_>>()?,
                 })
             }
             form::FAILURE => {
-                let text: Rc<str> = self.string(object, encoding::TEXT)?.into();
-                Value::Failure(Failure::from(self.string(object, encoding::REASON)?).within(&text))
+                let text: Rc<str> = self.string(object, schema::TEXT)?.into();
+                Value::Failure(Failure::from(self.string(object, schema::REASON)?).within(&text))
             }
             _ => return None,
         })
@@ -200,7 +200,7 @@ impl<'a> Loader<'_, '_, 'a> {
         let Content::String(text) = self.objects.content(object)? else {
             return self.value(object, home).map(Step::Index);
         };
-        let key = text.strip_prefix(encoding::KEY_STEP).map(|name| Step::Key(name.into()));
-        key.or_else(|| Some(Step::Substruct(text.strip_prefix(encoding::SUBSTRUCT_STEP)?.into())))
+        let key = text.strip_prefix(schema::KEY_STEP).map(|name| Step::Key(name.into()));
+        key.or_else(|| Some(Step::Substruct(text.strip_prefix(schema::SUBSTRUCT_STEP)?.into())))
     }
 }

@@ -1,10 +1,10 @@
-//! A description as the main module, in the objects that [`encoding`] lists.
+//! A description as the main module, in the objects that [`schema`] lists.
 
-use o42a_bytecode::rpl::encoding::{self, form};
+use o42a_bytecode::rpl::schema::{self, form};
 use o42a_bytecode::rpl::{Role, StructId};
 
 use super::builder::{Builder, Node};
-use crate::rpl::clones::Followers;
+use crate::rpl::followers::Followers;
 use crate::rpl::resolve::{Outcome, Resolution, Target};
 use crate::rpl::tree::{Entry, Form, Reference, Step, Tree, ValueId};
 use crate::syntax::ast::{Block, Sentence};
@@ -15,26 +15,26 @@ pub fn description<'a>(
     followers: Followers,
     builder: Builder<'a>,
 ) -> Block<'a> {
-    let mut homes = vec![None; tree.values.len()];
+    let mut locations = vec![None; tree.values.len()];
     for id in tree.outline.ids() {
         for (name, value) in tree.get(id).written_keys() {
-            homes[value.0 as usize] = Some(Home::Key(name.text));
+            locations[value.0 as usize] = Some(Location::Key(name.text));
         }
     }
     for list in tree.value_ids() {
         if let Form::List(elements) = &tree.value(list).form {
             for (index, element) in elements.iter().enumerate() {
-                homes[element.0 as usize] = Some(Home::Element(list, index));
+                locations[element.0 as usize] = Some(Location::Element(list, index));
             }
         }
     }
-    let mut lowering = Lowering { tree, resolution, builder, homes, followers, places: 0 };
+    let mut lowering = Lowering { tree, resolution, builder, locations, followers, places: 0 };
     builder.block(&lowering.struct_fields(StructId::ROOT))
 }
 
-/// Where a value is written. An index has no home, and nothing links to it.
+/// Where a value is written. An index has no location, and nothing links to it.
 #[derive(Clone, Copy)]
-enum Home<'s> {
+enum Location<'s> {
     Key(&'s str),
     Element(ValueId, usize),
 }
@@ -43,7 +43,7 @@ struct Lowering<'t, 's, 'a> {
     tree: &'t Tree<'s>,
     resolution: &'t Resolution,
     builder: Builder<'a>,
-    homes: Vec<Option<Home<'s>>>,
+    locations: Vec<Option<Location<'s>>>,
     followers: Followers,
     /// How many places have been given out.
     places: i64,
@@ -54,8 +54,8 @@ impl<'a> Lowering<'_, '_, 'a> {
     fn marks(&mut self, build: Builder<'a>, form: &str) -> Vec<Sentence<'a>> {
         self.places += 1;
         vec![
-            build.field(encoding::FORM, build.string(form)),
-            build.field(encoding::PLACE, build.integer(self.places)),
+            build.field(schema::FORM, build.string(form)),
+            build.field(schema::PLACE, build.integer(self.places)),
         ]
     }
 
@@ -79,11 +79,11 @@ impl<'a> Lowering<'_, '_, 'a> {
             Role::Implied => form::IMPLIED,
         };
         let mut fields = self.marks(build, form);
-        fields.push(build.field(encoding::KIND, build.string(outline.kind(id).word())));
+        fields.push(build.field(schema::KIND, build.string(outline.kind(id).word())));
         if let Some(types) = self.followers.remove(&id) {
             let links = types.iter().map(|&id| build.link(self.struct_path(build, id))).collect();
             let list = Self::numbered(build, self.marks(build, form::LIST), links);
-            fields.push(build.field(encoding::FOLLOWS, list));
+            fields.push(build.field(schema::FOLLOWS, list));
         }
         for entry in &tree.get(id).entries {
             fields.push(match *entry {
@@ -105,9 +105,9 @@ impl<'a> Lowering<'_, '_, 'a> {
             Form::Scalar(scalar) => build.scalar(scalar),
             Form::Range(range) => {
                 let mut fields = self.marks(build, form::RANGE);
-                fields.push(build.field(encoding::FIRST, build.integer(range.first)));
-                fields.push(build.field(encoding::STEP, build.integer(range.step)));
-                fields.push(build.field(encoding::COUNT, build.integer(range.count.into())));
+                fields.push(build.field(schema::FIRST, build.integer(range.first)));
+                fields.push(build.field(schema::STEP, build.integer(range.step)));
+                fields.push(build.field(schema::COUNT, build.integer(range.count.into())));
                 build.object(&fields)
             }
             Form::List(elements) => {
@@ -128,18 +128,18 @@ impl<'a> Lowering<'_, '_, 'a> {
             Outcome::Failure(failure) => {
                 let culprit = self.tree.reference(failure.culprit).unwrap_or(reference);
                 let mut fields = self.marks(build, form::FAILURE);
-                fields.push(build.field(encoding::TEXT, build.string(&culprit.text)));
-                fields.push(build.field(encoding::REASON, build.string(&failure.reason)));
+                fields.push(build.field(schema::TEXT, build.string(&culprit.text)));
+                fields.push(build.field(schema::REASON, build.string(&failure.reason)));
                 build.object(&fields)
             }
             Outcome::Open { from, taken } => {
                 let mut fields = self.marks(build, form::OPEN);
-                fields.push(build.field(encoding::TEXT, build.string(&reference.text)));
-                fields.push(build.field(encoding::FROM, self.link(build, from)));
+                fields.push(build.field(schema::TEXT, build.string(&reference.text)));
+                fields.push(build.field(schema::FROM, self.link(build, from)));
                 let steps = reference.steps[*taken..].iter().map(|step| match *step {
-                    Step::Key(name) => build.string(&format!("{}{name}", encoding::KEY_STEP)),
+                    Step::Key(name) => build.string(&format!("{}{name}", schema::KEY_STEP)),
                     Step::Substruct(name) => {
-                        build.string(&format!("{}{name}", encoding::SUBSTRUCT_STEP))
+                        build.string(&format!("{}{name}", schema::SUBSTRUCT_STEP))
                     }
                     Step::Index(index) => self.value(index),
                     Step::Special(..) => unreachable!("special names are in the leading part"),
@@ -167,11 +167,11 @@ impl<'a> Lowering<'_, '_, 'a> {
     }
 
     fn value_path(&self, build: Builder<'a>, id: ValueId) -> Node<'a> {
-        match self.homes[id.0 as usize].expect("no step leads to an index") {
-            Home::Key(name) => {
+        match self.locations[id.0 as usize].expect("no step leads to an index") {
+            Location::Key(name) => {
                 build.member(self.struct_path(build, self.tree.value(id).this), name)
             }
-            Home::Element(list, index) => {
+            Location::Element(list, index) => {
                 build.member(self.value_path(build, list), &index.to_string())
             }
         }
