@@ -26,6 +26,8 @@ pub enum LoadError {
     Source,
     /// The file is as it was written, but breaks a rule of the format.
     Invalid(String),
+    /// The file is valid, but needs this Cargo feature of `o42a-vm`, which was left out.
+    MissingFeature(&'static str),
 }
 
 impl fmt::Display for LoadError {
@@ -47,6 +49,12 @@ impl fmt::Display for LoadError {
                  `o42a-compile`, or run it with `o42a`"
             ),
             Self::Invalid(fault) => write!(f, "the bytecode is invalid: {fault}"),
+            Self::MissingFeature(name) => {
+                write!(
+                    f,
+                    "the file needs the Cargo feature `{name}`, which this VM was built without"
+                )
+            }
         }
     }
 }

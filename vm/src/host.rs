@@ -84,6 +84,15 @@ pub trait Host {
     }
 }
 
+/// Which of the host's streams a person is watching.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Terminals {
+    /// Standard output.
+    pub output: bool,
+    /// Standard error, where long work shows its progress.
+    pub errors: bool,
+}
+
 fn denied() -> io::Error {
     io::Error::new(ErrorKind::PermissionDenied, "file access is denied")
 }

@@ -20,6 +20,8 @@
 
 #[doc(hidden)]
 pub mod command;
+#[cfg(feature = "rpl")]
+mod description;
 mod heap;
 mod host;
 mod interpreter;
@@ -29,7 +31,6 @@ mod options;
 mod prepare;
 mod program;
 mod report;
-mod rpl;
 mod shape;
 mod size;
 mod stack;
@@ -37,12 +38,12 @@ mod stop;
 mod vm;
 mod word;
 
+#[doc(hidden)]
+pub use host::Terminals;
 pub use host::{FileAccess, Host, MemoryHost, StandardHost};
 pub use o42a_bytecode::LoadError;
 pub use options::Options;
 pub use program::Program;
 pub use report::{Profile, Statistics};
-#[doc(hidden)]
-pub use rpl::Terminals;
 pub use stop::{Limit, Stop, Trace};
 pub use vm::{Value, Vm};

@@ -15,13 +15,13 @@ mod memos;
 mod requests;
 mod watch;
 
-use o42a_bytecode::{Function, Module};
+use o42a_bytecode::Module;
 
 pub use memos::{Memo, Stamps, release_arguments};
 pub use requests::{Cache, Getter, KEEPER_FRAME};
 pub use watch::Watch;
 
-use crate::heap::{Full, Heap};
+use crate::heap::Heap;
 use crate::host::Host;
 use crate::interpreter::{self, At, Cpu, HALTS, Handler, Op};
 use crate::options::Options;
@@ -89,9 +89,10 @@ impl<'a> Machine<'a> {
     }
 
     /// Prepares a function of the host's own, which obeys the verifier's rules.
-    pub fn prepare_own(&mut self, function: &Function) -> Result<*const Op, Stop> {
+    #[cfg(feature = "rpl")]
+    pub fn prepare_own(&mut self, function: &o42a_bytecode::Function) -> Result<*const Op, Stop> {
         crate::prepare::prepare(self, function, None)
-            .map_err(|Full| self.stop_for(Limit::Heap(self.heap.limit), None))
+            .map_err(|crate::heap::Full| self.stop_for(Limit::Heap(self.heap.limit), None))
     }
 
     /// Runs a function with at most one reference as its argument. Gives nothing if it fails.

@@ -3,7 +3,7 @@
 
 mod frames;
 
-use o42a_bytecode::{LoadError, Module};
+use o42a_bytecode::{Entry, LoadError, Module};
 
 pub(crate) use frames::{Frame, Site};
 
@@ -20,8 +20,14 @@ const _: () = {
 
 impl Program {
     /// Reads and verifies the content of an `.o42b` file. The bytes need not be trusted.
+    ///
+    /// Without the Cargo feature `rpl`, an RPL description gives [`LoadError::MissingFeature`].
     pub fn load(bytes: &[u8]) -> Result<Program, LoadError> {
-        o42a_bytecode::decode(bytes).map(|module| Program { module })
+        let module = o42a_bytecode::decode(bytes)?;
+        if !cfg!(feature = "rpl") && matches!(module.entry, Entry::Description(_)) {
+            return Err(LoadError::MissingFeature("rpl"));
+        }
+        Ok(Program { module })
     }
 
     /// For the project's own tools: the types of the module may change with any release.

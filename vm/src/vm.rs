@@ -3,12 +3,11 @@
 use o42a_bytecode::{Entry, FunctionId};
 
 use crate::heap::text_of;
-use crate::host::Host;
+use crate::host::{Host, Terminals};
 use crate::machine::Machine;
 use crate::options::Options;
 use crate::program::Program;
 use crate::report::{Profile, Statistics};
-use crate::rpl::{self, Terminals};
 use crate::shape::Content;
 use crate::stop::{Limit, Stop, Trace};
 use crate::word::Word;
@@ -17,6 +16,7 @@ use crate::word::Word;
 pub struct Vm<'a> {
     /// Missing if the system had no memory for it.
     machine: Option<Box<Machine<'a>>>,
+    #[cfg_attr(not(feature = "rpl"), expect(dead_code, reason = "only RPL shows progress"))]
     terminals: Terminals,
 }
 
@@ -67,10 +67,15 @@ impl<'a> Vm<'a> {
     /// data. A wrong command, or a file that cannot be read or written, gives [`Stop::Exit`] with
     /// the status 2. Either way the message goes to [`Host::print_error`].
     pub fn run(&mut self) -> Result<bool, Stop> {
-        let terminals = self.terminals;
         match self.machine()?.module.entry {
             Entry::Program(entry) => Ok(self.call(entry)?.is_some()),
-            Entry::Description(entry) => rpl::run(self.machine()?, entry, terminals),
+            #[cfg(feature = "rpl")]
+            Entry::Description(entry) => {
+                let terminals = self.terminals;
+                crate::description::run(self.machine()?, entry, terminals)
+            }
+            #[cfg(not(feature = "rpl"))]
+            Entry::Description(_) => unreachable!("`Program::load` refuses a description"),
         }
     }
 

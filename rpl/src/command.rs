@@ -1,0 +1,66 @@
+//! Carries out one command: reads the arguments, runs the stages that it needs, and reports.
+
+mod arguments;
+mod describe;
+
+use crate::console::Console;
+use crate::description::{self, Description, parse_query};
+use crate::error::Error;
+use crate::file::{export, import};
+use crate::json;
+use crate::layout::Layout;
+use crate::vm::{Host, Limits, Objects, Status, Stop};
+use arguments::{Action, Command};
+
+/// A description that has been copied out of its objects. If they are damaged, [`run`] says so.
+pub struct Loaded(Option<Description>);
+
+/// Reads a description. The objects need not be trusted, and are not used afterwards.
+pub fn load<'a>(objects: &mut impl Objects<'a>) -> Loaded {
+    Loaded(description::load(objects))
+}
+
+/// Carries out the command in the host's arguments.
+pub fn run(description: Loaded, host: &mut dyn Host, limits: Limits) -> Result<Status, Stop> {
+    let mut console = Console::new(host, limits);
+    let done = description.0.ok_or_else(Error::damaged).and_then(|it| execute(it, &mut console));
+    let (status, message) = match done {
+        Ok(()) => return console.finish().map(|()| Status::Done).map_err(Stop::Output),
+        Err(Error::Output(cause)) => return Err(Stop::Output(cause)),
+        Err(Error::Limit(limit)) => {
+            console.finish().map_err(Stop::Output)?;
+            return Err(Stop::Limit(limit));
+        }
+        Err(Error::Failed(message)) => (Status::Failed, message),
+        Err(Error::Unusable(message)) => (Status::Unusable, message),
+    };
+    console.report("error", &message).map(|()| status).map_err(Stop::Output)
+}
+
+fn execute(mut description: Description, console: &mut Console) -> Result<(), Error> {
+    let command = Command::parse(console.host())?;
+    for (name, value) in command.definitions {
+        description.define(&name, value);
+    }
+    let layout = Layout::new(&description).ok_or_else(Error::damaged)?;
+    match command.action {
+        Action::Help => Ok(console.print(&arguments::help(&description))?),
+        Action::Describe => describe::root(&description, &layout, console),
+        Action::Get(text) => {
+            let reference = parse_query(&mut description, &text)?;
+            describe::value(&description, &layout, reference, console)
+        }
+        Action::Export(file) => {
+            let bytes = console.read(&file)?;
+            export(&description, &layout, &bytes, console)
+        }
+        Action::Import { data, out } => {
+            let text = json::decode(console.read(&data)?, &data, &mut console.budget)?;
+            let given = json::parse(&text, &data, console)?;
+            let bytes = import(&description, &layout, &given, command.max_size, console)?;
+            drop(given);
+            drop(text);
+            console.write(&out, &bytes)
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! A command's way to the host: its files, its output, its messages and its line of progress.
+
+mod budget;
+
+use std::io;
+use std::path::Path;
+use std::time::Duration;
+
+pub use budget::Budget;
+
+use crate::error::Error;
+use crate::vm::{Host, Limits};
+
+/// Quicker work shows no progress.
+const PATIENCE: Duration = Duration::from_millis(500);
+const REFRESH: Duration = Duration::from_millis(100);
+/// How much must be done between two looks at the clock, in bytes.
+const STRIDE: u64 = 1 << 18;
+/// What a step counts for besides its bytes, since it may have none.
+const STEP: u64 = 16;
+const ERASE_LINE: &str = "\r\x1b[K";
+
+pub struct Console<'h> {
+    host: &'h mut dyn Host,
+    may_show_progress: bool,
+    pub budget: Budget,
+    stage: &'static str,
+    total: u64,
+    done: u64,
+    /// Since the last look at the clock.
+    effort: u64,
+    due: Duration,
+    showing: bool,
+}
+
+impl<'h> Console<'h> {
+    pub fn new(host: &'h mut dyn Host, limits: Limits) -> Self {
+        let due = host.clock() + PATIENCE;
+        Console {
+            may_show_progress: host.error_is_terminal(),
+            host,
+            budget: Budget::new(limits),
+            stage: "",
+            total: 0,
+            done: 0,
+            effort: 0,
+            due,
+            showing: false,
+        }
+    }
+
+    pub fn host(&self) -> &dyn Host {
+        self.host
+    }
+
+    /// The name `-` stands for standard input.
+    pub fn read(&mut self, name: &str) -> Result<Vec<u8>, Error> {
+        let limit = self.budget.room().saturating_add(1);
+        let read = match name {
+            "-" => self.host.read_input(limit),
+            _ => self.host.read_file(Path::new(name), limit),
+        };
+        let bytes =
+            read.map_err(|cause| Error::Unusable(format!("cannot read {name}: {cause}")))?;
+        self.budget.take(bytes.len())?;
+        Ok(bytes)
+    }
+
+    pub fn write(&mut self, name: &str, bytes: &[u8]) -> Result<(), Error> {
+        let written = self.host.write_file(Path::new(name), bytes);
+        written.map_err(|cause| Error::Unusable(format!("cannot write {name}: {cause}")))
+    }
+
+    pub fn print(&mut self, text: &str) -> io::Result<()> {
+        if self.host.output_is_terminal() {
+            // The output shows the progress itself from now on.
+            self.erase()?;
+            self.may_show_progress = false;
+        }
+        self.host.print(text)
+    }
+
+    pub fn report(&mut self, severity: &str, message: &str) -> io::Result<()> {
+        self.erase()?;
+        self.host.print_error(&format!("{severity}: {message}\n"))
+    }
+
+    pub fn finish(&mut self) -> io::Result<()> {
+        self.erase()?;
+        self.host.flush()
+    }
+
+    fn erase(&mut self) -> io::Result<()> {
+        if std::mem::take(&mut self.showing) { self.host.print_error(ERASE_LINE) } else { Ok(()) }
+    }
+
+    /// Starts a stage that will advance by about `total`.
+    pub fn begin(&mut self, stage: &'static str, total: u64) {
+        (self.stage, self.total, self.done) = (stage, total, 0);
+    }
+
+    pub fn advance(&mut self, amount: u64) {
+        self.done += amount;
+        self.effort += amount + STEP;
+        if self.effort >= STRIDE {
+            self.look_at_clock();
+        }
+    }
+
+    #[cold]
+    fn look_at_clock(&mut self) {
+        self.effort = 0;
+        self.budget.read_clock();
+        let now = self.host.clock();
+        if self.may_show_progress && now >= self.due {
+            self.due = now + REFRESH;
+            let percent = (self.done.saturating_mul(100) / self.total.max(1)).min(100);
+            // Progress is not worth stopping for.
+            self.showing =
+                self.host.print_error(&format!("{ERASE_LINE}{} {percent}%", self.stage)).is_ok();
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! The content of numbers, strings and bins: as a value, and as the bytes of a file.
+//!
+//! Each format turns one into the other, and knows nothing of where the bytes lie.
+
+mod datum;
+mod number;
+mod text;
+
+pub use datum::Datum;
+pub use number::NumberFormat;
+pub use text::TextFormat;

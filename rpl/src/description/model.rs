@@ -1,0 +1,103 @@
+//! The structs and values of a description, as its objects gave them.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use o42a_bytecode::rpl::{Outline, Range, Scalar, StructId};
+
+use crate::error::Failure;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ValueId(usize);
+
+pub struct Description {
+    pub outline: Outline,
+    /// In the order of the outline.
+    pub structs: Vec<Struct>,
+    pub values: Values,
+    pub defs: StructId,
+}
+
+#[derive(Default)]
+pub struct Struct {
+    /// In source order.
+    pub entries: Vec<Entry>,
+    pub keys: HashMap<Rc<str>, ValueId>,
+    /// The types that it is cloned along with.
+    pub follows: Vec<StructId>,
+}
+
+pub enum Entry {
+    Key(Rc<str>, ValueId),
+    Substruct(StructId),
+}
+
+pub enum Value {
+    Scalar(Scalar),
+    Range(Range),
+    List(Vec<ValueId>),
+    Keystruct(StructId),
+    /// A link to a struct.
+    Struct(StructId),
+    /// A link to a list, a range or an open reference.
+    Link(ValueId),
+    Open(Open),
+    Failure(Failure),
+}
+
+/// A reference whose last steps depend on the command line or on a file.
+pub struct Open {
+    pub text: Rc<str>,
+    pub from: ValueId,
+    pub steps: Vec<Step>,
+}
+
+pub enum Step {
+    Key(Rc<str>),
+    Substruct(Rc<str>),
+    Index(ValueId),
+}
+
+#[derive(Default)]
+pub struct Values(Vec<Value>);
+
+impl Values {
+    pub fn add(&mut self, value: Value) -> ValueId {
+        self.0.push(value);
+        ValueId(self.0.len() - 1)
+    }
+
+    pub fn get(&self, id: ValueId) -> &Value {
+        &self.0[id.0]
+    }
+
+    pub fn set(&mut self, id: ValueId, value: Value) {
+        self.0[id.0] = value;
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Value> {
+        self.0.iter()
+    }
+}
+
+impl Struct {
+    pub fn add_key(&mut self, name: Rc<str>, value: ValueId) {
+        self.keys.insert(name.clone(), value);
+        self.entries.push(Entry::Key(name, value));
+    }
+}
+
+impl Description {
+    pub fn get(&self, id: StructId) -> &Struct {
+        &self.structs[id.index()]
+    }
+
+    /// Replaces or adds a key of `Defs`. Every reference into `Defs` is open, so all will see it.
+    pub fn define(&mut self, name: &str, value: Scalar) {
+        let defs = &mut self.structs[self.defs.index()];
+        match defs.keys.get(name) {
+            Some(&id) => self.values.set(id, Value::Scalar(value)),
+            None => defs.add_key(name.into(), self.values.add(Value::Scalar(value))),
+        }
+    }
+}

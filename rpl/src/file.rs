@@ -1,0 +1,9 @@
+//! From a binary file to JSON, and back. `export` and `import` are the two directions of one `walk`.
+
+mod coverage;
+mod export;
+mod import;
+mod walk;
+
+pub use export::export;
+pub use import::import;

@@ -1,0 +1,122 @@
+//! Prints the instances of a file that has been read.
+
+use std::collections::HashMap;
+use std::io;
+
+use o42a_bytecode::rpl::{Key, Kind};
+
+use crate::console::Console;
+use crate::content::{Datum, NumberFormat};
+use crate::error::Error;
+use crate::json::{Printer, Spread};
+use crate::layout::Pattern;
+use crate::solve::{Evaluator, Flag, InstanceId};
+use crate::stack::deeper;
+
+/// The elements after the first in a list whose elements are all alike.
+pub struct Run<'a> {
+    pub bytes: &'a [u8],
+    pub size: usize,
+    /// `None` for bins.
+    pub format: Option<NumberFormat>,
+}
+
+pub fn print(
+    evaluator: &Evaluator,
+    runs: &HashMap<InstanceId, Run>,
+    console: &mut Console,
+) -> Result<(), Error> {
+    let mut output = Output { evaluator, runs, printer: Printer::new(console) };
+    output.record(InstanceId::ROOT, Spread::Lines)?;
+    output.printer.finish()
+}
+
+struct Output<'e, 'c, 'h> {
+    evaluator: &'e Evaluator<'e>,
+    runs: &'e HashMap<InstanceId, Run<'e>>,
+    printer: Printer<'c, 'h>,
+}
+
+impl Output<'_, '_, '_> {
+    /// A record with no record or list in it takes one line where it is an element.
+    fn spread(&self, element: &Pattern) -> Spread {
+        let is_flat = element
+            .members
+            .iter()
+            .all(|member| self.evaluator.layout.get(member.pattern).kind.has_data());
+        if is_flat { Spread::Inline } else { Spread::Lines }
+    }
+
+    fn record(&mut self, id: InstanceId, spread: Spread) -> Result<(), Error> {
+        let instances = &self.evaluator.instances;
+        self.printer.open_object(spread);
+        for (member, &instance) in instances.pattern(id).members.iter().zip(instances.members(id)) {
+            self.printer.key(&member.name)?;
+            match instances.pattern(instance).element {
+                Some(element) => self.list(instance, self.evaluator.layout.get(element))?,
+                None => self.instance(instance, Spread::Lines)?,
+            }
+        }
+        self.printer.close();
+        Ok(())
+    }
+
+    fn list(&mut self, id: InstanceId, element: &Pattern) -> Result<(), Error> {
+        let run = self.runs.get(&id);
+        let is_short = element.kind == Kind::Number || run.is_some_and(|run| run.size <= 8);
+        let is_filled = is_short && !element.writes(Key::Name);
+        self.printer.open_array(if is_filled { Spread::Filled } else { Spread::Lines });
+        let spread = self.spread(element);
+        for &element in self.evaluator.instances.elements(id) {
+            self.printer.item()?;
+            self.instance(element, spread)?;
+        }
+        if let Some(run) = run {
+            for bytes in run.bytes.chunks_exact(run.size) {
+                self.printer.item()?;
+                match run.format {
+                    Some(format) => {
+                        self.content(&Datum::Number(format.decode(bytes)), bytes.len() as u64)?
+                    }
+                    None => self.printer.hex(bytes)?,
+                }
+            }
+        }
+        self.printer.close();
+        Ok(())
+    }
+
+    fn instance(&mut self, id: InstanceId, spread: Spread) -> Result<(), Error> {
+        let pattern = self.evaluator.instances.pattern(id);
+        let name = pattern.writes(Key::Name).then(|| self.evaluator.get(id, Key::Name)).flatten();
+        let Some(name) = name else { return self.data(id, pattern.kind, spread) };
+        self.printer.open_object(if pattern.kind.has_data() { Spread::Inline } else { spread });
+        self.printer.key(Key::Name.word())?;
+        self.printer.value(&name)?;
+        self.printer.key(Key::Data.word())?;
+        self.data(id, pattern.kind, spread)?;
+        self.printer.close();
+        Ok(())
+    }
+
+    fn data(&mut self, id: InstanceId, kind: Kind, spread: Spread) -> Result<(), Error> {
+        if kind == Kind::Data {
+            return deeper(|| self.record(id, spread));
+        }
+        let data = self.evaluator.get(id, Key::Data);
+        let Some(data) = data.filter(|_| !self.evaluator.instances.has(id, Flag::Blank)) else {
+            self.printer.null();
+            return Ok(());
+        };
+        match kind {
+            // A string may have given the group its hex in another spelling.
+            Kind::Bin => self.printer.hex(&data.bytes().map_err(io::Error::other)?),
+            _ => self.content(&data, self.evaluator.walked(id, Key::Size)),
+        }
+    }
+
+    fn content(&mut self, data: &Datum, size: u64) -> Result<(), Error> {
+        self.printer.console.advance(size);
+        self.printer.value(data)
+    }
+}

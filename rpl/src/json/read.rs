@@ -1,0 +1,193 @@
+//! Reads JSON text into a tree, counting its progress.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use o42a_bytecode::rpl::{Encoding, Hex, MAX_DEPTH};
+use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
+
+use super::tree::Node;
+use crate::console::{Budget, Console};
+use crate::content::TextFormat;
+use crate::error::Error;
+use crate::stack::deeper;
+use crate::vm::Limit;
+
+/// An instance may be an element of a list, wrapped with its name, and a record.
+const MAX_NESTING: usize = 3 * (MAX_DEPTH + 2);
+/// Shorter text is mostly names, and is checked for hex only where a bin needs it.
+const LONG_TEXT: usize = 64;
+
+pub struct Document<'t> {
+    pub root: Node<'t>,
+    /// Of the text.
+    pub length: usize,
+    pub values: u64,
+}
+
+/// Converts UTF-16 that has its byte order mark to UTF-8. The mark stays.
+pub fn decode(bytes: Vec<u8>, name: &str, budget: &mut Budget) -> Result<Vec<u8>, Error> {
+    let encoding = match bytes[..] {
+        [0xff, 0xfe, ..] => Encoding::Utf16Le,
+        [0xfe, 0xff, ..] => Encoding::Utf16Be,
+        _ => return Ok(bytes),
+    };
+    budget.take(bytes.len() / 2)?;
+    let text = TextFormat { encoding, padding: '\0' }.decode(&bytes);
+    text.map(|text| text.into_owned().into_bytes())
+        .map_err(|_| Error::Failed(format!("{name} is not JSON: it starts as UTF-16, but is not")))
+}
+
+/// Each string is checked for UTF-8 and for hex as it is read, while it is still in the cache.
+pub fn parse<'t>(
+    whole: &'t [u8],
+    name: &str,
+    console: &mut Console,
+) -> Result<Document<'t>, Error> {
+    let text = whole.strip_prefix("\u{feff}".as_bytes()).unwrap_or(whole);
+    console.begin("reading JSON", text.len() as u64);
+    let mut reader =
+        Reader { text, console, passed: 0, depth: 0, values: 0, entries: Vec::new(), limit: None };
+    let mut source = serde_json::Deserializer::from_slice(text);
+    source.disable_recursion_limit();
+    let root = reader.deserialize(&mut source).and_then(|root| source.end().map(|()| root));
+    reader.limit.map_or(Ok(()), Err)?;
+    let root = root.map_err(|error| {
+        let fault = match str::from_utf8(whole) {
+            Ok(_) => error.to_string(),
+            Err(bad) => format!("the byte at offset {} is not UTF-8", bad.valid_up_to()),
+        };
+        Error::Failed(format!("{name} is not JSON: {fault}"))
+    })?;
+    Ok(Document { root, length: text.len(), values: reader.values })
+}
+
+struct Reader<'t, 'c, 'h> {
+    text: &'t [u8],
+    console: &'c mut Console<'h>,
+    /// How much of the text has been counted as progress.
+    passed: usize,
+    depth: usize,
+    values: u64,
+    /// Those of the objects that are open. Gathering them here sizes each object's box exactly.
+    entries: Vec<(Cow<'t, str>, Node<'t>)>,
+    /// What has stopped the reading, which serde's own errors cannot carry.
+    limit: Option<Limit>,
+}
+
+impl Reader<'_, '_, '_> {
+    fn nested<T, E: de::Error>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        if self.depth == MAX_NESTING {
+            return Err(E::custom(format!("it is nested more than {MAX_NESTING} deep")));
+        }
+        self.depth += 1;
+        let value = deeper(|| read(self));
+        self.depth -= 1;
+        value
+    }
+
+    fn take<E: de::Error>(&mut self, bytes: usize) -> Result<(), E> {
+        self.console.budget.take(bytes).map_err(|limit| {
+            self.limit = Some(limit);
+            E::custom("a limit is reached")
+        })
+    }
+
+    /// Notes that the parser has come at least this far.
+    fn pass(&mut self, offset: usize) {
+        let offset = offset.max(self.passed);
+        self.console.advance((offset - self.passed) as u64);
+        self.passed = offset;
+    }
+}
+
+impl<'t> DeserializeSeed<'t> for &mut Reader<'t, '_, '_> {
+    type Value = Node<'t>;
+
+    fn deserialize<D: de::Deserializer<'t>>(self, source: D) -> Result<Node<'t>, D::Error> {
+        self.values += 1;
+        source.deserialize_any(self)
+    }
+}
+
+impl<'t> Visitor<'t> for &mut Reader<'t, '_, '_> {
+    type Value = Node<'t>;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a JSON value")
+    }
+
+    fn visit_unit<E>(self) -> Result<Node<'t>, E> {
+        Ok(Node::Null)
+    }
+
+    fn visit_bool<E>(self, truth: bool) -> Result<Node<'t>, E> {
+        Ok(Node::Boolean(truth))
+    }
+
+    fn visit_u64<E>(self, number: u64) -> Result<Node<'t>, E> {
+        self.pass(self.passed + number.checked_ilog10().unwrap_or(0) as usize + 2);
+        Ok(Node::Natural(number))
+    }
+
+    fn visit_i64<E>(self, number: i64) -> Result<Node<'t>, E> {
+        self.pass(self.passed + number.unsigned_abs().checked_ilog10().unwrap_or(0) as usize + 3);
+        Ok(Node::Negative(number))
+    }
+
+    fn visit_f64<E>(self, number: f64) -> Result<Node<'t>, E> {
+        Ok(Node::Inexact(number))
+    }
+
+    fn visit_borrowed_str<E>(self, text: &'t str) -> Result<Node<'t>, E> {
+        self.pass(text.as_ptr().addr() - self.text.as_ptr().addr() + text.len());
+        let hex = Some(text).filter(|text| text.len() >= LONG_TEXT).and_then(Hex::new);
+        Ok(hex.map_or(Node::Text(Cow::Borrowed(text)), Node::Hex))
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Node<'t>, E> {
+        self.take(text.len())?;
+        self.pass(self.passed + text.len());
+        Ok(Node::Text(Cow::Owned(text.to_owned())))
+    }
+
+    fn visit_seq<A: SeqAccess<'t>>(self, mut source: A) -> Result<Node<'t>, A::Error> {
+        self.nested(|reader| {
+            let mut integers = Vec::new();
+            let other = loop {
+                let Some(element) = source.next_element_seed(&mut *reader)? else {
+                    return Ok(Node::Integers(integers.into()));
+                };
+                reader.take(size_of::<i32>())?;
+                match element.small_integer() {
+                    Some(number) => integers.push(number),
+                    None => break element,
+                }
+            };
+            reader.take((integers.len() + 1) * size_of::<Node>())?;
+            let mut elements: Vec<_> =
+                integers.into_iter().map(Node::from).chain([other]).collect();
+            while let Some(element) = source.next_element_seed(&mut *reader)? {
+                reader.take(size_of::<Node>())?;
+                elements.push(element);
+            }
+            Ok(Node::Array(elements.into()))
+        })
+    }
+
+    fn visit_map<A: MapAccess<'t>>(self, mut source: A) -> Result<Node<'t>, A::Error> {
+        self.nested(|reader| {
+            let first = reader.entries.len();
+            while let Some(name) = source.next_key_seed(&mut *reader)?.and_then(Node::into_text) {
+                reader.values -= 1;
+                let value = source.next_value_seed(&mut *reader)?;
+                reader.take(size_of::<(Cow<str>, Node)>())?;
+                reader.entries.push((name, value));
+            }
+            Ok(Node::Object(reader.entries.drain(first..).collect()))
+        })
+    }
+}

@@ -1,0 +1,37 @@
+//! The RPL engine: reads and builds binary files by a compiled description.
+//!
+//! It knows the VM only through two traits. [`load`] copies a description out of the VM's
+//! [`Objects`], and [`run`] carries out a command on it with a [`Host`]. The crate serves
+//! `o42a-vm`, and may change with any release.
+//!
+//! Each module imports only those above it. The stages start at `description`.
+//!
+//! | Module | Holds |
+//! |---|---|
+//! | `vm`, `stack`, `error` | the two traits, room to recurse, and the ways to go wrong |
+//! | `console` | a command's files, output, progress and budget |
+//! | `content` | numbers, text and bins, as values and as bytes |
+//! | `json` | JSON, read and printed |
+//! | `description` | the structs and values, as the objects and the command line give them |
+//! | `layout` | what can lie in a file, whatever the file |
+//! | `solve` | the instances of one file, and what their references and ties make known |
+//! | `file` | the walk over a file, and its two directions: export and import |
+//! | `command` | the arguments, and the stages that each command runs |
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod command;
+mod console;
+mod content;
+mod description;
+mod error;
+mod file;
+mod json;
+mod layout;
+mod solve;
+mod stack;
+mod vm;
+
+pub use command::{Loaded, load, run};
+pub use vm::{BYTES_PER_OBJECT, Host, Limit, Limits, ObjectValue, Objects, Status, Stop};

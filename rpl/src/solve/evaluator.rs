@@ -1,0 +1,385 @@
+//! Takes the steps of references that no link could take.
+//!
+//! Every value is read on behalf of an instance, its *reader*, which decides the clone that a
+//! reference means. Where there is no instance, because there is no file or the struct is not laid
+//! out, a quantity is the value written for it.
+//!
+//! An index may need a quantity, whose tie is a reference again. So `ties` and `settings` are parts
+//! of the one [`Evaluator`].
+
+mod settings;
+mod ties;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use o42a_bytecode::rpl::{Key, Kind, Range, Scalar, element_index};
+
+use super::instances::{InstanceId, Instances};
+use crate::description::{Description, Open, Step, Value, ValueId};
+use crate::error::{Failure, Outcome};
+use crate::layout::{Home, Layout, PatternId, Written};
+use crate::stack::deeper;
+
+/// What a reference has reached. Each instance here but that of `Clones` and `Quantity` is the
+/// reader to go on with.
+#[derive(Clone)]
+pub enum Found {
+    Scalar(Scalar),
+    Range(Range),
+    List(ValueId, InstanceId),
+    Struct(PatternId, InstanceId),
+    /// A number, string or bin field, which stands for its data unless a step follows.
+    Field(PatternId, InstanceId),
+    /// A list field.
+    Clones(InstanceId),
+    Quantity(InstanceId, Key),
+}
+
+/// What may need its own value.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Question {
+    Reference(ValueId, InstanceId),
+    Written(PatternId, Key, InstanceId),
+}
+
+/// A description with what is known of one file.
+pub struct Evaluator<'a> {
+    pub description: &'a Description,
+    pub layout: &'a Layout,
+    pub instances: Instances<'a>,
+    /// The clones of each type that has followers, in layout order.
+    pub clones: Vec<Vec<InstanceId>>,
+    has_file: bool,
+    /// `None` while the answer is being sought.
+    answers: HashMap<Question, Option<Outcome<Found>>>,
+    asking: bool,
+    /// The bytes of text that have been made for answers.
+    pub answer_bytes: usize,
+}
+
+impl<'a> Evaluator<'a> {
+    /// `input_length` is that of the file or its JSON, if there is one.
+    pub fn new(
+        description: &'a Description,
+        layout: &'a Layout,
+        input_length: Option<usize>,
+    ) -> Self {
+        Evaluator {
+            description,
+            layout,
+            instances: Instances::new(layout, input_length.unwrap_or(0)),
+            clones: vec![Vec::new(); layout.len()],
+            has_file: input_length.is_some(),
+            answers: HashMap::new(),
+            asking: false,
+            answer_bytes: 0,
+        }
+    }
+
+    /// Answers each question once, and finds cycles. With a file, nearly all questions lead to no
+    /// other, so the outermost is not recorded, and a cycle shows on its second round.
+    fn ask(
+        &mut self,
+        question: Question,
+        answer: impl FnOnce(&mut Self) -> Outcome<Found>,
+    ) -> Outcome<Found> {
+        if self.has_file && !self.asking {
+            self.asking = true;
+            let outcome = answer(self);
+            self.asking = false;
+            if !self.answers.is_empty() {
+                self.answers = HashMap::new();
+            }
+            return outcome;
+        }
+        if let Some(known) = self.answers.get(&question) {
+            return known
+                .clone()
+                .unwrap_or_else(|| Err("it needs its own value, which is a cycle".into()));
+        }
+        self.answers.insert(question, None);
+        let outcome = deeper(|| answer(self));
+        if let Ok(Found::Scalar(Scalar::Text(text))) = &outcome
+            && Rc::strong_count(text) == 1
+        {
+            self.answer_bytes = self.answer_bytes.saturating_add(text.len());
+        }
+        self.answers.insert(question, Some(outcome.clone()));
+        outcome
+    }
+
+    /// What a value is or leads to, where a step may follow.
+    fn reach(&mut self, id: ValueId, reader: InstanceId) -> Outcome<Found> {
+        Ok(match self.description.values.get(id) {
+            Value::Scalar(scalar) => Found::Scalar(scalar.clone()),
+            Value::Range(range) => Found::Range(*range),
+            Value::List(_) => Found::List(id, reader),
+            &Value::Keystruct(inner) | &Value::Struct(inner) => Found::Struct(inner.into(), reader),
+            &Value::Link(target) => return self.reach(target, reader),
+            Value::Failure(failure) => return Err(failure.clone()),
+            Value::Open(open) => {
+                let outcome =
+                    self.ask(Question::Reference(id, reader), |it| it.follow(open, reader));
+                return outcome.map_err(|failure| failure.within(&open.text));
+            }
+        })
+    }
+
+    /// What a value is or leads to. Never a `Field`.
+    pub fn value(&mut self, id: ValueId, reader: InstanceId) -> Outcome<Found> {
+        match self.reach(id, reader)? {
+            Found::Field(pattern, reader) => self.data(id, pattern, reader),
+            found => Ok(found),
+        }
+    }
+
+    /// The same where a value is needed, so that a number, string or bin stands for its data.
+    pub fn operand(&mut self, id: ValueId, reader: InstanceId) -> Outcome<Found> {
+        match self.value(id, reader)? {
+            Found::Struct(pattern, reader) if self.layout.get(pattern).kind.has_data() => {
+                self.data(id, pattern, reader)
+            }
+            found => Ok(found),
+        }
+    }
+
+    fn data(
+        &mut self,
+        reference: ValueId,
+        pattern: PatternId,
+        reader: InstanceId,
+    ) -> Outcome<Found> {
+        self.serial_key(pattern, Key::Data, reader)
+            .map_err(|failure| self.blame(reference, failure))
+    }
+
+    /// Blames a value, if it is a reference.
+    pub fn blame(&self, id: ValueId, failure: Failure) -> Failure {
+        match self.description.values.get(id) {
+            Value::Open(open) => failure.within(&open.text),
+            &Value::Struct(target) => failure.within(&self.description.outline.path(target).into()),
+            &Value::Link(target) => self.blame(target, failure),
+            _ => failure,
+        }
+    }
+
+    fn follow(&mut self, open: &Open, reader: InstanceId) -> Outcome<Found> {
+        let mut found = self.reach(open.from, reader)?;
+        for step in &open.steps {
+            found = match (step, found) {
+                (&Step::Index(index), list) => self.element(list, index, reader)?,
+                (Step::Key(name), Found::Struct(owner, reader) | Found::Field(owner, reader)) => {
+                    self.key(owner, name, reader)?
+                }
+                (
+                    Step::Substruct(name),
+                    Found::Struct(owner, reader) | Found::Field(owner, reader),
+                ) => {
+                    let origin = self.layout.get(owner).origin;
+                    let origin =
+                        origin.ok_or_else(|| format!("{} has no substructs", self.name(owner)))?;
+                    Found::Struct(self.description.outline.substruct(origin, name)?.into(), reader)
+                }
+                (Step::Key(name) | Step::Substruct(name), other) => {
+                    return Err(
+                        format!("{} is no struct, and has no `{name}`", self.show(&other)).into()
+                    );
+                }
+            };
+        }
+        Ok(found)
+    }
+
+    fn key(&mut self, owner: PatternId, name: &Rc<str>, reader: InstanceId) -> Outcome<Found> {
+        let pattern = self.layout.get(owner);
+        if pattern.kind.has_field(name)
+            && let Some(&position) = pattern.positions.get(name)
+        {
+            return self.field(owner, position, reader);
+        }
+        if let Some(key) =
+            pattern.kind.key(name).filter(|&key| key.is_quantity() || pattern.writes(key))
+        {
+            return self.serial_key(owner, key, reader);
+        }
+        let origin =
+            pattern.origin.ok_or_else(|| format!("{} has no key `{name}`", self.name(owner)))?;
+        let value = self.description.get(origin).keys.get(name);
+        self.reach(*value.ok_or_else(|| self.description.outline.no_key(origin, name))?, reader)
+    }
+
+    fn field(&mut self, record: PatternId, position: usize, reader: InstanceId) -> Outcome<Found> {
+        let id = self.layout.get(record).members[position].pattern;
+        let instance =
+            self.locate(record, reader)?.map(|record| self.member(record, position)).transpose()?;
+        let pattern = self.layout.get(id);
+        Ok(match (pattern.element, pattern.kind) {
+            (Some(_), _) => Found::Clones(instance.ok_or_else(|| {
+                format!("the list {} has elements only in a file", self.name(id))
+            })?),
+            (None, Kind::Data) => Found::Struct(id, instance.unwrap_or(reader)),
+            (None, _) => Found::Field(id, instance.unwrap_or(reader)),
+        })
+    }
+
+    fn serial_key(&mut self, owner: PatternId, key: Key, reader: InstanceId) -> Outcome<Found> {
+        match self.locate(owner, reader)? {
+            Some(instance) if key.is_quantity() => Ok(Found::Quantity(instance, key)),
+            instance => {
+                let reader = instance.unwrap_or(reader);
+                self.ask(Question::Written(owner, key, reader), |it| it.written(owner, key, reader))
+            }
+        }
+    }
+
+    /// The value written for a serial key: a scalar in its normal form, or a quantity to tie it to.
+    pub fn written(&mut self, owner: PatternId, key: Key, reader: InstanceId) -> Outcome<Found> {
+        let pattern = self.layout.get(owner);
+        let id = match pattern.written(key) {
+            Some(Written::Constant(scalar)) => return Ok(Found::Scalar(scalar.clone())),
+            Some(&Written::Value(id)) => id,
+            None => {
+                let name = self.name(owner);
+                return Err(format!(
+                    "the `{}` of {name} is not written, and no file gives it",
+                    key.word()
+                )
+                .into());
+            }
+        };
+        let scalar = match self.operand(id, reader)? {
+            quantity @ Found::Quantity(..) if key.is_quantity() => return Ok(quantity),
+            list @ (Found::List(..) | Found::Range(_)) if key.takes_bytes(pattern.kind) => {
+                self.bytes(list)?
+            }
+            found @ (Found::Scalar(_) | Found::Quantity(..)) => {
+                self.known(found).map_err(|failure| self.blame(id, failure))?
+            }
+            other => return Err(key.refuse(pattern.kind, self.show(&other)).into()),
+        };
+        Ok(Found::Scalar(key.normalise(pattern.kind, &scalar)?))
+    }
+
+    fn bytes(&mut self, list: Found) -> Outcome<Scalar> {
+        let mut bytes = Vec::new();
+        if let Found::Range(range) = list {
+            bytes = range.elements().map(|n| Scalar::Number(n).byte()).collect::<Result<_, _>>()?;
+        } else if let Found::List(list, reader) = list {
+            for &element in self.elements(list) {
+                let found = self.operand(element, reader)?;
+                bytes.push(
+                    self.known(found).map_err(|failure| self.blame(element, failure))?.byte()?,
+                );
+            }
+        }
+        Ok(Scalar::hex(&bytes))
+    }
+
+    pub fn elements(&self, list: ValueId) -> &'a [ValueId] {
+        match self.description.values.get(list) {
+            Value::List(elements) => elements,
+            _ => &[],
+        }
+    }
+
+    fn element(&mut self, list: Found, index: ValueId, reader: InstanceId) -> Outcome<Found> {
+        let mut position = || -> Outcome<i128> {
+            let found = self.operand(index, reader)?;
+            match self.known(found).map_err(|failure| self.blame(index, failure))? {
+                Scalar::Number(number) => Ok(number),
+                text => Err(format!("an index is a number, not {text}").into()),
+            }
+        };
+        match list {
+            Found::Range(range) => {
+                let position = element_index(position()?, range.count as usize)?;
+                Ok(Found::Scalar(Scalar::Number(range.get(position as u32))))
+            }
+            Found::List(list, reader) => {
+                let (position, elements) = (position()?, self.elements(list));
+                self.reach(elements[element_index(position, elements.len())?], reader)
+            }
+            Found::Clones(list) => {
+                let position = position()?;
+                let element = self.clone_at(list, position)?;
+                Ok(Found::Struct(self.instances.pattern_id(element), element))
+            }
+            other => Err(format!("{} is no list, and has no index", self.show(&other)).into()),
+        }
+    }
+
+    fn member(&mut self, record: InstanceId, position: usize) -> Outcome<InstanceId> {
+        let member = self.instances.member(record, position);
+        Ok(self.instances.check(member).map(|()| member)?)
+    }
+
+    fn clone_at(&mut self, list: InstanceId, index: i128) -> Outcome<InstanceId> {
+        let element =
+            u64::try_from(index).ok().and_then(|index| self.instances.element(list, index));
+        let element = element.ok_or_else(|| {
+            format!(
+                "the index {index} is outside a list of {}",
+                self.instances.elements(list).len()
+            )
+        })?;
+        Ok(self.instances.check(element).map(|()| element)?)
+    }
+
+    /// The instance of a pattern that a reader means, if the pattern has instances.
+    fn locate(&mut self, id: PatternId, reader: InstanceId) -> Outcome<Option<InstanceId>> {
+        if !self.has_file {
+            return Ok(None);
+        }
+        let home = self.layout.get(id).home;
+        let instances = &self.instances;
+        let found = match home {
+            _ if instances.pattern_id(reader) == id => Some(reader),
+            Home::Nowhere => return Ok(None),
+            Home::Root => Some(InstanceId::ROOT),
+            Home::Member(owner, position) => {
+                let owner = self.locate(owner, reader)?;
+                return owner.map(|owner| self.member(owner, position)).transpose();
+            }
+            Home::Type => (instances.lineage(reader).find(|&it| instances.pattern_id(it) == id))
+                .or_else(|| self.clones[id.index()].get(self.clone_number(reader)?).copied()),
+            Home::Follower(position) => match self.clone_number(reader) {
+                Some(number) => {
+                    let list = self.member(InstanceId::ROOT, position)?;
+                    Some(self.clone_at(list, number as i128)?)
+                }
+                None => None,
+            },
+        };
+        let lost =
+            || format!("{} is cloned, and nothing here says which clone is meant", self.name(id));
+        Ok(Some(found.ok_or_else(lost)?))
+    }
+
+    /// Which clone of a follower the reader lies in.
+    fn clone_number(&self, reader: InstanceId) -> Option<usize> {
+        let is_follower =
+            |&id: &InstanceId| matches!(self.instances.pattern(id).home, Home::Follower(_));
+        self.instances.lineage(reader).find(is_follower).map(|id| self.instances.position(id))
+    }
+
+    fn name(&self, id: PatternId) -> String {
+        let pattern = self.layout.get(id);
+        pattern.origin.map_or_else(
+            || format!("`{}`", pattern.label),
+            |id| self.description.outline.describe(id),
+        )
+    }
+
+    /// What has been found, as messages name it.
+    pub fn show(&self, found: &Found) -> String {
+        match found {
+            Found::Scalar(scalar) => scalar.to_string(),
+            Found::Range(_) | Found::List(..) | Found::Clones(_) => "a list".to_owned(),
+            Found::Struct(id, _) | Found::Field(id, _) => self.name(*id),
+            Found::Quantity(id, key) => {
+                format!("the `{}` of {}", key.word(), self.instances.path(*id))
+            }
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Ties quantities to what is written for them, and reads what is known of an instance.
+
+use o42a_bytecode::rpl::{Key, Kind, Scalar};
+
+use super::{Evaluator, Found};
+use crate::content::Datum;
+use crate::error::Outcome;
+use crate::layout::Written;
+use crate::solve::groups::Slot;
+use crate::solve::instances::{Flag, InstanceId};
+use crate::stack::deeper;
+
+impl<'a> Evaluator<'a> {
+    /// Makes the tie of a quantity, if one is written and it has not been made.
+    #[inline(always)]
+    pub fn tie(&mut self, id: InstanceId, key: Key) -> Outcome<()> {
+        match self.instances.pattern(id).written(key) {
+            Some(&Written::Constant(Scalar::Number(number @ 0..)))
+                if self.instances.groups.set_natural(id.quantity(key), number as u64) =>
+            {
+                Ok(())
+            }
+            Some(written) if !self.instances.has(id, Flag::Tied(key)) => {
+                self.tie_to(id, key, written)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn tie_to(&mut self, id: InstanceId, key: Key, written: &'a Written) -> Outcome<()> {
+        self.instances.raise(id, Flag::Tied(key));
+        let constant = match written {
+            Written::Constant(scalar) => Datum::from(scalar),
+            Written::Value(_) => match self.written(self.instances.pattern_id(id), key, id)? {
+                Found::Quantity(other, other_key) => {
+                    if self.instances.pattern(other).writes(other_key) {
+                        deeper(|| self.tie(other, other_key))?;
+                    }
+                    return Ok(self
+                        .instances
+                        .groups
+                        .join(id.quantity(key), other.quantity(other_key))?);
+                }
+                found => Datum::from(self.known(found)?),
+            },
+        };
+        // The only text that is a valid size or count is `expand`.
+        if matches!((key, &constant), (Key::Size | Key::Count, Datum::Text(_))) {
+            self.instances.raise(id, Flag::Expands);
+            return Ok(());
+        }
+        self.set(id, key, constant)
+    }
+
+    #[inline]
+    pub fn set(&mut self, id: InstanceId, key: Key, value: Datum<'a>) -> Outcome<()> {
+        Ok(self.instances.groups.set(id.quantity(key), value)?)
+    }
+
+    #[inline]
+    pub fn get(&self, id: InstanceId, key: Key) -> Option<Datum<'_>> {
+        self.instances.groups.get(id.quantity(key))
+    }
+
+    /// The value of something that must have one by now.
+    pub fn known(&mut self, found: Found) -> Outcome<Scalar> {
+        match found {
+            Found::Scalar(scalar) => Ok(scalar),
+            Found::Quantity(id, key) => {
+                self.tie(id, key)?;
+                let unknown = || format!("missing: {} is not known yet", self.show(&found));
+                Ok(self.get(id, key).ok_or_else(unknown)?.scalar())
+            }
+            other => Err(format!("{} is no number or string", self.show(&other)).into()),
+        }
+    }
+
+    /// A base, size or count, if it is known.
+    #[inline(always)]
+    pub fn amount(&self, id: InstanceId, key: Key) -> Outcome<Option<u64>> {
+        let is_bounded = || key == Key::Size && self.instances.pattern(id).kind == Kind::Number;
+        match self.instances.groups.leader(id.quantity(key)).1 {
+            Slot::Unknown => Ok(None),
+            Slot::Natural(amount) if (1..=8).contains(&amount) || !is_bounded() => {
+                Ok(Some(amount.into()))
+            }
+            _ => self.unusual_amount(id, key),
+        }
+    }
+
+    /// The base or size of an instance that has been walked.
+    #[inline]
+    pub fn walked(&self, id: InstanceId, key: Key) -> u64 {
+        self.amount(id, key).ok().flatten().expect("the walk sets each base and size")
+    }
+
+    #[cold]
+    fn unusual_amount(&self, id: InstanceId, key: Key) -> Outcome<Option<u64>> {
+        let Some(value) = self.get(id, key) else { return Ok(None) };
+        let kind = self.instances.pattern(id).kind;
+        match key.normalise(kind, &value.scalar())? {
+            Scalar::Number(amount) => Ok(Some(u64::try_from(amount).unwrap_or(u64::MAX))),
+            expand => Err(format!("a tie carries a number, not {expand}").into()),
+        }
+    }
+
+    /// Sets a base, size or count. The group may hold it in another spelling, such as size text.
+    #[inline(always)]
+    pub fn set_amount(&mut self, id: InstanceId, key: Key, amount: u64) -> Outcome<()> {
+        match self.instances.groups.set_natural(id.quantity(key), amount) {
+            true => Ok(()),
+            false => self.set_unusual_amount(id, key, amount),
+        }
+    }
+
+    #[cold]
+    fn set_unusual_amount(&mut self, id: InstanceId, key: Key, amount: u64) -> Outcome<()> {
+        let value = Datum::Number(amount.into());
+        match self.amount(id, key)? {
+            Some(known) => Ok(value.agree(&Datum::Number(known.into()))?),
+            None => self.set(id, key, value),
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! Runs an RPL description: lends the engine in `o42a-rpl` the description's objects, the host,
+//! and what is left of the limits. No other module knows that crate.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::io;
+use std::path::Path;
+use std::rc::Rc;
+use std::time::Duration;
+
+use o42a_bytecode::{Function, FunctionId, Instruction, KeyId, Kind, Label, Ref, Signature, ToRef};
+use o42a_rpl::{BYTES_PER_OBJECT, Limits, ObjectValue, Status};
+
+use crate::host::{Host, Terminals};
+use crate::interpreter::Op;
+use crate::machine::Machine;
+use crate::shape::Shape;
+use crate::size::size;
+use crate::stop::{Limit, Stop};
+use crate::vm::{Value, bare_value};
+use crate::word::Word;
+
+/// The exit status after a wrong call, or a file that cannot be read or written.
+const UNUSABLE: u8 = 2;
+
+/// Carries out the host's arguments on the description whose root `entry` gives, and tells whether
+/// that worked. An error in the call, the description or the data goes to the host's standard error.
+pub fn run(machine: &mut Machine, entry: FunctionId, terminals: Terminals) -> Result<bool, Stop> {
+    let mut objects = Objects::new(machine, entry);
+    let description = o42a_rpl::load(&mut objects);
+    let copied = objects.finish()?;
+    let limits = Limits {
+        memory: machine.heap.limit.saturating_sub(machine.heap.size() + copied),
+        time: machine.watch.time_limit,
+        started: machine.watch.started,
+    };
+    let mut host = EngineHost { host: machine.host, terminals };
+    let limit = match o42a_rpl::run(description, &mut host, limits) {
+        Ok(Status::Done) => return Ok(true),
+        Ok(Status::Failed) => return Ok(false),
+        Ok(Status::Unusable) => return Err(Stop::Exit(UNUSABLE)),
+        Err(o42a_rpl::Stop::Output(cause)) => return Err(Stop::Output(cause)),
+        Err(o42a_rpl::Stop::Limit(o42a_rpl::Limit::Memory)) => Limit::Heap(machine.heap.limit),
+        Err(o42a_rpl::Stop::Limit(o42a_rpl::Limit::Time(time))) => Limit::Time(time),
+    };
+    Err(machine.stop_for(limit, None))
+}
+
+/// The position of an object among the machine's handles, which the collector keeps up to date.
+#[derive(Clone, Copy)]
+struct Object(usize);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Request {
+    Field(KeyId),
+    Value,
+    Target,
+}
+
+/// The named keys of a shape, in the order of their names.
+type Names<'a> = Rc<[(&'a str, KeyId)]>;
+
+/// Each request runs a function of one `lookup`, `value` or `deref`. Once a limit has stopped one,
+/// all give `None`, and [`Objects::finish`] tells why. What is read is copied out of the heap, once
+/// for each field that gives it, so it counts against the heap's limit here.
+struct Objects<'m, 'a> {
+    machine: &'m mut Machine<'a>,
+    /// The function that gives the root.
+    entry: FunctionId,
+    /// The handles before this one are somebody else's.
+    first_handle: usize,
+    code: HashMap<Request, *const Op>,
+    names: HashMap<*const Shape, Names<'a>>,
+    /// The bytes that have been copied.
+    copied: usize,
+    stop: Option<Stop>,
+}
+
+impl<'m, 'a> Objects<'m, 'a> {
+    fn new(machine: &'m mut Machine<'a>, entry: FunctionId) -> Self {
+        let (code, names, copied, stop) = Default::default();
+        Objects { first_handle: machine.handles.len(), machine, entry, code, names, copied, stop }
+    }
+
+    /// Lets go of every object, and gives the bytes that were copied, unless the VM has stopped.
+    fn finish(self) -> Result<usize, Stop> {
+        self.machine.handles.truncate(self.first_handle);
+        self.stop.map_or(Ok(self.copied), Err)
+    }
+
+    fn shape(&self, object: Object) -> &'a Shape {
+        // SAFETY: a handle is a root.
+        unsafe { self.machine.shape_of(self.machine.handles[object.0]) }
+    }
+
+    fn names(&mut self, owner: Object) -> Names<'a> {
+        let (shape, module) = (self.shape(owner), self.machine.module);
+        let names = self.names.entry(shape).or_insert_with(|| {
+            let named =
+                |key: KeyId| Some((&*module.strings[module.keys[key.index()].name?.index()], key));
+            let mut names: Vec<_> = shape.keys(module).into_iter().filter_map(named).collect();
+            names.sort_unstable();
+            names.into()
+        });
+        Rc::clone(names)
+    }
+
+    fn look_up(&mut self, owner: Object, key: KeyId) -> Option<Object> {
+        self.copy(BYTES_PER_OBJECT)?;
+        self.request(owner, Request::Field(key)).map(|field| self.hold(field))
+    }
+
+    fn copy(&mut self, bytes: usize) -> Option<()> {
+        self.copied = self.copied.saturating_add(bytes);
+        let heap = &self.machine.heap;
+        if self.stop.is_none() && self.copied > heap.limit.saturating_sub(heap.size()) {
+            self.stop = Some(self.machine.stop_for(Limit::Heap(heap.limit), None));
+        }
+        self.stop.is_none().then_some(())
+    }
+
+    fn hold(&mut self, word: Word) -> Object {
+        self.machine.handles.push(word);
+        Object(self.machine.handles.len() - 1)
+    }
+
+    fn request(&mut self, object: Object, request: Request) -> Option<Word> {
+        if self.stop.is_some() {
+            return None;
+        }
+        let code = match self.code.entry(request) {
+            Entry::Occupied(known) => Ok(*known.get()),
+            Entry::Vacant(room) => {
+                self.machine.prepare_own(&request.function()).map(|code| *room.insert(code))
+            }
+        };
+        let outcome =
+            code.and_then(|code| self.machine.execute(code, self.machine.handles[object.0]));
+        self.unless_stopped(outcome)?
+    }
+
+    fn unless_stopped<T>(&mut self, outcome: Result<T, Stop>) -> Option<T> {
+        outcome.map_err(|stop| self.stop = Some(stop)).ok()
+    }
+}
+
+impl<'a> o42a_rpl::Objects<'a> for Objects<'_, 'a> {
+    type Object = Object;
+
+    fn root(&mut self) -> Option<Object> {
+        let outcome = self.machine.execute(self.machine.code.entry(self.entry), Word::VOID);
+        self.unless_stopped(outcome)?.map(|root| self.hold(root))
+    }
+
+    fn fields(&mut self, owner: Object) -> Option<Vec<(&'a str, Object)>> {
+        let mut names = self.names(owner).to_vec();
+        // Keys are numbered in the order of their declarations.
+        names.sort_unstable_by_key(|it| it.1);
+        self.copy(names.iter().map(|it| it.0.len()).sum())?;
+        names.into_iter().map(|(name, key)| Some((name, self.look_up(owner, key)?))).collect()
+    }
+
+    fn field(&mut self, owner: Object, name: &str) -> Option<Object> {
+        let names = self.names(owner);
+        let at = names.binary_search_by_key(&name, |it| it.0).ok()?;
+        self.look_up(owner, names[at].1)
+    }
+
+    fn value(&mut self, object: Object) -> Option<ObjectValue<Object>> {
+        match self.shape(object).kind {
+            Kind::Void => Some(ObjectValue::Void),
+            Kind::Link => {
+                self.request(object, Request::Target).map(|it| ObjectValue::Link(self.hold(it)))
+            }
+            // SAFETY: nothing is allocated between the return and the reading.
+            _ => match unsafe { bare_value(self.request(object, Request::Value)?) } {
+                Value::Integer(number) => Some(ObjectValue::Integer(number)),
+                Value::String(text) => self.copy(text.len()).map(|()| ObjectValue::String(text)),
+                _ => None,
+            },
+        }
+    }
+}
+
+impl Request {
+    fn function(self) -> Function {
+        let (object, to, fail) = (Ref(0), ToRef(1), Label(2));
+        let request = match self {
+            Request::Field(key) => Instruction::Lookup { to, object, key, fail },
+            Request::Value => Instruction::Value { to, object, fail },
+            Request::Target => Instruction::Deref { to, link: object, fail },
+        };
+        let code = vec![request, Instruction::ReturnRef { value: Ref(to.0) }, Instruction::Fail {}];
+        Function { signature: Signature::OF_OBJECT, scalars: 0, refs: 2, code }
+    }
+}
+
+struct EngineHost<'h> {
+    host: &'h mut dyn Host,
+    terminals: Terminals,
+}
+
+impl o42a_rpl::Host for EngineHost<'_> {
+    fn arguments(&self) -> &[String] {
+        self.host.arguments()
+    }
+
+    fn parse_size(&self, text: &str) -> Result<usize, String> {
+        size(text)
+    }
+
+    fn read_input(&mut self, limit: usize) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.host.read_to_end(&mut bytes, limit).map(|_| bytes)
+    }
+
+    fn read_file(&mut self, path: &Path, limit: usize) -> io::Result<Vec<u8>> {
+        self.host.read_file(path, limit)
+    }
+
+    fn write_file(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
+        self.host.write_file(path, bytes)
+    }
+
+    fn print(&mut self, text: &str) -> io::Result<()> {
+        self.host.print(text)
+    }
+
+    fn print_error(&mut self, text: &str) -> io::Result<()> {
+        self.host.print_error(text)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.host.flush()
+    }
+
+    fn output_is_terminal(&self) -> bool {
+        self.terminals.output
+    }
+
+    fn error_is_terminal(&self) -> bool {
+        self.terminals.errors
+    }
+
+    fn clock(&mut self) -> Duration {
+        self.host.clock()
+    }
+}
