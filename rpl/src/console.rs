@@ -12,12 +12,12 @@ use crate::error::Error;
 use crate::vm::{Host, Limits};
 
 /// Quicker work shows no progress.
-const PATIENCE: Duration = Duration::from_millis(500);
+const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 const REFRESH: Duration = Duration::from_millis(100);
 /// How much must be done between two looks at the clock, in bytes.
-const STRIDE: u64 = 1 << 18;
+const POLL_INTERVAL: u64 = 1 << 18;
 /// What a step counts for besides its bytes, since it may have none.
-const STEP: u64 = 16;
+const STEP_COST: u64 = 16;
 const ERASE_LINE: &str = "\r\x1b[K";
 
 pub struct Console<'h> {
@@ -28,14 +28,14 @@ pub struct Console<'h> {
     total: u64,
     done: u64,
     /// Since the last look at the clock.
-    effort: u64,
+    work: u64,
     due: Duration,
     showing: bool,
 }
 
 impl<'h> Console<'h> {
     pub fn new(host: &'h mut dyn Host, limits: Limits) -> Self {
-        let due = host.clock() + PATIENCE;
+        let due = host.clock() + PROGRESS_DELAY;
         Console {
             may_show_progress: host.error_is_terminal(),
             host,
@@ -43,7 +43,7 @@ impl<'h> Console<'h> {
             stage: "",
             total: 0,
             done: 0,
-            effort: 0,
+            work: 0,
             due,
             showing: false,
         }
@@ -101,15 +101,15 @@ impl<'h> Console<'h> {
 
     pub fn advance(&mut self, amount: u64) {
         self.done += amount;
-        self.effort += amount + STEP;
-        if self.effort >= STRIDE {
-            self.look_at_clock();
+        self.work += amount + STEP_COST;
+        if self.work >= POLL_INTERVAL {
+            self.poll();
         }
     }
 
     #[cold]
-    fn look_at_clock(&mut self) {
-        self.effort = 0;
+    fn poll(&mut self) {
+        self.work = 0;
         self.budget.read_clock();
         let now = self.host.clock();
         if self.may_show_progress && now >= self.due {

@@ -88,18 +88,18 @@ pub fn counted(amount: u64, noun: &str) -> String {
 }
 
 /// A failure of one key of an instance.
-pub struct Fault {
+pub struct KeyFailure {
     pub key: Key,
     pub failure: Failure,
 }
 
 pub trait At<T> {
     /// Says which key an error concerns.
-    fn at(self, key: Key) -> Result<T, Fault>;
+    fn at(self, key: Key) -> Result<T, KeyFailure>;
 }
 
 impl<T, E: Into<Failure>> At<T> for Result<T, E> {
-    fn at(self, key: Key) -> Result<T, Fault> {
-        self.map_err(|failure| Fault { key, failure: failure.into() })
+    fn at(self, key: Key) -> Result<T, KeyFailure> {
+        self.map_err(|failure| KeyFailure { key, failure: failure.into() })
     }
 }

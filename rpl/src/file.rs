@@ -1,4 +1,6 @@
-//! From a binary file to JSON, and back. `export` and `import` are the two directions of one `walk`.
+//! From a binary file to JSON, and back.
+//!
+//! `export` and `import` are the two directions of one `walk`.
 
 mod coverage;
 mod export;

@@ -6,4 +6,4 @@ mod write;
 
 pub use read::{Document, decode, parse};
 pub use tree::{Array, Json};
-pub use write::{Printer, Spread};
+pub use write::{LineStyle, Printer};

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use o42a_bytecode::rpl::{Key, Kind, Scalar, StructId, field_word};
 
-pub use pattern::{Home, Pattern, PatternId, Written};
+pub use pattern::{Pattern, PatternId, Placement, Written};
 
 use crate::description::{Description, Entry, Value, ValueId};
 use pattern::Member;
@@ -33,7 +33,7 @@ impl Layout {
         for id in outline.ids() {
             fields.push(layout.read_keys(id, description)?.into_iter());
         }
-        layout.patterns[0].home = Home::Root;
+        layout.patterns[0].placement = Placement::Root;
         for (id, fields) in outline.ids().zip(fields) {
             if id == StructId::ROOT || outline.kind(id) == Kind::Data {
                 layout.add_members(id, fields, description);
@@ -100,7 +100,7 @@ impl Layout {
         };
         if let &Value::Struct(used) = description.values.get(first) {
             description.outline.kind(used).is_serial().then_some(())?;
-            self.patterns[used.index()].home = Home::Type;
+            self.patterns[used.index()].placement = Placement::Type;
             let Some(&count) = rest.first() else { return Some(used.into()) };
             let mut list = Pattern::new(Kind::Data, None, name);
             list.element = Some(used.into());
@@ -126,7 +126,7 @@ impl Layout {
         description: &Description,
     ) {
         let outline = &description.outline;
-        let is_laid_out = self.patterns[id.index()].home != Home::Nowhere;
+        let is_laid_out = self.patterns[id.index()].placement != Placement::Nowhere;
         for entry in &description.get(id).entries {
             let position = self.patterns[id.index()].members.len();
             let member = match *entry {
@@ -136,7 +136,7 @@ impl Layout {
                 }
                 Entry::Substruct(inner)
                     if outline.kind(inner).is_serial()
-                        && self.get(inner.into()).home != Home::Type =>
+                        && self.get(inner.into()).placement != Placement::Type =>
                 {
                     let follows = &description.get(inner).follows;
                     let pattern = match id == StructId::ROOT && !follows.is_empty() {
@@ -147,9 +147,9 @@ impl Layout {
                 }
                 _ => continue,
             };
-            let home = &mut self.patterns[member.pattern.index()].home;
-            if is_laid_out && *home == Home::Nowhere {
-                *home = Home::Member(id.into(), position);
+            let placement = &mut self.patterns[member.pattern.index()].placement;
+            if is_laid_out && *placement == Placement::Nowhere {
+                *placement = Placement::Member(id.into(), position);
             }
             let owner = &mut self.patterns[id.index()];
             owner.positions.insert(member.name.clone(), position);
@@ -162,7 +162,7 @@ impl Layout {
         for followed in follows {
             self.patterns[followed.index()].followers.push(position);
         }
-        self.patterns[id.index()].home = Home::Follower(position);
+        self.patterns[id.index()].placement = Placement::Follower(position);
         let mut list = Pattern::new(Kind::Data, None, &self.get(id).label);
         list.element = Some(id);
         self.add(list)

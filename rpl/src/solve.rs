@@ -9,5 +9,5 @@ mod groups;
 mod instances;
 mod paged;
 
-pub use evaluator::{Evaluator, Found};
+pub use evaluator::{Evaluator, Target};
 pub use instances::{Flag, InstanceId};

@@ -24,7 +24,7 @@ use crate::word::Word;
 const UNUSABLE: u8 = 2;
 
 /// Carries out the host's arguments on the description whose root `entry` gives, and tells whether
-/// that worked. An error in the call, the description or the data goes to the host's standard error.
+/// that worked. An error in the call, the description or the data goes to standard error.
 pub fn run(machine: &mut Machine, entry: FunctionId, terminals: Terminals) -> Result<bool, Stop> {
     let mut objects = Objects::new(machine, entry);
     let description = o42a_rpl::load(&mut objects);

@@ -8,9 +8,9 @@ use crate::console::Console;
 use crate::content::Datum;
 use crate::description::{Description, Entry, Value, ValueId};
 use crate::error::{Error, Outcome};
-use crate::json::{Printer, Spread};
+use crate::json::{LineStyle, Printer};
 use crate::layout::Layout;
-use crate::solve::{Evaluator, Found, InstanceId};
+use crate::solve::{Evaluator, InstanceId, Target};
 use crate::stack::deeper;
 
 const READER: InstanceId = InstanceId::ROOT;
@@ -32,11 +32,11 @@ pub fn value(
     console: &mut Console,
 ) -> Result<(), Error> {
     let mut describer = Describer::new(description, layout, console);
-    let found = describer.evaluator.value(reference, READER);
-    let found = found.map_err(|failure| Error::Failed(failure.to_string()))?;
-    match describer.origin(&found) {
+    let target = describer.evaluator.value(reference, READER);
+    let target = target.map_err(|failure| Error::Failed(failure.to_string()))?;
+    match describer.origin(&target) {
         Some(id) => describer.object(id)?,
-        None => describer.outcome(Ok(found), &|| "the list".to_owned())?,
+        None => describer.outcome(Ok(target), &|| "the list".to_owned())?,
     }
     describer.finish()
 }
@@ -76,15 +76,15 @@ impl<'a, 'c, 'h> Describer<'a, 'c, 'h> {
         Ok(self.warnings.iter().try_for_each(|warning| console.report("warning", warning))?)
     }
 
-    fn origin(&self, found: &Found) -> Option<StructId> {
-        let &Found::Struct(pattern, _) = found else { return None };
+    fn origin(&self, target: &Target) -> Option<StructId> {
+        let &Target::Struct(pattern, _) = target else { return None };
         self.evaluator.layout.get(pattern).origin
     }
 
     fn object(&mut self, id: StructId) -> Result<(), Error> {
         let description = self.evaluator.description;
         let outline = &description.outline;
-        self.printer.open_object(Spread::Lines);
+        self.printer.open_object(LineStyle::Lines);
         for entry in &description.get(id).entries {
             match *entry {
                 Entry::Key(ref name, value) => {
@@ -121,7 +121,7 @@ impl<'a, 'c, 'h> Describer<'a, 'c, 'h> {
 
     /// What follows the type or kind of a field needs a value.
     fn field(&mut self, elements: &[ValueId], subject: Subject) -> Result<(), Error> {
-        self.printer.open_array(Spread::Inline);
+        self.printer.open_array(LineStyle::Inline);
         for (index, &element) in elements.iter().enumerate() {
             self.printer.item()?;
             let outcome = match index {
@@ -134,22 +134,22 @@ impl<'a, 'c, 'h> Describer<'a, 'c, 'h> {
         Ok(())
     }
 
-    fn outcome(&mut self, outcome: Outcome<Found>, subject: Subject) -> Result<(), Error> {
-        self.printer.console.budget.check(self.evaluator.answer_bytes)?;
+    fn outcome(&mut self, outcome: Outcome<Target>, subject: Subject) -> Result<(), Error> {
+        self.printer.console.budget.check(self.evaluator.memo_bytes)?;
         match outcome {
-            Ok(Found::Scalar(scalar)) => self.printer.value(&Datum::from(scalar))?,
-            Ok(Found::Range(range)) => {
-                self.printer.open_array(Spread::Inline);
+            Ok(Target::Scalar(scalar)) => self.printer.value(&Datum::from(scalar))?,
+            Ok(Target::Range(range)) => {
+                self.printer.open_array(LineStyle::Inline);
                 for number in range.elements() {
                     self.printer.item()?;
                     self.printer.value(&Datum::Number(number))?;
                 }
                 self.printer.close();
             }
-            Ok(Found::List(list, _)) if self.open.insert(list) => {
+            Ok(Target::List(list, _)) if self.open.insert(list) => {
                 let inner = || format!("an element of {}", subject());
                 let subject: Subject = if self.open.len() == 1 { &inner } else { subject };
-                self.printer.open_array(Spread::Inline);
+                self.printer.open_array(LineStyle::Inline);
                 for &element in self.evaluator.elements(list) {
                     self.printer.item()?;
                     let outcome = self.evaluator.value(element, READER);

@@ -46,17 +46,18 @@ impl TextFormat {
     }
 
     /// The padding character as bytes.
-    pub fn filler(self, buffer: &mut [u8; 4]) -> Result<Cow<'_, [u8]>, String> {
+    pub fn padding_bytes(self, buffer: &mut [u8; 4]) -> Result<Cow<'_, [u8]>, String> {
         self.encode(self.padding.encode_utf8(buffer))
     }
 
     /// How many bytes there are up to and including the first padding character.
     pub fn terminated_size(self, bytes: &[u8]) -> Result<Option<usize>, String> {
         let mut buffer = [0; 4];
-        let filler = self.filler(&mut buffer)?;
+        let padding = self.padding_bytes(&mut buffer)?;
         let unit =
             if matches!(self.encoding, Encoding::Utf16Le | Encoding::Utf16Be) { 2 } else { 1 };
-        let found = bytes.windows(filler.len()).step_by(unit).position(|window| *window == *filler);
-        Ok(found.map(|units| units * unit + filler.len()))
+        let found =
+            bytes.windows(padding.len()).step_by(unit).position(|window| *window == *padding);
+        Ok(found.map(|units| units * unit + padding.len()))
     }
 }

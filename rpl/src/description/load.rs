@@ -65,7 +65,7 @@ struct Loader<'o, O> {
 
 /// Where a value is written.
 #[derive(Clone, Copy)]
-struct Home<'n> {
+struct Location<'n> {
     this: StructId,
     key: &'n str,
     depth: usize,
@@ -107,7 +107,7 @@ impl<'a, O: Objects<'a>> Loader<'_, O> {
 
     fn body(&mut self, object: O::Object, this: StructId, depth: usize) -> Option<()> {
         for (name, field) in self.enter(object, Place::Struct(this), depth)? {
-            let home = Home { this, key: name, depth: depth + 1 };
+            let location = Location { this, key: name, depth: depth + 1 };
             let role = match self.string(field, schema::FORM).as_deref() {
                 Some(form::STRUCT) if name.starts_with('#') => Some(Role::Nameless),
                 Some(form::STRUCT) => Some(Role::Named),
@@ -115,11 +115,11 @@ impl<'a, O: Objects<'a>> Loader<'_, O> {
                 _ => None,
             };
             if let Some(role) = role {
-                let inner = self.inner_struct(field, role, home)?;
+                let inner = self.inner_struct(field, role, location)?;
                 self.structs[this.index()].entries.push(Entry::Substruct(inner));
                 continue;
             }
-            let value = self.value(field, home)?;
+            let value = self.value(field, location)?;
             match name {
                 schema::FOLLOWS => self.followers.push((this, value)),
                 _ => self.structs[this.index()].add_key(name.into(), value),
@@ -128,15 +128,20 @@ impl<'a, O: Objects<'a>> Loader<'_, O> {
         Some(())
     }
 
-    fn inner_struct(&mut self, object: O::Object, role: Role, home: Home) -> Option<StructId> {
+    fn inner_struct(
+        &mut self,
+        object: O::Object,
+        role: Role,
+        location: Location,
+    ) -> Option<StructId> {
         let kind = Kind::parse(&self.string(object, schema::KIND)?)?;
-        let id = self.outline.add(home.this, kind, role, home.key);
+        let id = self.outline.add(location.this, kind, role, location.key);
         self.structs.push(Struct::default());
-        deeper(|| self.body(object, id, home.depth))?;
+        deeper(|| self.body(object, id, location.depth))?;
         Some(id)
     }
 
-    fn value(&mut self, object: O::Object, home: Home) -> Option<ValueId> {
+    fn value(&mut self, object: O::Object, location: Location) -> Option<ValueId> {
         let id = self.values.add(Value::List(Vec::new()));
         let evaluated = match self.objects.value(object)? {
             ObjectValue::Link(target) => match self.objects.value(target)? {
@@ -152,24 +157,24 @@ impl<'a, O: Objects<'a>> Loader<'_, O> {
         let value = match evaluated {
             ObjectValue::Integer(number) => Value::Scalar(Scalar::Number(number.into())),
             ObjectValue::String(text) => Value::Scalar(Scalar::Text(text.into())),
-            ObjectValue::Void => deeper(|| self.compound(object, id, home))?,
+            ObjectValue::Void => deeper(|| self.compound(object, id, location))?,
             ObjectValue::Link(_) => return None,
         };
         self.values.set(id, value);
         Some(id)
     }
 
-    fn compound(&mut self, object: O::Object, id: ValueId, home: Home) -> Option<Value> {
+    fn compound(&mut self, object: O::Object, id: ValueId, location: Location) -> Option<Value> {
         let form = self.string(object, schema::FORM)?;
         if form == form::KEYSTRUCT {
-            return self.inner_struct(object, Role::Keystruct, home).map(Value::Keystruct);
+            return self.inner_struct(object, Role::Keystruct, location).map(Value::Keystruct);
         }
-        let items = self.enter(object, Place::Value(id), home.depth)?;
+        let items = self.enter(object, Place::Value(id), location.depth)?;
         let items = items.iter().map(|&(_, item)| item);
-        let home = Home { depth: home.depth + 1, ..home };
+        let location = Location { depth: location.depth + 1, ..location };
         Some(match form.as_str() {
             form::LIST => {
-                Value::List(items.map(|item| self.value(item, home)).collect::<Option<_>>()?)
+                Value::List(items.map(|item| self.value(item, location)).collect::<Option<_>>()?)
             }
             form::RANGE => {
                 let count = u32::try_from(self.integer(object, schema::COUNT)?).ok();
@@ -183,8 +188,8 @@ impl<'a, O: Objects<'a>> Loader<'_, O> {
                 let from = self.objects.field(object, schema::FROM)?;
                 Value::Open(Open {
                     text: self.string(object, schema::TEXT)?.into(),
-                    from: self.value(from, home)?,
-                    steps: items.map(|item| self.step(item, home)).collect::<Option<_>>()?,
+                    from: self.value(from, location)?,
+                    steps: items.map(|item| self.step(item, location)).collect::<Option<_>>()?,
                 })
             }
             form::FAILURE => {
@@ -195,9 +200,9 @@ impl<'a, O: Objects<'a>> Loader<'_, O> {
         })
     }
 
-    fn step(&mut self, object: O::Object, home: Home) -> Option<Step> {
+    fn step(&mut self, object: O::Object, location: Location) -> Option<Step> {
         let ObjectValue::String(text) = self.objects.value(object)? else {
-            return self.value(object, home).map(Step::Index);
+            return self.value(object, location).map(Step::Index);
         };
         let key = text.strip_prefix(schema::KEY_STEP).map(|name| Step::Key(name.into()));
         key.or_else(|| Some(Step::Substruct(text.strip_prefix(schema::SUBSTRUCT_STEP)?.into())))

@@ -12,10 +12,10 @@ use super::walk::{Direction, List, Site, Walk, not_read_yet};
 use crate::console::Console;
 use crate::content::Datum;
 use crate::description::Description;
-use crate::error::{At, Error, Fault, counted};
+use crate::error::{At, Error, KeyFailure, counted};
 use crate::layout::Layout;
 use crate::solve::{Evaluator, Flag, InstanceId};
-use print::Run;
+use print::Packed;
 
 /// A shorter list is walked up to its first fault even if its count is plainly too large.
 const LONG_LIST: u64 = 1 << 16;
@@ -32,7 +32,7 @@ pub fn export(
     let mut export = Export {
         file,
         coverage,
-        runs: HashMap::new(),
+        packed: HashMap::new(),
         unnamed: Vec::new(),
         text_room: (file.len() as u64).saturating_mul(8) + (64 << 20),
     };
@@ -41,10 +41,10 @@ pub fn export(
         export.unnamed.iter().find(|site| walk.evaluator.get(site.id, Key::Name).is_none())
     {
         let failure = "missing: nothing in the file gives the name".into();
-        return Err(walk.error(*site, Fault { key: Key::Name, failure }));
+        return Err(walk.error(*site, KeyFailure { key: Key::Name, failure }));
     }
     walk.console.begin("printing", file.len() as u64);
-    print::print(&walk.evaluator, &export.runs, walk.console)?;
+    print::print(&walk.evaluator, &export.packed, walk.console)?;
     if let Some((first, count)) = export.coverage.gaps() {
         let count = counted(count, "byte");
         walk.console.report(
@@ -59,7 +59,7 @@ struct Export<'a> {
     file: &'a [u8],
     coverage: Coverage,
     /// By list.
-    runs: HashMap<InstanceId, Run<'a>>,
+    packed: HashMap<InstanceId, Packed<'a>>,
     /// The instances whose name was not known when they were reached.
     unnamed: Vec<Site>,
     /// How much more text may be converted. Strings can overlap, so the file does not bound it.
@@ -90,7 +90,7 @@ impl<'a> Export<'a> {
         }
     }
 
-    fn take(&mut self, walk: &mut Walk, offset: u64, size: u64) -> Result<&'a [u8], Fault> {
+    fn take(&mut self, walk: &mut Walk, offset: u64, size: u64) -> Result<&'a [u8], KeyFailure> {
         let bytes =
             self.rest(walk, offset).and_then(|rest| rest.get(..usize::try_from(size).ok()?));
         let need = || self.truncated(walk, &format!("it needs {}", counted(size, "byte")));
@@ -107,7 +107,7 @@ impl<'a> Export<'a> {
         site: Site,
         size: Option<u64>,
         is_padded: bool,
-    ) -> Result<(Cow<'a, str>, u64), Fault> {
+    ) -> Result<(Cow<'a, str>, u64), KeyFailure> {
         let format = walk.evaluator.text_format(site.id)?;
         let size = match size {
             Some(size) => size,
@@ -139,22 +139,22 @@ impl<'a> Export<'a> {
         Ok((text, size))
     }
 
-    /// Passes over as many elements like `first` as there are room and need for.
-    fn run(
+    /// Packs as many elements like `first` as there are room and need for.
+    fn pack(
         &mut self,
         walk: &mut Walk,
         list: &mut List,
         first: InstanceId,
         size: u64,
         wanted: u64,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), KeyFailure> {
         let is_number = walk.evaluator.instances.pattern(first).kind == Kind::Number;
         let format = is_number.then(|| walk.evaluator.number_format(first)).transpose()?;
         let room = self.rest(walk, walk.cursor).unwrap_or_default().len() as u64;
         let count = wanted.min(room / size);
         let bytes = self.take(walk, walk.cursor, count * size)?;
-        self.runs.insert(list.site.id, Run { bytes, size: size as usize, format });
-        walk.pass(list, count, size);
+        self.packed.insert(list.site.id, Packed { bytes, size: size as usize, format });
+        walk.skip(list, count, size);
         Ok(())
     }
 
@@ -173,7 +173,7 @@ impl<'a> Export<'a> {
                 self.truncated(walk, &format!("{count} elements need at least {need} bytes"));
             // If the elements are of one size, the first that does not fit can speak for itself.
             if extent.exact && walk.evaluator.instances.pattern(list.site.id).writes(Key::Count) {
-                walk.pass(list, room / extent.least, extent.least);
+                walk.skip(list, room / extent.least, extent.least);
                 if let Err(Error::Failed(inner)) = walk.element(self, list, ()) {
                     return Err(Error::Failed(format!(
                         "{inner}\n  {}: {reason}",
@@ -183,8 +183,9 @@ impl<'a> Export<'a> {
             }
             return Err(walk.refuse_count(list.site, reason));
         }
-        let is_packed = walk.evaluator.instances.pattern(list.site.id).anonymous && count <= room;
-        if count > walk.evaluator.instances.allowance() && !is_packed {
+        let fits_packed =
+            walk.evaluator.instances.pattern(list.site.id).is_packable && count <= room;
+        if count > walk.evaluator.instances.remaining() && !fits_packed {
             let reason = format!(
                 "truncated: a file of {} cannot hold {count} elements",
                 counted(self.file.len() as u64, "byte")
@@ -200,7 +201,12 @@ impl<'a> Direction<'a> for Export<'a> {
 
     const SOLVES_BASES: bool = false;
 
-    fn accept(&mut self, walk: &mut Walk<'a, '_, '_>, id: InstanceId, (): ()) -> Result<(), Fault> {
+    fn enter(
+        &mut self,
+        walk: &mut Walk<'a, '_, '_>,
+        id: InstanceId,
+        (): (),
+    ) -> Result<(), KeyFailure> {
         let evaluator = &walk.evaluator;
         if evaluator.instances.pattern(id).writes(Key::Name)
             && evaluator.get(id, Key::Name).is_none()
@@ -210,20 +216,20 @@ impl<'a> Direction<'a> for Export<'a> {
         Ok(())
     }
 
-    fn divide(
+    fn split(
         &mut self,
         walk: &Walk<'a, '_, '_>,
         id: InstanceId,
         (): (),
-    ) -> Result<Vec<()>, Fault> {
+    ) -> Result<Vec<()>, KeyFailure> {
         Ok(vec![(); walk.evaluator.instances.pattern(id).members.len()])
     }
 
-    fn content(&mut self, walk: &mut Walk<'a, '_, '_>, site: Site) -> Result<u64, Fault> {
+    fn content(&mut self, walk: &mut Walk<'a, '_, '_>, site: Site) -> Result<u64, KeyFailure> {
         let Site { id, offset } = site;
         let pattern = walk.evaluator.instances.pattern(id);
         let known = walk.evaluator.amount(id, Key::Size).at(Key::Size)?;
-        let expands = walk.evaluator.instances.has(id, Flag::Expands);
+        let expands = walk.evaluator.instances.has_flag(id, Flag::Expands);
         if known.is_none() && pattern.writes(Key::Size) && !expands {
             return Err(not_read_yet(Key::Size));
         }
@@ -239,11 +245,11 @@ impl<'a> Direction<'a> for Export<'a> {
                 (Datum::Text(text), size)
             }
             _ => {
-                let gap = if known.is_none() { walk.gap(site)? } else { None };
-                let size = known.unwrap_or_else(|| to_limit(walk).min(gap.unwrap_or(u64::MAX)));
+                let filler = if known.is_none() { walk.filler_size(site)? } else { None };
+                let size = known.unwrap_or_else(|| to_limit(walk).min(filler.unwrap_or(u64::MAX)));
                 let bytes = self.take(walk, offset, size)?;
-                if gap == Some(size) && bytes.iter().all(|&byte| byte == 0) {
-                    walk.evaluator.instances.raise(id, Flag::Blank);
+                if filler == Some(size) && bytes.iter().all(|&byte| byte == 0) {
+                    walk.evaluator.instances.set_flag(id, Flag::ZeroFiller);
                 }
                 (Datum::Bytes(Cow::Borrowed(bytes)), size)
             }
@@ -260,10 +266,10 @@ impl<'a> Direction<'a> for Export<'a> {
     ) -> Result<(), Error> {
         let site = list.site;
         let count = walk.evaluator.amount(site.id, Key::Count).at(Key::Count);
-        let count = count.map_err(|fault| walk.error(site, fault))?;
+        let count = count.map_err(|failure| walk.error(site, failure))?;
         match count {
             Some(count) => self.check_count(walk, list, count)?,
-            None if walk.evaluator.instances.has(site.id, Flag::Expands) => {}
+            None if walk.evaluator.instances.has_flag(site.id, Flag::Expands) => {}
             None => return Err(walk.error(site, not_read_yet(Key::Count))),
         }
         while count.map_or_else(|| walk.cursor < self.limit(walk), |count| list.length < count) {
@@ -273,10 +279,10 @@ impl<'a> Direction<'a> for Export<'a> {
                     format!("element {} is empty, so `expand` would never end", list.length - 1);
                 return Err(walk.refuse_count(site, reason));
             }
-            if walk.starts_run(list, element, size) {
+            if walk.starts_packing(list, element, size) {
                 let wanted = count.map_or(u64::MAX, |count| count - 1);
-                self.run(walk, list, element, size, wanted)
-                    .map_err(|fault| walk.error(site, fault))?;
+                self.pack(walk, list, element, size, wanted)
+                    .map_err(|failure| walk.error(site, failure))?;
             }
         }
         Ok(())

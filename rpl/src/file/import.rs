@@ -1,7 +1,7 @@
 //! Lays out the instances that JSON gives, and solves those that it leaves out.
 //!
 //! Content may be tied to something that comes later, such as a size to its record. So the walk
-//! only notes where each piece goes, and the bytes are made afterwards.
+//! only notes where each leaf goes, and the bytes are made afterwards.
 
 mod build;
 
@@ -14,9 +14,9 @@ use super::walk::{Direction, List, Site, Walk, missing};
 use crate::console::Console;
 use crate::content::Datum;
 use crate::description::Description;
-use crate::error::{At, Error, Fault, counted};
+use crate::error::{At, Error, KeyFailure, counted};
 use crate::json::{Array, Document, Json};
-use crate::layout::{Home, Layout, PatternId};
+use crate::layout::{Layout, PatternId, Placement};
 use crate::solve::{Evaluator, InstanceId};
 
 type Given<'a> = Option<Json<'a>>;
@@ -40,37 +40,37 @@ pub fn import<'a>(
     let mut import = Import {
         max_size,
         top_level: Vec::new(),
-        pieces: Vec::new(),
-        runs: HashMap::new(),
-        short_gaps: Vec::new(),
+        leaves: Vec::new(),
+        packed: HashMap::new(),
+        short_fillers: Vec::new(),
     };
     let length = walk.file(&mut import, Some(root))?;
-    if let Some(&(site, size, gap)) =
-        import.short_gaps.iter().find(|(site, size, _)| site.offset + size != length)
+    if let Some(&(site, size, filler)) =
+        import.short_fillers.iter().find(|(site, size, _)| site.offset + size != length)
     {
-        return Err(walk.error(site, misaligned(size, gap)));
+        return Err(walk.error(site, misaligned(size, filler)));
     }
-    build::build(&mut walk, &import.pieces, &import.runs, length)
+    build::build(&mut walk, &import.leaves, &import.packed, length)
 }
 
 struct Import<'a> {
     max_size: u64,
     /// What is given for each member of the root.
     top_level: Vec<Given<'a>>,
-    /// Each number, string, bin and list with a run, in layout order.
-    pieces: Vec<InstanceId>,
+    /// Each number, string, bin and packed list, in layout order.
+    leaves: Vec<InstanceId>,
     /// By list: the offset and bytes of the elements that have no instances.
-    runs: HashMap<InstanceId, (u64, Vec<u8>)>,
+    packed: HashMap<InstanceId, (u64, Vec<u8>)>,
     /// Each bin with `align` that must end the file, with its size and the size that would align.
-    short_gaps: Vec<(Site, u64, u64)>,
+    short_fillers: Vec<(Site, u64, u64)>,
 }
 
-fn misaligned(size: u64, gap: u64) -> Fault {
+fn misaligned(size: u64, filler: u64) -> KeyFailure {
     let reason = format!(
-        "conflict: it has {}, but `align` takes {gap}; leave it out to have it filled",
+        "conflict: it has {}, but `align` takes {filler}; leave it out to have it filled",
         counted(size, "byte")
     );
-    Fault { key: Key::Size, failure: reason.into() }
+    KeyFailure { key: Key::Size, failure: reason.into() }
 }
 
 /// The content that JSON gives for a number, string or bin.
@@ -117,24 +117,24 @@ impl<'a> Import<'a> {
     }
 
     /// The size of a string or bin whose group does not give one.
-    fn natural_size(&mut self, walk: &mut Walk<'a, '_, '_>, site: Site) -> Result<u64, Fault> {
+    fn natural_size(&mut self, walk: &mut Walk<'a, '_, '_>, site: Site) -> Result<u64, KeyFailure> {
         let pattern = walk.evaluator.instances.pattern(site.id);
         let format = (pattern.kind == Kind::String)
             .then(|| walk.evaluator.text_format(site.id))
             .transpose()?;
-        let gap = walk.gap(site)?;
+        let filler = walk.filler_size(site)?;
         let Some(data) = walk.evaluator.get(site.id, Key::Data) else {
-            return gap.ok_or_else(|| missing(Key::Data));
+            return filler.ok_or_else(|| missing(Key::Data));
         };
         let Some(format) = format else {
             let size = data.byte_count().at(Key::Data)?;
-            match gap {
-                Some(gap) if size > gap => return Err(misaligned(size, gap)),
-                Some(gap)
-                    if size < gap
+            match filler {
+                Some(filler) if size > filler => return Err(misaligned(size, filler)),
+                Some(filler)
+                    if size < filler
                         && walk.limit().is_none_or(|(_, end)| end != site.offset + size) =>
                 {
-                    self.short_gaps.push((site, size, gap));
+                    self.short_fillers.push((site, size, filler));
                 }
                 _ => {}
             }
@@ -149,7 +149,7 @@ impl<'a> Import<'a> {
             return Err(format!("the text may not hold {:?}, which ends it", format.padding))
                 .at(Key::Data);
         }
-        Ok((size + format.filler(&mut [0; 4]).at(Key::Padding)?.len()) as u64)
+        Ok((size + format.padding_bytes(&mut [0; 4]).at(Key::Padding)?.len()) as u64)
     }
 
     /// How many elements a list has, with the array that gives them.
@@ -158,7 +158,7 @@ impl<'a> Import<'a> {
         walk: &mut Walk,
         list: &List,
         given: Given<'a>,
-    ) -> Result<(u64, Array<'a>), Fault> {
+    ) -> Result<(u64, Array<'a>), KeyFailure> {
         let id = list.site.id;
         let known = walk.evaluator.amount(id, Key::Count).at(Key::Count)?;
         let element = walk.evaluator.layout.get(list.element);
@@ -171,8 +171,10 @@ impl<'a> Import<'a> {
             }
         };
         if let Some(known) = known.filter(|&known| known != count) {
-            let wanted = match element.home {
-                Home::Follower(_) => format!("what it follows has {}", counted(known, "clone")),
+            let wanted = match element.placement {
+                Placement::Follower(_) => {
+                    format!("what it follows has {}", counted(known, "clone"))
+                }
                 _ => format!("its count is tied to {known}"),
             };
             return Err(format!(
@@ -183,7 +185,7 @@ impl<'a> Import<'a> {
         }
         self.check_end(list.site.offset, u128::from(count) * u128::from(element.extent.least))
             .at(Key::Count)?;
-        if given.is_none() && count > walk.evaluator.instances.allowance() {
+        if given.is_none() && count > walk.evaluator.instances.remaining() {
             return Err(format!(
                 "missing: the JSON gives none of its {count} elements, which are too many to solve"
             ))
@@ -203,7 +205,7 @@ impl<'a> Import<'a> {
     }
 
     /// Encodes the elements after `first`, up to one that the walk must find fault with.
-    fn run(
+    fn pack(
         &mut self,
         walk: &mut Walk,
         list: &mut List,
@@ -213,7 +215,7 @@ impl<'a> Import<'a> {
     ) -> Result<(), Error> {
         let kind = walk.evaluator.instances.pattern(first).kind;
         let format = (kind == Kind::Number).then(|| walk.evaluator.number_format(first));
-        let format = format.transpose().map_err(|fault| walk.error(list.site, fault))?;
+        let format = format.transpose().map_err(|failure| walk.error(list.site, failure))?;
         let room = self.max_size.saturating_sub(walk.cursor) / size;
         let mut bytes = Vec::new();
         for json in (1..=room).map_while(|index| array.get(index as usize)) {
@@ -231,9 +233,9 @@ impl<'a> Import<'a> {
             walk.console.budget.take(size as usize)?;
         }
         let offset = walk.cursor;
-        walk.pass(list, bytes.len() as u64 / size, size);
-        self.pieces.push(list.site.id);
-        self.runs.insert(list.site.id, (offset, bytes));
+        walk.skip(list, bytes.len() as u64 / size, size);
+        self.leaves.push(list.site.id);
+        self.packed.insert(list.site.id, (offset, bytes));
         Ok(())
     }
 }
@@ -243,12 +245,12 @@ impl<'a> Direction<'a> for Import<'a> {
 
     const SOLVES_BASES: bool = true;
 
-    fn accept(
+    fn enter(
         &mut self,
         walk: &mut Walk<'a, '_, '_>,
         id: InstanceId,
         mut given: Given<'a>,
-    ) -> Result<Given<'a>, Fault> {
+    ) -> Result<Given<'a>, KeyFailure> {
         let evaluator = &mut walk.evaluator;
         self.check_end(evaluator.amount(id, Key::Base).at(Key::Base)?.unwrap_or(0), 0)
             .at(Key::Base)?;
@@ -271,12 +273,12 @@ impl<'a> Direction<'a> for Import<'a> {
         Ok(given)
     }
 
-    fn divide(
+    fn split(
         &mut self,
         walk: &Walk<'a, '_, '_>,
         id: InstanceId,
         given: Given<'a>,
-    ) -> Result<Vec<Given<'a>>, Fault> {
+    ) -> Result<Vec<Given<'a>>, KeyFailure> {
         let pattern = walk.evaluator.instances.pattern(id);
         let entries = match given {
             Some(Json::Object(entries)) => entries,
@@ -309,7 +311,7 @@ impl<'a> Direction<'a> for Import<'a> {
         Ok(parts)
     }
 
-    fn content(&mut self, walk: &mut Walk<'a, '_, '_>, site: Site) -> Result<u64, Fault> {
+    fn content(&mut self, walk: &mut Walk<'a, '_, '_>, site: Site) -> Result<u64, KeyFailure> {
         let pattern = walk.evaluator.instances.pattern(site.id);
         let size = match walk.evaluator.amount(site.id, Key::Size).at(Key::Size)? {
             Some(size) => size,
@@ -319,7 +321,7 @@ impl<'a> Direction<'a> for Import<'a> {
         };
         self.check_end(site.offset, size.into()).at(Key::Size)?;
         build::check(&mut walk.evaluator, site.id, size)?;
-        self.pieces.push(site.id);
+        self.leaves.push(site.id);
         Ok(size)
     }
 
@@ -331,12 +333,12 @@ impl<'a> Direction<'a> for Import<'a> {
     ) -> Result<(), Error> {
         let site = list.site;
         let (count, array) =
-            self.count(walk, list, given).map_err(|fault| walk.error(site, fault))?;
+            self.count(walk, list, given).map_err(|failure| walk.error(site, failure))?;
         while list.length < count {
             let given = array.get(list.length as usize).and_then(Json::given);
             let (element, size) = walk.element(self, list, given)?;
-            if walk.starts_run(list, element, size) && array.len() > 1 {
-                self.run(walk, list, element, size, array)?;
+            if walk.starts_packing(list, element, size) && array.len() > 1 {
+                self.pack(walk, list, element, size, array)?;
             }
         }
         Ok(())

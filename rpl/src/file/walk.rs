@@ -6,8 +6,8 @@
 use o42a_bytecode::rpl::{Key, Kind, Scalar};
 
 use crate::console::Console;
-use crate::error::{At, Error, Failure, Fault, counted};
-use crate::layout::{Home, PatternId};
+use crate::error::{At, Error, Failure, KeyFailure, counted};
+use crate::layout::{PatternId, Placement};
 use crate::solve::{Evaluator, Flag, InstanceId};
 use crate::stack::deeper;
 
@@ -22,7 +22,7 @@ pub struct Site {
 pub struct List {
     pub site: Site,
     pub element: PatternId,
-    /// How many elements have been passed.
+    /// How many elements have been walked or skipped.
     pub length: u64,
     /// The furthest that any of them reaches.
     pub end: u64,
@@ -36,23 +36,23 @@ pub trait Direction<'a>: Sized {
     const SOLVES_BASES: bool;
 
     /// Sets the quantities that are given, and returns what is given for the members.
-    fn accept(
+    fn enter(
         &mut self,
         walk: &mut Walk<'a, '_, '_>,
         id: InstanceId,
         given: Self::Given,
-    ) -> Result<Self::Given, Fault>;
+    ) -> Result<Self::Given, KeyFailure>;
 
     /// What is given for each member of a record.
-    fn divide(
+    fn split(
         &mut self,
         walk: &Walk<'a, '_, '_>,
         id: InstanceId,
         given: Self::Given,
-    ) -> Result<Vec<Self::Given>, Fault>;
+    ) -> Result<Vec<Self::Given>, KeyFailure>;
 
     /// Deals with a number, string or bin, and returns its size.
-    fn content(&mut self, walk: &mut Walk<'a, '_, '_>, site: Site) -> Result<u64, Fault>;
+    fn content(&mut self, walk: &mut Walk<'a, '_, '_>, site: Site) -> Result<u64, KeyFailure>;
 
     /// Walks the elements of a list. That of a follower has its count by now.
     fn elements(
@@ -94,8 +94,9 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
         record: Site,
         given: D::Given,
     ) -> Result<u64, Error> {
-        let parts =
-            direction.divide(self, record.id, given).map_err(|fault| self.error(record, fault))?;
+        let parts = direction
+            .split(self, record.id, given)
+            .map_err(|failure| self.error(record, failure))?;
         let mut end = record.offset;
         for (position, given) in parts.into_iter().enumerate() {
             let id = self.evaluator.instances.member(record.id, position);
@@ -117,31 +118,33 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
         self.console.advance(0);
         self.console.budget.check(self.evaluator.instances.footprint())?;
         let mut site = Site { id, offset: self.cursor };
-        site.offset = self.place(id, D::SOLVES_BASES).map_err(|fault| self.error(site, fault))?;
-        let given = direction.accept(self, id, given).map_err(|fault| self.error(site, fault))?;
+        site.offset =
+            self.place(id, D::SOLVES_BASES).map_err(|failure| self.error(site, failure))?;
+        let given =
+            direction.enter(self, id, given).map_err(|failure| self.error(site, failure))?;
         let size = if self.evaluator.instances.pattern(id).kind == Kind::Data {
             self.evaluator
                 .amount(id, Key::Size)
                 .at(Key::Size)
-                .map_err(|fault| self.error(site, fault))?;
+                .map_err(|failure| self.error(site, failure))?;
             self.cursor = site.offset;
             self.records.push(site);
             let end = deeper(|| self.members(direction, site, given))?;
             self.records.pop();
             end - site.offset
         } else {
-            direction.content(self, site).map_err(|fault| self.error(site, fault))?
+            direction.content(self, site).map_err(|failure| self.error(site, failure))?
         };
         self.evaluator
             .set_amount(id, Key::Size, size)
             .at(Key::Size)
-            .map_err(|fault| self.error(site, fault))?;
+            .map_err(|failure| self.error(site, failure))?;
         self.cursor = site.offset + size;
         Ok((site.offset, self.cursor))
     }
 
     /// Numbers an instance if it is a clone, makes its ties, and returns its base.
-    fn place(&mut self, id: InstanceId, solves_bases: bool) -> Result<u64, Fault> {
+    fn place(&mut self, id: InstanceId, solves_bases: bool) -> Result<u64, KeyFailure> {
         let evaluator = &mut self.evaluator;
         evaluator.instances.check(id).at(Key::Data)?;
         let (pattern, index) =
@@ -177,11 +180,11 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
         given: D::Given,
     ) -> Result<u64, Error> {
         let site = Site { id, offset: self.cursor };
-        let counted = match self.evaluator.layout.get(element).home {
-            Home::Follower(_) => self.count_follower(id, element),
+        let counted = match self.evaluator.layout.get(element).placement {
+            Placement::Follower(_) => self.count_follower(id, element),
             _ => self.evaluator.tie(id, Key::Count),
         };
-        counted.at(Key::Count).map_err(|fault| self.error(site, fault))?;
+        counted.at(Key::Count).map_err(|failure| self.error(site, failure))?;
         let mut list = List { site, element, length: 0, end: 0 };
         direction.elements(self, &mut list, given)?;
         match self.evaluator.instances.complete(id) {
@@ -223,7 +226,7 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
         list: &mut List,
         given: D::Given,
     ) -> Result<(InstanceId, u64), Error> {
-        let id = self.evaluator.instances.reach(list.site.id, list.element, list.length);
+        let id = self.evaluator.instances.next_element(list.site.id, list.element, list.length);
         let (base, end) = self.instance(direction, id, given)?;
         list.length += 1;
         list.end = list.end.max(end);
@@ -231,16 +234,16 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
     }
 
     /// Whether the element just walked is the first of its list, and the rest will be like it.
-    pub fn starts_run(&self, list: &List, element: InstanceId, size: u64) -> bool {
+    pub fn starts_packing(&self, list: &List, element: InstanceId, size: u64) -> bool {
         let instances = &self.evaluator.instances;
         list.length == 1
             && size > 0
-            && instances.pattern(list.site.id).anonymous
-            && !instances.has(element, Flag::Expands)
+            && instances.pattern(list.site.id).is_packable
+            && !instances.has_flag(element, Flag::Expands)
     }
 
-    /// Passes over elements of one size, which get no instances.
-    pub fn pass(&mut self, list: &mut List, count: u64, size: u64) {
+    /// Skips elements of one size, which get no instances.
+    pub fn skip(&mut self, list: &mut List, count: u64, size: u64) {
         self.cursor += count * size;
         list.length += count;
         list.end = list.end.max(self.cursor);
@@ -255,7 +258,7 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
     }
 
     /// The size of a bin with `align`: what brings its record, or the file, to a multiple of that.
-    pub fn gap(&mut self, site: Site) -> Result<Option<u64>, Fault> {
+    pub fn filler_size(&mut self, site: Site) -> Result<Option<u64>, KeyFailure> {
         let Some(&Scalar::Number(align)) = self.evaluator.setting(site.id, Key::Align)?.as_deref()
         else {
             return Ok(None);
@@ -265,7 +268,7 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
     }
 
     pub fn refuse_count(&self, list: Site, reason: String) -> Error {
-        self.error(list, Fault { key: Key::Count, failure: reason.into() })
+        self.error(list, KeyFailure { key: Key::Count, failure: reason.into() })
     }
 
     /// `S.k at offset N`
@@ -283,7 +286,7 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
     }
 
     #[cold]
-    pub fn error(&self, site: Site, Fault { key, failure }: Fault) -> Error {
+    pub fn error(&self, site: Site, KeyFailure { key, failure }: KeyFailure) -> Error {
         if site.id == InstanceId::ROOT {
             return Error::Failed(failure.to_string());
         }
@@ -297,16 +300,16 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
 }
 
 /// On export, what is written for this key leads to no value yet.
-pub fn not_read_yet(key: Key) -> Fault {
+pub fn not_read_yet(key: Key) -> KeyFailure {
     let reason = format!(
         "missing: the {} is not known yet; describe the number that gives it first",
         key.word()
     );
-    Fault { key, failure: reason.into() }
+    KeyFailure { key, failure: reason.into() }
 }
 
 /// On import, nothing gives the value of this key.
-pub fn missing(key: Key) -> Fault {
+pub fn missing(key: Key) -> KeyFailure {
     let reason = format!("missing: the JSON does not give the {}, and no tie does", key.word());
-    Fault { key, failure: reason.into() }
+    KeyFailure { key, failure: reason.into() }
 }

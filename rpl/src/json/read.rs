@@ -46,12 +46,12 @@ pub fn parse<'t>(
 ) -> Result<Document<'t>, Error> {
     let text = whole.strip_prefix("\u{feff}".as_bytes()).unwrap_or(whole);
     console.begin("reading JSON", text.len() as u64);
-    let mut reader =
-        Reader { text, console, passed: 0, depth: 0, values: 0, entries: Vec::new(), limit: None };
+    let mut parser =
+        Parser { text, console, passed: 0, depth: 0, values: 0, entries: Vec::new(), limit: None };
     let mut source = serde_json::Deserializer::from_slice(text);
     source.disable_recursion_limit();
-    let root = reader.deserialize(&mut source).and_then(|root| source.end().map(|()| root));
-    reader.limit.map_or(Ok(()), Err)?;
+    let root = parser.deserialize(&mut source).and_then(|root| source.end().map(|()| root));
+    parser.limit.map_or(Ok(()), Err)?;
     let root = root.map_err(|error| {
         let fault = match str::from_utf8(whole) {
             Ok(_) => error.to_string(),
@@ -59,10 +59,10 @@ pub fn parse<'t>(
         };
         Error::Failed(format!("{name} is not JSON: {fault}"))
     })?;
-    Ok(Document { root, length: text.len(), values: reader.values })
+    Ok(Document { root, length: text.len(), values: parser.values })
 }
 
-struct Reader<'t, 'c, 'h> {
+struct Parser<'t, 'c, 'h> {
     text: &'t [u8],
     console: &'c mut Console<'h>,
     /// How much of the text has been counted as progress.
@@ -75,7 +75,7 @@ struct Reader<'t, 'c, 'h> {
     limit: Option<Limit>,
 }
 
-impl Reader<'_, '_, '_> {
+impl Parser<'_, '_, '_> {
     fn nested<T, E: de::Error>(
         &mut self,
         read: impl FnOnce(&mut Self) -> Result<T, E>,
@@ -104,7 +104,7 @@ impl Reader<'_, '_, '_> {
     }
 }
 
-impl<'t> DeserializeSeed<'t> for &mut Reader<'t, '_, '_> {
+impl<'t> DeserializeSeed<'t> for &mut Parser<'t, '_, '_> {
     type Value = Node<'t>;
 
     fn deserialize<D: de::Deserializer<'t>>(self, source: D) -> Result<Node<'t>, D::Error> {
@@ -113,7 +113,7 @@ impl<'t> DeserializeSeed<'t> for &mut Reader<'t, '_, '_> {
     }
 }
 
-impl<'t> Visitor<'t> for &mut Reader<'t, '_, '_> {
+impl<'t> Visitor<'t> for &mut Parser<'t, '_, '_> {
     type Value = Node<'t>;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -155,23 +155,23 @@ impl<'t> Visitor<'t> for &mut Reader<'t, '_, '_> {
     }
 
     fn visit_seq<A: SeqAccess<'t>>(self, mut source: A) -> Result<Node<'t>, A::Error> {
-        self.nested(|reader| {
+        self.nested(|parser| {
             let mut integers = Vec::new();
             let other = loop {
-                let Some(element) = source.next_element_seed(&mut *reader)? else {
+                let Some(element) = source.next_element_seed(&mut *parser)? else {
                     return Ok(Node::Integers(integers.into()));
                 };
-                reader.take(size_of::<i32>())?;
+                parser.take(size_of::<i32>())?;
                 match element.small_integer() {
                     Some(number) => integers.push(number),
                     None => break element,
                 }
             };
-            reader.take((integers.len() + 1) * size_of::<Node>())?;
+            parser.take((integers.len() + 1) * size_of::<Node>())?;
             let mut elements: Vec<_> =
                 integers.into_iter().map(Node::from).chain([other]).collect();
-            while let Some(element) = source.next_element_seed(&mut *reader)? {
-                reader.take(size_of::<Node>())?;
+            while let Some(element) = source.next_element_seed(&mut *parser)? {
+                parser.take(size_of::<Node>())?;
                 elements.push(element);
             }
             Ok(Node::Array(elements.into()))
@@ -179,15 +179,15 @@ impl<'t> Visitor<'t> for &mut Reader<'t, '_, '_> {
     }
 
     fn visit_map<A: MapAccess<'t>>(self, mut source: A) -> Result<Node<'t>, A::Error> {
-        self.nested(|reader| {
-            let first = reader.entries.len();
-            while let Some(name) = source.next_key_seed(&mut *reader)?.and_then(Node::into_text) {
-                reader.values -= 1;
-                let value = source.next_value_seed(&mut *reader)?;
-                reader.take(size_of::<(Cow<str>, Node)>())?;
-                reader.entries.push((name, value));
+        self.nested(|parser| {
+            let first = parser.entries.len();
+            while let Some(name) = source.next_key_seed(&mut *parser)?.and_then(Node::into_text) {
+                parser.values -= 1;
+                let value = source.next_value_seed(&mut *parser)?;
+                parser.take(size_of::<(Cow<str>, Node)>())?;
+                parser.entries.push((name, value));
             }
-            Ok(Node::Object(reader.entries.drain(first..).collect()))
+            Ok(Node::Object(parser.entries.drain(first..).collect()))
         })
     }
 }

@@ -12,7 +12,7 @@ const CHUNK: usize = 64 << 10;
 
 /// How the items of an array or object are put on lines.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Spread {
+pub enum LineStyle {
     /// All on the line of the brackets. So is everything inside them.
     Inline,
     Lines,
@@ -21,7 +21,7 @@ pub enum Spread {
 }
 
 struct Level {
-    spread: Spread,
+    style: LineStyle,
     closer: u8,
     is_empty: bool,
 }
@@ -41,24 +41,24 @@ impl<'c, 'h> Printer<'c, 'h> {
         Printer { console, buffer: Vec::new(), flushed: 0, line_start: 0, levels: Vec::new() }
     }
 
-    pub fn open_array(&mut self, spread: Spread) {
-        self.open(b'[', b']', spread);
+    pub fn open_array(&mut self, style: LineStyle) {
+        self.open(b'[', b']', style);
     }
 
-    pub fn open_object(&mut self, spread: Spread) {
-        self.open(b'{', b'}', spread);
+    pub fn open_object(&mut self, style: LineStyle) {
+        self.open(b'{', b'}', style);
     }
 
-    fn open(&mut self, opener: u8, closer: u8, spread: Spread) {
-        let outer = self.levels.last().map(|level| level.spread);
-        let spread = outer.filter(|&outer| outer == Spread::Inline).unwrap_or(spread);
+    fn open(&mut self, opener: u8, closer: u8, style: LineStyle) {
+        let outer = self.levels.last().map(|level| level.style);
+        let style = outer.filter(|&outer| outer == LineStyle::Inline).unwrap_or(style);
         self.buffer.push(opener);
-        self.levels.push(Level { spread, closer, is_empty: true });
+        self.levels.push(Level { style, closer, is_empty: true });
     }
 
     pub fn close(&mut self) {
         let Some(level) = self.levels.pop() else { return };
-        if level.spread != Spread::Inline && !level.is_empty {
+        if level.style != LineStyle::Inline && !level.is_empty {
             self.new_line();
         }
         self.buffer.push(level.closer);
@@ -81,9 +81,9 @@ impl<'c, 'h> Printer<'c, 'h> {
         let Some(level) = self.levels.last_mut() else { return Ok(()) };
         let is_first = std::mem::take(&mut level.is_empty);
         self.buffer.extend((!is_first).then_some(b','));
-        match level.spread {
-            Spread::Lines => self.new_line(),
-            Spread::Filled if is_first || is_long => self.new_line(),
+        match level.style {
+            LineStyle::Lines => self.new_line(),
+            LineStyle::Filled if is_first || is_long => self.new_line(),
             _ => self.buffer.extend((!is_first).then_some(b' ')),
         }
         Ok(())

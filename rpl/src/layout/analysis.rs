@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use o42a_bytecode::rpl::{Key, Kind, Scalar};
 
-use super::pattern::{Extent, Home, Pattern, Written};
+use super::pattern::{Extent, Pattern, Placement, Written};
 use crate::description::{Description, Step, Value};
 use crate::stack::deeper;
 
@@ -35,8 +35,8 @@ pub fn analyse(patterns: &mut [Pattern], description: &Description) {
         let element = &patterns[id.index()];
         let is_regular =
             element.kind == Kind::Number || element.kind == Kind::Bin && element.writes(Key::Size);
-        patterns[index].anonymous = is_regular
-            && element.home == Home::Type
+        patterns[index].is_packable = is_regular
+            && element.placement == Placement::Type
             && element.followers.is_empty()
             && ![Key::Base, Key::Data, Key::Name].into_iter().any(|key| element.writes(key))
             && links[id.index()] == uses[id.index()]

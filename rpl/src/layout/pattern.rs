@@ -32,7 +32,7 @@ pub struct Pattern {
     pub origin: Option<StructId>,
     /// The name of the struct or the field.
     pub label: Rc<str>,
-    pub home: Home,
+    pub placement: Placement,
     written: [Option<Written>; Key::VARIANTS],
     /// Those that it writes, in the order of their keys.
     pub quantities: Vec<Key>,
@@ -43,13 +43,13 @@ pub struct Pattern {
     /// Of a type: the top-level structs that are cloned along with it, by position in the root.
     pub followers: Vec<usize>,
     /// Of a list: no reference can tell its elements apart, so they need not all be instances.
-    pub anonymous: bool,
+    pub is_packable: bool,
     pub extent: Extent,
 }
 
 /// Where the instances of a pattern are.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Home {
+pub enum Placement {
     /// There are none.
     Nowhere,
     Root,
@@ -87,14 +87,14 @@ impl Pattern {
             kind,
             origin,
             label: label.clone(),
-            home: Home::Nowhere,
+            placement: Placement::Nowhere,
             written: Default::default(),
             quantities: Vec::new(),
             members: Vec::new(),
             positions: HashMap::new(),
             element: None,
             followers: Vec::new(),
-            anonymous: false,
+            is_packable: false,
             extent: Extent::default(),
         }
     }

@@ -18,13 +18,13 @@ use o42a_bytecode::rpl::{Key, Kind, Range, Scalar, element_index};
 use super::instances::{InstanceId, Instances};
 use crate::description::{Description, Open, Step, Value, ValueId};
 use crate::error::{Failure, Outcome};
-use crate::layout::{Home, Layout, PatternId, Written};
+use crate::layout::{Layout, PatternId, Placement, Written};
 use crate::stack::deeper;
 
 /// What a reference has reached. Each instance here but that of `Clones` and `Quantity` is the
 /// reader to go on with.
 #[derive(Clone)]
-pub enum Found {
+pub enum Target {
     Scalar(Scalar),
     Range(Range),
     List(ValueId, InstanceId),
@@ -38,7 +38,7 @@ pub enum Found {
 
 /// What may need its own value.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Question {
+enum MemoKey {
     Reference(ValueId, InstanceId),
     Written(PatternId, Key, InstanceId),
 }
@@ -51,11 +51,11 @@ pub struct Evaluator<'a> {
     /// The clones of each type that has followers, in layout order.
     pub clones: Vec<Vec<InstanceId>>,
     has_file: bool,
-    /// `None` while the answer is being sought.
-    answers: HashMap<Question, Option<Outcome<Found>>>,
-    asking: bool,
-    /// The bytes of text that have been made for answers.
-    pub answer_bytes: usize,
+    /// `None` while the value is being evaluated.
+    memo: HashMap<MemoKey, Option<Outcome<Target>>>,
+    is_evaluating: bool,
+    /// The bytes of text that have been made for the memo.
+    pub memo_bytes: usize,
 }
 
 impl<'a> Evaluator<'a> {
@@ -71,76 +71,78 @@ impl<'a> Evaluator<'a> {
             instances: Instances::new(layout, input_length.unwrap_or(0)),
             clones: vec![Vec::new(); layout.len()],
             has_file: input_length.is_some(),
-            answers: HashMap::new(),
-            asking: false,
-            answer_bytes: 0,
+            memo: HashMap::new(),
+            is_evaluating: false,
+            memo_bytes: 0,
         }
     }
 
-    /// Answers each question once, and finds cycles. With a file, nearly all questions lead to no
+    /// Evaluates each value once, and finds cycles. With a file, nearly all values need no
     /// other, so the outermost is not recorded, and a cycle shows on its second round.
-    fn ask(
+    fn memoized(
         &mut self,
-        question: Question,
-        answer: impl FnOnce(&mut Self) -> Outcome<Found>,
-    ) -> Outcome<Found> {
-        if self.has_file && !self.asking {
-            self.asking = true;
-            let outcome = answer(self);
-            self.asking = false;
-            if !self.answers.is_empty() {
-                self.answers = HashMap::new();
+        key: MemoKey,
+        evaluate: impl FnOnce(&mut Self) -> Outcome<Target>,
+    ) -> Outcome<Target> {
+        if self.has_file && !self.is_evaluating {
+            self.is_evaluating = true;
+            let outcome = evaluate(self);
+            self.is_evaluating = false;
+            if !self.memo.is_empty() {
+                self.memo = HashMap::new();
             }
             return outcome;
         }
-        if let Some(known) = self.answers.get(&question) {
+        if let Some(known) = self.memo.get(&key) {
             return known
                 .clone()
                 .unwrap_or_else(|| Err("it needs its own value, which is a cycle".into()));
         }
-        self.answers.insert(question, None);
-        let outcome = deeper(|| answer(self));
-        if let Ok(Found::Scalar(Scalar::Text(text))) = &outcome
+        self.memo.insert(key, None);
+        let outcome = deeper(|| evaluate(self));
+        if let Ok(Target::Scalar(Scalar::Text(text))) = &outcome
             && Rc::strong_count(text) == 1
         {
-            self.answer_bytes = self.answer_bytes.saturating_add(text.len());
+            self.memo_bytes = self.memo_bytes.saturating_add(text.len());
         }
-        self.answers.insert(question, Some(outcome.clone()));
+        self.memo.insert(key, Some(outcome.clone()));
         outcome
     }
 
     /// What a value is or leads to, where a step may follow.
-    fn reach(&mut self, id: ValueId, reader: InstanceId) -> Outcome<Found> {
+    fn reach(&mut self, id: ValueId, reader: InstanceId) -> Outcome<Target> {
         Ok(match self.description.values.get(id) {
-            Value::Scalar(scalar) => Found::Scalar(scalar.clone()),
-            Value::Range(range) => Found::Range(*range),
-            Value::List(_) => Found::List(id, reader),
-            &Value::Keystruct(inner) | &Value::Struct(inner) => Found::Struct(inner.into(), reader),
+            Value::Scalar(scalar) => Target::Scalar(scalar.clone()),
+            Value::Range(range) => Target::Range(*range),
+            Value::List(_) => Target::List(id, reader),
+            &Value::Keystruct(inner) | &Value::Struct(inner) => {
+                Target::Struct(inner.into(), reader)
+            }
             &Value::Link(target) => return self.reach(target, reader),
             Value::Failure(failure) => return Err(failure.clone()),
             Value::Open(open) => {
                 let outcome =
-                    self.ask(Question::Reference(id, reader), |it| it.follow(open, reader));
+                    self.memoized(MemoKey::Reference(id, reader), |it| it.follow(open, reader));
                 return outcome.map_err(|failure| failure.within(&open.text));
             }
         })
     }
 
     /// What a value is or leads to. Never a `Field`.
-    pub fn value(&mut self, id: ValueId, reader: InstanceId) -> Outcome<Found> {
+    pub fn value(&mut self, id: ValueId, reader: InstanceId) -> Outcome<Target> {
         match self.reach(id, reader)? {
-            Found::Field(pattern, reader) => self.data(id, pattern, reader),
-            found => Ok(found),
+            Target::Field(pattern, reader) => self.data(id, pattern, reader),
+            target => Ok(target),
         }
     }
 
     /// The same where a value is needed, so that a number, string or bin stands for its data.
-    pub fn operand(&mut self, id: ValueId, reader: InstanceId) -> Outcome<Found> {
+    pub fn operand(&mut self, id: ValueId, reader: InstanceId) -> Outcome<Target> {
         match self.value(id, reader)? {
-            Found::Struct(pattern, reader) if self.layout.get(pattern).kind.has_data() => {
+            Target::Struct(pattern, reader) if self.layout.get(pattern).kind.has_data() => {
                 self.data(id, pattern, reader)
             }
-            found => Ok(found),
+            target => Ok(target),
         }
     }
 
@@ -149,7 +151,7 @@ impl<'a> Evaluator<'a> {
         reference: ValueId,
         pattern: PatternId,
         reader: InstanceId,
-    ) -> Outcome<Found> {
+    ) -> Outcome<Target> {
         self.serial_key(pattern, Key::Data, reader)
             .map_err(|failure| self.blame(reference, failure))
     }
@@ -164,22 +166,22 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn follow(&mut self, open: &Open, reader: InstanceId) -> Outcome<Found> {
-        let mut found = self.reach(open.from, reader)?;
+    fn follow(&mut self, open: &Open, reader: InstanceId) -> Outcome<Target> {
+        let mut target = self.reach(open.from, reader)?;
         for step in &open.steps {
-            found = match (step, found) {
+            target = match (step, target) {
                 (&Step::Index(index), list) => self.element(list, index, reader)?,
-                (Step::Key(name), Found::Struct(owner, reader) | Found::Field(owner, reader)) => {
+                (Step::Key(name), Target::Struct(owner, reader) | Target::Field(owner, reader)) => {
                     self.key(owner, name, reader)?
                 }
                 (
                     Step::Substruct(name),
-                    Found::Struct(owner, reader) | Found::Field(owner, reader),
+                    Target::Struct(owner, reader) | Target::Field(owner, reader),
                 ) => {
                     let origin = self.layout.get(owner).origin;
                     let origin =
                         origin.ok_or_else(|| format!("{} has no substructs", self.name(owner)))?;
-                    Found::Struct(self.description.outline.substruct(origin, name)?.into(), reader)
+                    Target::Struct(self.description.outline.substruct(origin, name)?.into(), reader)
                 }
                 (Step::Key(name) | Step::Substruct(name), other) => {
                     return Err(
@@ -188,10 +190,10 @@ impl<'a> Evaluator<'a> {
                 }
             };
         }
-        Ok(found)
+        Ok(target)
     }
 
-    fn key(&mut self, owner: PatternId, name: &Rc<str>, reader: InstanceId) -> Outcome<Found> {
+    fn key(&mut self, owner: PatternId, name: &Rc<str>, reader: InstanceId) -> Outcome<Target> {
         let pattern = self.layout.get(owner);
         if pattern.kind.has_field(name)
             && let Some(&position) = pattern.positions.get(name)
@@ -209,35 +211,37 @@ impl<'a> Evaluator<'a> {
         self.reach(*value.ok_or_else(|| self.description.outline.no_key(origin, name))?, reader)
     }
 
-    fn field(&mut self, record: PatternId, position: usize, reader: InstanceId) -> Outcome<Found> {
+    fn field(&mut self, record: PatternId, position: usize, reader: InstanceId) -> Outcome<Target> {
         let id = self.layout.get(record).members[position].pattern;
         let instance =
             self.locate(record, reader)?.map(|record| self.member(record, position)).transpose()?;
         let pattern = self.layout.get(id);
         Ok(match (pattern.element, pattern.kind) {
-            (Some(_), _) => Found::Clones(instance.ok_or_else(|| {
+            (Some(_), _) => Target::Clones(instance.ok_or_else(|| {
                 format!("the list {} has elements only in a file", self.name(id))
             })?),
-            (None, Kind::Data) => Found::Struct(id, instance.unwrap_or(reader)),
-            (None, _) => Found::Field(id, instance.unwrap_or(reader)),
+            (None, Kind::Data) => Target::Struct(id, instance.unwrap_or(reader)),
+            (None, _) => Target::Field(id, instance.unwrap_or(reader)),
         })
     }
 
-    fn serial_key(&mut self, owner: PatternId, key: Key, reader: InstanceId) -> Outcome<Found> {
+    fn serial_key(&mut self, owner: PatternId, key: Key, reader: InstanceId) -> Outcome<Target> {
         match self.locate(owner, reader)? {
-            Some(instance) if key.is_quantity() => Ok(Found::Quantity(instance, key)),
+            Some(instance) if key.is_quantity() => Ok(Target::Quantity(instance, key)),
             instance => {
                 let reader = instance.unwrap_or(reader);
-                self.ask(Question::Written(owner, key, reader), |it| it.written(owner, key, reader))
+                self.memoized(MemoKey::Written(owner, key, reader), |it| {
+                    it.written(owner, key, reader)
+                })
             }
         }
     }
 
     /// The value written for a serial key: a scalar in its normal form, or a quantity to tie it to.
-    pub fn written(&mut self, owner: PatternId, key: Key, reader: InstanceId) -> Outcome<Found> {
+    pub fn written(&mut self, owner: PatternId, key: Key, reader: InstanceId) -> Outcome<Target> {
         let pattern = self.layout.get(owner);
         let id = match pattern.written(key) {
-            Some(Written::Constant(scalar)) => return Ok(Found::Scalar(scalar.clone())),
+            Some(Written::Constant(scalar)) => return Ok(Target::Scalar(scalar.clone())),
             Some(&Written::Value(id)) => id,
             None => {
                 let name = self.name(owner);
@@ -249,27 +253,27 @@ impl<'a> Evaluator<'a> {
             }
         };
         let scalar = match self.operand(id, reader)? {
-            quantity @ Found::Quantity(..) if key.is_quantity() => return Ok(quantity),
-            list @ (Found::List(..) | Found::Range(_)) if key.takes_bytes(pattern.kind) => {
+            quantity @ Target::Quantity(..) if key.is_quantity() => return Ok(quantity),
+            list @ (Target::List(..) | Target::Range(_)) if key.takes_bytes(pattern.kind) => {
                 self.bytes(list)?
             }
-            found @ (Found::Scalar(_) | Found::Quantity(..)) => {
-                self.known(found).map_err(|failure| self.blame(id, failure))?
+            target @ (Target::Scalar(_) | Target::Quantity(..)) => {
+                self.known(target).map_err(|failure| self.blame(id, failure))?
             }
             other => return Err(key.refuse(pattern.kind, self.show(&other)).into()),
         };
-        Ok(Found::Scalar(key.normalise(pattern.kind, &scalar)?))
+        Ok(Target::Scalar(key.normalise(pattern.kind, &scalar)?))
     }
 
-    fn bytes(&mut self, list: Found) -> Outcome<Scalar> {
+    fn bytes(&mut self, list: Target) -> Outcome<Scalar> {
         let mut bytes = Vec::new();
-        if let Found::Range(range) = list {
+        if let Target::Range(range) = list {
             bytes = range.elements().map(|n| Scalar::Number(n).byte()).collect::<Result<_, _>>()?;
-        } else if let Found::List(list, reader) = list {
+        } else if let Target::List(list, reader) = list {
             for &element in self.elements(list) {
-                let found = self.operand(element, reader)?;
+                let target = self.operand(element, reader)?;
                 bytes.push(
-                    self.known(found).map_err(|failure| self.blame(element, failure))?.byte()?,
+                    self.known(target).map_err(|failure| self.blame(element, failure))?.byte()?,
                 );
             }
         }
@@ -283,27 +287,27 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn element(&mut self, list: Found, index: ValueId, reader: InstanceId) -> Outcome<Found> {
+    fn element(&mut self, list: Target, index: ValueId, reader: InstanceId) -> Outcome<Target> {
         let mut position = || -> Outcome<i128> {
-            let found = self.operand(index, reader)?;
-            match self.known(found).map_err(|failure| self.blame(index, failure))? {
+            let target = self.operand(index, reader)?;
+            match self.known(target).map_err(|failure| self.blame(index, failure))? {
                 Scalar::Number(number) => Ok(number),
                 text => Err(format!("an index is a number, not {text}").into()),
             }
         };
         match list {
-            Found::Range(range) => {
+            Target::Range(range) => {
                 let position = element_index(position()?, range.count as usize)?;
-                Ok(Found::Scalar(Scalar::Number(range.get(position as u32))))
+                Ok(Target::Scalar(Scalar::Number(range.get(position as u32))))
             }
-            Found::List(list, reader) => {
+            Target::List(list, reader) => {
                 let (position, elements) = (position()?, self.elements(list));
                 self.reach(elements[element_index(position, elements.len())?], reader)
             }
-            Found::Clones(list) => {
+            Target::Clones(list) => {
                 let position = position()?;
                 let element = self.clone_at(list, position)?;
-                Ok(Found::Struct(self.instances.pattern_id(element), element))
+                Ok(Target::Struct(self.instances.pattern_id(element), element))
             }
             other => Err(format!("{} is no list, and has no index", self.show(&other)).into()),
         }
@@ -331,19 +335,21 @@ impl<'a> Evaluator<'a> {
         if !self.has_file {
             return Ok(None);
         }
-        let home = self.layout.get(id).home;
+        let placement = self.layout.get(id).placement;
         let instances = &self.instances;
-        let found = match home {
+        let instance = match placement {
             _ if instances.pattern_id(reader) == id => Some(reader),
-            Home::Nowhere => return Ok(None),
-            Home::Root => Some(InstanceId::ROOT),
-            Home::Member(owner, position) => {
+            Placement::Nowhere => return Ok(None),
+            Placement::Root => Some(InstanceId::ROOT),
+            Placement::Member(owner, position) => {
                 let owner = self.locate(owner, reader)?;
                 return owner.map(|owner| self.member(owner, position)).transpose();
             }
-            Home::Type => (instances.lineage(reader).find(|&it| instances.pattern_id(it) == id))
-                .or_else(|| self.clones[id.index()].get(self.clone_number(reader)?).copied()),
-            Home::Follower(position) => match self.clone_number(reader) {
+            Placement::Type => {
+                (instances.ancestors(reader).find(|&it| instances.pattern_id(it) == id))
+                    .or_else(|| self.clones[id.index()].get(self.clone_number(reader)?).copied())
+            }
+            Placement::Follower(position) => match self.clone_number(reader) {
                 Some(number) => {
                     let list = self.member(InstanceId::ROOT, position)?;
                     Some(self.clone_at(list, number as i128)?)
@@ -353,14 +359,15 @@ impl<'a> Evaluator<'a> {
         };
         let lost =
             || format!("{} is cloned, and nothing here says which clone is meant", self.name(id));
-        Ok(Some(found.ok_or_else(lost)?))
+        Ok(Some(instance.ok_or_else(lost)?))
     }
 
     /// Which clone of a follower the reader lies in.
     fn clone_number(&self, reader: InstanceId) -> Option<usize> {
-        let is_follower =
-            |&id: &InstanceId| matches!(self.instances.pattern(id).home, Home::Follower(_));
-        self.instances.lineage(reader).find(is_follower).map(|id| self.instances.position(id))
+        let is_follower = |&id: &InstanceId| {
+            matches!(self.instances.pattern(id).placement, Placement::Follower(_))
+        };
+        self.instances.ancestors(reader).find(is_follower).map(|id| self.instances.position(id))
     }
 
     fn name(&self, id: PatternId) -> String {
@@ -371,13 +378,13 @@ impl<'a> Evaluator<'a> {
         )
     }
 
-    /// What has been found, as messages name it.
-    pub fn show(&self, found: &Found) -> String {
-        match found {
-            Found::Scalar(scalar) => scalar.to_string(),
-            Found::Range(_) | Found::List(..) | Found::Clones(_) => "a list".to_owned(),
-            Found::Struct(id, _) | Found::Field(id, _) => self.name(*id),
-            Found::Quantity(id, key) => {
+    /// A target, as messages name it.
+    pub fn show(&self, target: &Target) -> String {
+        match target {
+            Target::Scalar(scalar) => scalar.to_string(),
+            Target::Range(_) | Target::List(..) | Target::Clones(_) => "a list".to_owned(),
+            Target::Struct(id, _) | Target::Field(id, _) => self.name(*id),
+            Target::Quantity(id, key) => {
                 format!("the `{}` of {}", key.word(), self.instances.path(*id))
             }
         }

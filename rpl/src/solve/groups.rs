@@ -28,7 +28,7 @@ pub enum Slot {
     #[default]
     Unknown,
     /// In the group of that quantity.
-    Joined(Quantity),
+    Parent(Quantity),
     Natural(u32),
     Negative(i32),
     Stored(u32),
@@ -58,20 +58,20 @@ impl<'a> Groups<'a> {
         &self.slots[index as usize / PER_INSTANCE][index as usize % PER_INSTANCE]
     }
 
-    /// The quantity that holds the value of a group, and its slot.
+    /// The root of the group, which holds its value, and its slot.
     #[inline(always)]
-    pub fn leader(&self, quantity: Quantity) -> (Quantity, Slot) {
+    pub fn find(&self, quantity: Quantity) -> (Quantity, Slot) {
         match self.cell(quantity).get() {
-            Slot::Joined(next) => self.leader_beyond(quantity, next),
+            Slot::Parent(next) => self.find_beyond(quantity, next),
             slot => (quantity, slot),
         }
     }
 
-    /// Halves the way that it takes.
-    fn leader_beyond(&self, mut previous: Quantity, mut quantity: Quantity) -> (Quantity, Slot) {
+    /// Shortens the path that it takes.
+    fn find_beyond(&self, mut previous: Quantity, mut quantity: Quantity) -> (Quantity, Slot) {
         loop {
             let slot = self.cell(quantity).get();
-            let Slot::Joined(next) = slot else { return (quantity, slot) };
+            let Slot::Parent(next) = slot else { return (quantity, slot) };
             self.cell(previous).set(slot);
             (previous, quantity) = (quantity, next);
         }
@@ -80,9 +80,9 @@ impl<'a> Groups<'a> {
     /// Gives a number to a quantity in the commonest cases, and says whether this was one.
     #[inline(always)]
     pub fn set_natural(&mut self, quantity: Quantity, number: u64) -> bool {
-        match (self.leader(quantity), u32::try_from(number)) {
-            ((leader, Slot::Unknown), Ok(number)) => {
-                self.cell(leader).set(Slot::Natural(number));
+        match (self.find(quantity), u32::try_from(number)) {
+            ((root, Slot::Unknown), Ok(number)) => {
+                self.cell(root).set(Slot::Natural(number));
                 true
             }
             ((_, Slot::Natural(known)), Ok(number)) => known == number,
@@ -93,7 +93,7 @@ impl<'a> Groups<'a> {
     #[inline]
     fn value(&self, slot: Slot) -> Option<Datum<'_>> {
         Some(match slot {
-            Slot::Unknown | Slot::Joined(_) => return None,
+            Slot::Unknown | Slot::Parent(_) => return None,
             Slot::Natural(number) => Datum::Number(number.into()),
             Slot::Negative(number) => Datum::Number(number.into()),
             Slot::Stored(index) => self.stored[index as usize].as_ref()?.borrow(),
@@ -102,12 +102,12 @@ impl<'a> Groups<'a> {
 
     #[inline]
     pub fn get(&self, quantity: Quantity) -> Option<Datum<'_>> {
-        self.value(self.leader(quantity).1)
+        self.value(self.find(quantity).1)
     }
 
     #[inline]
     pub fn set(&mut self, quantity: Quantity, value: Datum<'a>) -> Result<(), String> {
-        let (leader, slot) = self.leader(quantity);
+        let (root, slot) = self.find(quantity);
         if let Some(known) = self.value(slot) {
             return value.agree(&known);
         }
@@ -120,15 +120,15 @@ impl<'a> Groups<'a> {
             self.stored_bytes += value.footprint();
             Slot::Stored(self.stored.push(Some(value)) as u32)
         });
-        self.cell(leader).set(slot);
+        self.cell(root).set(slot);
         Ok(())
     }
 
-    pub fn join(&mut self, one: Quantity, other: Quantity) -> Result<(), String> {
-        match (self.leader(one), self.leader(other)) {
+    pub fn union(&mut self, one: Quantity, other: Quantity) -> Result<(), String> {
+        match (self.find(one), self.find(other)) {
             ((one, _), (other, _)) if one == other => {}
-            ((joining, Slot::Unknown), (leader, _)) | ((leader, _), (joining, Slot::Unknown)) => {
-                self.cell(joining).set(Slot::Joined(leader));
+            ((child, Slot::Unknown), (root, _)) | ((root, _), (child, Slot::Unknown)) => {
+                self.cell(child).set(Slot::Parent(root));
             }
             ((_, one), (_, other)) => {
                 let values = self.value(one).zip(self.value(other));

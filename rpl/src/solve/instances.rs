@@ -34,7 +34,7 @@ pub enum Flag {
     /// Its size or count is `expand`.
     Expands,
     /// It is a bin with `align` that holds just what import would put there.
-    Blank,
+    ZeroFiller,
 }
 
 impl Flag {
@@ -42,7 +42,7 @@ impl Flag {
         1 << match self {
             Flag::Tied(key) => key as usize,
             Flag::Expands => Key::VARIANTS,
-            Flag::Blank => Key::VARIANTS + 1,
+            Flag::ZeroFiller => Key::VARIANTS + 1,
         }
     }
 }
@@ -111,7 +111,7 @@ impl<'a> Instances<'a> {
     }
 
     /// How many more there may be.
-    pub fn allowance(&self) -> u64 {
+    pub fn remaining(&self) -> u64 {
         self.limit.saturating_sub(self.instances.len().max(self.members.len()) as u64)
     }
 
@@ -129,7 +129,7 @@ impl<'a> Instances<'a> {
         if usize::from(self.instances[id.index()].depth) > MAX_DEPTH {
             return Err(format!("instances are nested more than {MAX_DEPTH} deep"));
         }
-        match self.allowance() {
+        match self.remaining() {
             0 => Err(format!("an input of this size may have at most {} instances", self.limit)),
             _ => Ok(()),
         }
@@ -152,16 +152,16 @@ impl<'a> Instances<'a> {
     }
 
     /// The instance and those around it, innermost first, without the root.
-    pub fn lineage(&self, id: InstanceId) -> impl Iterator<Item = InstanceId> {
+    pub fn ancestors(&self, id: InstanceId) -> impl Iterator<Item = InstanceId> {
         std::iter::successors(Some(id), |&id| Some(self.parent(id)))
             .take_while(|&id| id != InstanceId::ROOT)
     }
 
-    pub fn has(&self, id: InstanceId, flag: Flag) -> bool {
+    pub fn has_flag(&self, id: InstanceId, flag: Flag) -> bool {
         self.instances[id.index()].flags & flag.bit() != 0
     }
 
-    pub fn raise(&mut self, id: InstanceId, flag: Flag) {
+    pub fn set_flag(&mut self, id: InstanceId, flag: Flag) {
         self.instances[id.index()].flags |= flag.bit();
     }
 
@@ -203,7 +203,7 @@ impl<'a> Instances<'a> {
     }
 
     /// The element that the walk has come to.
-    pub fn reach(&mut self, list: InstanceId, pattern: PatternId, index: u64) -> InstanceId {
+    pub fn next_element(&mut self, list: InstanceId, pattern: PatternId, index: u64) -> InstanceId {
         let slot = self.children(list);
         let ahead = &mut self.lists[slot].ahead;
         let element = if ahead.is_empty() { None } else { ahead.remove(&index) };
@@ -226,7 +226,7 @@ impl<'a> Instances<'a> {
             Some(member) => format!(".{}", member.name),
             None => format!("[{}]", self.position(id)),
         };
-        let mut steps: Vec<String> = self.lineage(id).map(step).collect();
+        let mut steps: Vec<String> = self.ancestors(id).map(step).collect();
         steps.reverse();
         if steps.len() > MAX_STEPS {
             steps.splice(MAX_STEPS / 2..steps.len() - MAX_STEPS / 2, [" ... ".to_owned()]);

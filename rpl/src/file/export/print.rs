@@ -8,13 +8,13 @@ use o42a_bytecode::rpl::{Key, Kind};
 use crate::console::Console;
 use crate::content::{Datum, NumberFormat};
 use crate::error::Error;
-use crate::json::{Printer, Spread};
+use crate::json::{LineStyle, Printer};
 use crate::layout::Pattern;
 use crate::solve::{Evaluator, Flag, InstanceId};
 use crate::stack::deeper;
 
-/// The elements after the first in a list whose elements are all alike.
-pub struct Run<'a> {
+/// The elements after the first in a list whose elements are all alike. They have no instances.
+pub struct Packed<'a> {
     pub bytes: &'a [u8],
     pub size: usize,
     /// `None` for bins.
@@ -23,38 +23,38 @@ pub struct Run<'a> {
 
 pub fn print(
     evaluator: &Evaluator,
-    runs: &HashMap<InstanceId, Run>,
+    packed: &HashMap<InstanceId, Packed>,
     console: &mut Console,
 ) -> Result<(), Error> {
-    let mut output = Output { evaluator, runs, printer: Printer::new(console) };
-    output.record(InstanceId::ROOT, Spread::Lines)?;
+    let mut output = Output { evaluator, packed, printer: Printer::new(console) };
+    output.record(InstanceId::ROOT, LineStyle::Lines)?;
     output.printer.finish()
 }
 
 struct Output<'e, 'c, 'h> {
     evaluator: &'e Evaluator<'e>,
-    runs: &'e HashMap<InstanceId, Run<'e>>,
+    packed: &'e HashMap<InstanceId, Packed<'e>>,
     printer: Printer<'c, 'h>,
 }
 
 impl Output<'_, '_, '_> {
     /// A record with no record or list in it takes one line where it is an element.
-    fn spread(&self, element: &Pattern) -> Spread {
+    fn style(&self, element: &Pattern) -> LineStyle {
         let is_flat = element
             .members
             .iter()
             .all(|member| self.evaluator.layout.get(member.pattern).kind.has_data());
-        if is_flat { Spread::Inline } else { Spread::Lines }
+        if is_flat { LineStyle::Inline } else { LineStyle::Lines }
     }
 
-    fn record(&mut self, id: InstanceId, spread: Spread) -> Result<(), Error> {
+    fn record(&mut self, id: InstanceId, style: LineStyle) -> Result<(), Error> {
         let instances = &self.evaluator.instances;
-        self.printer.open_object(spread);
+        self.printer.open_object(style);
         for (member, &instance) in instances.pattern(id).members.iter().zip(instances.members(id)) {
             self.printer.key(&member.name)?;
             match instances.pattern(instance).element {
                 Some(element) => self.list(instance, self.evaluator.layout.get(element))?,
-                None => self.instance(instance, Spread::Lines)?,
+                None => self.instance(instance, LineStyle::Lines)?,
             }
         }
         self.printer.close();
@@ -62,19 +62,20 @@ impl Output<'_, '_, '_> {
     }
 
     fn list(&mut self, id: InstanceId, element: &Pattern) -> Result<(), Error> {
-        let run = self.runs.get(&id);
-        let is_short = element.kind == Kind::Number || run.is_some_and(|run| run.size <= 8);
+        let packed = self.packed.get(&id);
+        let is_short =
+            element.kind == Kind::Number || packed.is_some_and(|packed| packed.size <= 8);
         let is_filled = is_short && !element.writes(Key::Name);
-        self.printer.open_array(if is_filled { Spread::Filled } else { Spread::Lines });
-        let spread = self.spread(element);
+        self.printer.open_array(if is_filled { LineStyle::Filled } else { LineStyle::Lines });
+        let style = self.style(element);
         for &element in self.evaluator.instances.elements(id) {
             self.printer.item()?;
-            self.instance(element, spread)?;
+            self.instance(element, style)?;
         }
-        if let Some(run) = run {
-            for bytes in run.bytes.chunks_exact(run.size) {
+        if let Some(packed) = packed {
+            for bytes in packed.bytes.chunks_exact(packed.size) {
                 self.printer.item()?;
-                match run.format {
+                match packed.format {
                     Some(format) => {
                         self.content(&Datum::Number(format.decode(bytes)), bytes.len() as u64)?
                     }
@@ -86,25 +87,26 @@ impl Output<'_, '_, '_> {
         Ok(())
     }
 
-    fn instance(&mut self, id: InstanceId, spread: Spread) -> Result<(), Error> {
+    fn instance(&mut self, id: InstanceId, style: LineStyle) -> Result<(), Error> {
         let pattern = self.evaluator.instances.pattern(id);
         let name = pattern.writes(Key::Name).then(|| self.evaluator.get(id, Key::Name)).flatten();
-        let Some(name) = name else { return self.data(id, pattern.kind, spread) };
-        self.printer.open_object(if pattern.kind.has_data() { Spread::Inline } else { spread });
+        let Some(name) = name else { return self.data(id, pattern.kind, style) };
+        self.printer.open_object(if pattern.kind.has_data() { LineStyle::Inline } else { style });
         self.printer.key(Key::Name.word())?;
         self.printer.value(&name)?;
         self.printer.key(Key::Data.word())?;
-        self.data(id, pattern.kind, spread)?;
+        self.data(id, pattern.kind, style)?;
         self.printer.close();
         Ok(())
     }
 
-    fn data(&mut self, id: InstanceId, kind: Kind, spread: Spread) -> Result<(), Error> {
+    fn data(&mut self, id: InstanceId, kind: Kind, style: LineStyle) -> Result<(), Error> {
         if kind == Kind::Data {
-            return deeper(|| self.record(id, spread));
+            return deeper(|| self.record(id, style));
         }
         let data = self.evaluator.get(id, Key::Data);
-        let Some(data) = data.filter(|_| !self.evaluator.instances.has(id, Flag::Blank)) else {
+        let Some(data) = data.filter(|_| !self.evaluator.instances.has_flag(id, Flag::ZeroFiller))
+        else {
             self.printer.null();
             return Ok(());
         };

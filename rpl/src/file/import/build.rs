@@ -5,16 +5,16 @@ use std::collections::HashMap;
 use o42a_bytecode::rpl::{Key, Kind};
 
 use crate::content::Datum;
-use crate::error::{At, Error, Fault, counted};
+use crate::error::{At, Error, KeyFailure, counted};
 use crate::file::coverage::Coverage;
 use crate::file::walk::{Site, Walk, missing};
 use crate::solve::{Evaluator, InstanceId};
 
-/// `runs` has the offset and bytes of each list among the `pieces`.
+/// `packed` has the offset and bytes of each list among the `leaves`.
 pub fn build(
     walk: &mut Walk,
-    pieces: &[InstanceId],
-    runs: &HashMap<InstanceId, (u64, Vec<u8>)>,
+    leaves: &[InstanceId],
+    packed: &HashMap<InstanceId, (u64, Vec<u8>)>,
     length: u64,
 ) -> Result<Vec<u8>, Error> {
     walk.console.begin("building", length);
@@ -25,15 +25,15 @@ pub fn build(
     reserved
         .map_err(|_| Error::Failed(format!("there is no memory for a file of {length} bytes")))?;
     let mut file = File { bytes, coverage: Coverage::new(length as usize), scratch: Vec::new() };
-    for &id in pieces {
+    for &id in leaves {
         let evaluator = &mut walk.evaluator;
-        let run = evaluator.instances.pattern(id).element.and_then(|_| runs.get(&id));
-        let offset = run.map_or_else(|| evaluator.walked(id, Key::Base), |(offset, _)| *offset);
-        let placed = file.put(offset as usize, |out| match run {
+        let packed = evaluator.instances.pattern(id).element.and_then(|_| packed.get(&id));
+        let offset = packed.map_or_else(|| evaluator.walked(id, Key::Base), |(offset, _)| *offset);
+        let placed = file.put(offset as usize, |out| match packed {
             Some((_, bytes)) => Datum::Bytes(bytes.into()).push_bytes(out).at(Key::Data),
             None => encode(evaluator, id, out),
         });
-        let size = placed.map_err(|fault| walk.error(Site { id, offset }, fault))?;
+        let size = placed.map_err(|failure| walk.error(Site { id, offset }, failure))?;
         walk.console.advance(size as u64);
         walk.console.budget.check(0)?;
     }
@@ -43,7 +43,7 @@ pub fn build(
 
 /// Finds the faults of an instance that show while it is walked: a key that it needs is not
 /// known by then, or its content is known and does not fill its size.
-pub fn check(evaluator: &mut Evaluator, id: InstanceId, size: u64) -> Result<(), Fault> {
+pub fn check(evaluator: &mut Evaluator, id: InstanceId, size: u64) -> Result<(), KeyFailure> {
     match evaluator.instances.pattern(id).kind {
         Kind::Number => evaluator.number_format(id).map(drop),
         Kind::String => {
@@ -54,8 +54,8 @@ pub fn check(evaluator: &mut Evaluator, id: InstanceId, size: u64) -> Result<(),
             if length >= size {
                 return fills(length, size);
             }
-            let filler = format.filler(&mut [0; 4]).at(Key::Padding)?.len() as u64;
-            fills(size - (size - length) % filler, size)
+            let padding = format.padding_bytes(&mut [0; 4]).at(Key::Padding)?.len() as u64;
+            fills(size - (size - length) % padding, size)
         }
         _ => match evaluator.get(id, Key::Data) {
             Some(data) => fills(data.byte_count().at(Key::Data)?, size),
@@ -64,7 +64,7 @@ pub fn check(evaluator: &mut Evaluator, id: InstanceId, size: u64) -> Result<(),
     }
 }
 
-fn fills(length: u64, size: u64) -> Result<(), Fault> {
+fn fills(length: u64, size: u64) -> Result<(), KeyFailure> {
     if length == size {
         return Ok(());
     }
@@ -73,7 +73,7 @@ fn fills(length: u64, size: u64) -> Result<(), Fault> {
 }
 
 /// Appends the bytes of a number, string or bin.
-fn encode(evaluator: &mut Evaluator, id: InstanceId, out: &mut Vec<u8>) -> Result<(), Fault> {
+fn encode(evaluator: &mut Evaluator, id: InstanceId, out: &mut Vec<u8>) -> Result<(), KeyFailure> {
     let pattern = evaluator.instances.pattern(id);
     let (start, size) = (out.len(), evaluator.walked(id, Key::Size) as usize);
     let lack = || missing(Key::Data);
@@ -91,8 +91,8 @@ fn encode(evaluator: &mut Evaluator, id: InstanceId, out: &mut Vec<u8>) -> Resul
             out.extend_from_slice(&format.encode(&text).at(Key::Data)?);
             if let room @ 1.. = (start + size).saturating_sub(out.len()) {
                 let mut buffer = [0; 4];
-                let filler = format.filler(&mut buffer).at(Key::Padding)?;
-                out.extend(filler.iter().cycle().take(room - room % filler.len()));
+                let padding = format.padding_bytes(&mut buffer).at(Key::Padding)?;
+                out.extend(padding.iter().cycle().take(room - room % padding.len()));
             }
         }
         _ => match evaluator.get(id, Key::Data) {
@@ -116,8 +116,8 @@ impl File {
     fn put(
         &mut self,
         offset: usize,
-        content: impl FnOnce(&mut Vec<u8>) -> Result<(), Fault>,
-    ) -> Result<usize, Fault> {
+        content: impl FnOnce(&mut Vec<u8>) -> Result<(), KeyFailure>,
+    ) -> Result<usize, KeyFailure> {
         let end = if offset >= self.bytes.len() {
             self.bytes.resize(offset, 0);
             content(&mut self.bytes)?;

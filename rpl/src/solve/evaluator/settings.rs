@@ -8,17 +8,21 @@ use o42a_bytecode::rpl::{Encoding, Key, Scalar};
 
 use super::Evaluator;
 use crate::content::{NumberFormat, TextFormat};
-use crate::error::{At, Fault, Outcome};
+use crate::error::{At, KeyFailure, Outcome};
 use crate::layout::Written;
 use crate::solve::instances::InstanceId;
 
 impl<'a> Evaluator<'a> {
     /// A key that is no quantity, from the nearest instance that writes it, going outwards.
     #[inline(always)]
-    pub fn setting(&mut self, id: InstanceId, key: Key) -> Result<Option<Cow<'a, Scalar>>, Fault> {
+    pub fn setting(
+        &mut self,
+        id: InstanceId,
+        key: Key,
+    ) -> Result<Option<Cow<'a, Scalar>>, KeyFailure> {
         let written = |id| Some((id, self.instances.pattern(id).written(key)?));
         let nearest = match self.layout.is_inherited(key) {
-            true => self.instances.lineage(id).find_map(written),
+            true => self.instances.ancestors(id).find_map(written),
             false => written(id),
         };
         match nearest {
@@ -31,8 +35,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn read_setting(&mut self, writer: InstanceId, key: Key) -> Outcome<Scalar> {
-        let found = self.written(self.instances.pattern_id(writer), key, writer)?;
-        self.known(found)
+        let target = self.written(self.instances.pattern_id(writer), key, writer)?;
+        self.known(target)
     }
 
     #[inline(always)]
@@ -41,21 +45,21 @@ impl<'a> Evaluator<'a> {
         id: InstanceId,
         key: Key,
         read: impl FnOnce(&str) -> Option<T>,
-    ) -> Result<Option<T>, Fault> {
+    ) -> Result<Option<T>, KeyFailure> {
         Ok(match self.setting(id, key)?.as_deref() {
             Some(Scalar::Text(word)) => read(word),
             _ => None,
         })
     }
 
-    pub fn number_format(&mut self, id: InstanceId) -> Result<NumberFormat, Fault> {
+    pub fn number_format(&mut self, id: InstanceId) -> Result<NumberFormat, KeyFailure> {
         Ok(NumberFormat {
             big: self.word(id, Key::Endian, |word| Some(word == "big"))?.unwrap_or(false),
             signed: self.word(id, Key::Sign, |word| Some(word == "signed"))?.unwrap_or(false),
         })
     }
 
-    pub fn text_format(&mut self, id: InstanceId) -> Result<TextFormat, Fault> {
+    pub fn text_format(&mut self, id: InstanceId) -> Result<TextFormat, KeyFailure> {
         Ok(TextFormat {
             encoding: self.word(id, Key::Encoding, Encoding::parse)?.unwrap_or(Encoding::Utf8),
             padding: self.word(id, Key::Padding, |text| text.chars().next())?.unwrap_or('\0'),

@@ -2,7 +2,7 @@
 
 use o42a_bytecode::rpl::{Key, Kind, Scalar};
 
-use super::{Evaluator, Found};
+use super::{Evaluator, Target};
 use crate::content::Datum;
 use crate::error::Outcome;
 use crate::layout::Written;
@@ -20,7 +20,7 @@ impl<'a> Evaluator<'a> {
             {
                 Ok(())
             }
-            Some(written) if !self.instances.has(id, Flag::Tied(key)) => {
+            Some(written) if !self.instances.has_flag(id, Flag::Tied(key)) => {
                 self.tie_to(id, key, written)
             }
             _ => Ok(()),
@@ -28,25 +28,25 @@ impl<'a> Evaluator<'a> {
     }
 
     fn tie_to(&mut self, id: InstanceId, key: Key, written: &'a Written) -> Outcome<()> {
-        self.instances.raise(id, Flag::Tied(key));
+        self.instances.set_flag(id, Flag::Tied(key));
         let constant = match written {
             Written::Constant(scalar) => Datum::from(scalar),
             Written::Value(_) => match self.written(self.instances.pattern_id(id), key, id)? {
-                Found::Quantity(other, other_key) => {
+                Target::Quantity(other, other_key) => {
                     if self.instances.pattern(other).writes(other_key) {
                         deeper(|| self.tie(other, other_key))?;
                     }
                     return Ok(self
                         .instances
                         .groups
-                        .join(id.quantity(key), other.quantity(other_key))?);
+                        .union(id.quantity(key), other.quantity(other_key))?);
                 }
-                found => Datum::from(self.known(found)?),
+                target => Datum::from(self.known(target)?),
             },
         };
         // The only text that is a valid size or count is `expand`.
         if matches!((key, &constant), (Key::Size | Key::Count, Datum::Text(_))) {
-            self.instances.raise(id, Flag::Expands);
+            self.instances.set_flag(id, Flag::Expands);
             return Ok(());
         }
         self.set(id, key, constant)
@@ -63,12 +63,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The value of something that must have one by now.
-    pub fn known(&mut self, found: Found) -> Outcome<Scalar> {
-        match found {
-            Found::Scalar(scalar) => Ok(scalar),
-            Found::Quantity(id, key) => {
+    pub fn known(&mut self, target: Target) -> Outcome<Scalar> {
+        match target {
+            Target::Scalar(scalar) => Ok(scalar),
+            Target::Quantity(id, key) => {
                 self.tie(id, key)?;
-                let unknown = || format!("missing: {} is not known yet", self.show(&found));
+                let unknown = || format!("missing: {} is not known yet", self.show(&target));
                 Ok(self.get(id, key).ok_or_else(unknown)?.scalar())
             }
             other => Err(format!("{} is no number or string", self.show(&other)).into()),
@@ -79,7 +79,7 @@ impl<'a> Evaluator<'a> {
     #[inline(always)]
     pub fn amount(&self, id: InstanceId, key: Key) -> Outcome<Option<u64>> {
         let is_bounded = || key == Key::Size && self.instances.pattern(id).kind == Kind::Number;
-        match self.instances.groups.leader(id.quantity(key)).1 {
+        match self.instances.groups.find(id.quantity(key)).1 {
             Slot::Unknown => Ok(None),
             Slot::Natural(amount) if (1..=8).contains(&amount) || !is_bounded() => {
                 Ok(Some(amount.into()))
