@@ -16,7 +16,6 @@ use crate::word::Word;
 pub struct Vm<'a> {
     /// Missing if the system had no memory for it.
     machine: Option<Box<Machine<'a>>>,
-    #[cfg_attr(not(feature = "rpl"), expect(dead_code, reason = "only RPL shows progress"))]
     terminals: Terminals,
 }
 
