@@ -1,9 +1,0 @@
-//! JSON, as `import` reads it and the other commands print it.
-
-mod read;
-mod tree;
-mod write;
-
-pub use read::{Document, decode, parse};
-pub use tree::{Array, Json};
-pub use write::{Printer, Spread};
