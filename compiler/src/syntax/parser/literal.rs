@@ -2,150 +2,104 @@
 
 use std::borrow::Cow;
 
+use super::errors::expected;
+use super::lints::warn_of_decimal_comma;
+use super::lookahead::name_length;
 use super::{Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{Expr, ExprKind, Name};
-use crate::syntax::token::{Gap, Kind, Token, is_blank};
+use crate::syntax::token::{Gap, Kind, is_blank};
 
-impl<'a> Parser<'a> {
-    pub fn whole_name(mut self) -> Option<Name<'a>> {
-        self.optional_name().filter(|name| name.spelling.len() == self.text.len())
-    }
+pub(super) fn name<'a>(p: &mut Parser<'a>) -> Parsed<Name<'a>> {
+    optional_name(p).ok_or_else(|| expected(p, "a name"))
+}
 
-    pub(super) fn name(&mut self) -> Parsed<Name<'a>> {
-        self.optional_name().ok_or_else(|| self.expected("a name"))
-    }
-
-    pub(super) fn optional_name(&mut self) -> Option<Name<'a>> {
-        let length = self.name_length(0)?;
-        let start = self.start();
-        self.scratch.clear();
-        let mut previous = Kind::End;
-        for _ in 0..length {
-            let token = self.token();
-            let piece = self.source(token);
-            if token.kind == previous {
-                self.scratch.push(' ');
-            }
-            match token.kind {
-                Kind::Sign(_) => self.scratch.push('-'),
-                _ if piece.is_ascii() => self.scratch.push_str(piece),
-                _ => self.scratch.extend(piece.chars().flat_map(char::to_lowercase)),
-            }
-            previous = token.kind;
-            self.advance();
+pub(super) fn optional_name<'a>(p: &mut Parser<'a>) -> Option<Name<'a>> {
+    let length = name_length(&p.cursor, 0)?;
+    let start = p.cursor.start();
+    p.scratch.clear();
+    let mut previous = Kind::End;
+    for _ in 0..length {
+        let token = p.cursor.token();
+        let piece = p.cursor.source(token);
+        if token.kind == previous {
+            p.scratch.push(' ');
         }
-        self.scratch.make_ascii_lowercase();
-        let spelling = &self.text[start as usize..self.last_end as usize];
-        let canonical =
-            if self.scratch == spelling { spelling } else { self.arena.alloc_str(&self.scratch) };
-        Some(Name { canonical, spelling, span: self.span_from(start) })
+        match token.kind {
+            Kind::Sign(_) => p.scratch.push('-'),
+            _ if piece.is_ascii() => p.scratch.push_str(piece),
+            _ => p.scratch.extend(piece.chars().flat_map(char::to_lowercase)),
+        }
+        previous = token.kind;
+        p.cursor.advance();
     }
+    p.scratch.make_ascii_lowercase();
+    let spelling = &p.cursor.text()[start as usize..p.cursor.last_end() as usize];
+    let canonical = if p.scratch == spelling { spelling } else { p.arena.alloc_str(&p.scratch) };
+    Some(Name { canonical, spelling, span: p.cursor.span_from(start) })
+}
 
-    /// The number of tokens in the name that starts `ahead` tokens on, if one does.
-    pub(super) fn name_length(&self, ahead: usize) -> Option<usize> {
-        let is_piece = |token: Token| {
-            matches!(token.kind, Kind::Word | Kind::Digits) && token.gap < Gap::Break
-        };
-        let is_hyphen = |token: Token| match token.kind {
-            Kind::Sign('-') => token.gap == Gap::None,
-            Kind::Sign('\u{2010}' | '\u{2011}') => token.gap < Gap::Break,
-            _ => false,
-        };
-        if self.peek(ahead).kind != Kind::Word {
-            return None;
-        }
-        let mut length = 1;
-        loop {
-            let next = self.peek(ahead + length);
-            if is_piece(next) {
-                length += 1;
-            } else if is_hyphen(next) && is_piece(self.peek(ahead + length + 1)) {
-                length += 2;
-            } else {
-                return Some(length);
-            }
-        }
+/// Reads the digits of a number that starts, with its sign if it has one, at `start`.
+///
+/// Tokens do not follow a number's own divisions (`0xa1` is `0`, `xa` and `1`), so this reads
+/// the text and then lets the tokens catch up.
+pub(super) fn number<'a>(p: &mut Parser<'a>, start: u32, negative: bool) -> &'a Expr<'a> {
+    let text = p.cursor.rest();
+    p.scratch.clear();
+    if negative {
+        p.scratch.push('-');
     }
+    let number = scan_number(text, &mut p.scratch);
+    p.cursor.advance_to(p.cursor.start() + number.length as u32);
 
-    /// Reads the digits of a number that starts, with its sign if it has one, at `start`.
-    ///
-    /// Tokens do not follow a number's own divisions (`0xa1` is `0`, `xa` and `1`), so this reads
-    /// the text and then lets the tokens catch up.
-    pub(super) fn number(&mut self, start: u32, negative: bool) -> &'a Expr<'a> {
-        let text = &self.text[self.start() as usize..];
-        self.scratch.clear();
-        if negative {
-            self.scratch.push('-');
+    let span = p.cursor.span_from(start);
+    let value = match number.form {
+        Form::Float { comma } => {
+            if let Some(offset) = comma {
+                warn_of_decimal_comma(p, span, &text[..offset], &text[offset + 1..number.length]);
+            }
+            Ok(p.scratch.parse().map_or(ExprKind::Invalid, ExprKind::Float))
         }
-        let number = scan_number(text, &mut self.scratch);
-        self.advance_to(self.start() + number.length as u32);
+        Form::Integer { radix: 2 }
+            if p.cursor.kind() == Kind::Digits && p.cursor.token().gap == Gap::None =>
+        {
+            let fault = p.cursor.token_span();
+            p.cursor.advance();
+            Err(Diagnostic::error(fault, "a binary number has only the digits 0 and 1"))
+        }
+        Form::Integer { .. } if p.scratch.len() == usize::from(negative) => {
+            Err(Diagnostic::error(span, format!("`{}` has no digits after it", &text[..2]))
+                .hint("write a hexadecimal number as `0xff`, and a binary one as `0b101`"))
+        }
+        Form::Integer { radix } => {
+            i64::from_str_radix(&p.scratch, radix).map(ExprKind::Integer).map_err(|_| {
+                Diagnostic::error(span, "this integer does not fit in 64 bits")
+                    .hint(format!("integers run from {} to {}", i64::MIN, i64::MAX))
+                    .hint("a number with a fraction or an exponent, like `1e20`, is a float")
+            })
+        }
+    };
+    let kind = value.unwrap_or_else(|error| {
+        p.report(error);
+        ExprKind::Invalid
+    });
+    p.node(start, kind)
+}
 
-        let span = self.span_from(start);
-        let value = match number.form {
-            Form::Float { comma } => {
-                if let Some(offset) = comma {
-                    self.warn_of_decimal_comma(
-                        span,
-                        &text[..offset],
-                        &text[offset + 1..number.length],
-                    );
-                }
-                Ok(self.scratch.parse().map_or(ExprKind::Invalid, ExprKind::Float))
-            }
-            Form::Integer { radix: 2 }
-                if self.kind() == Kind::Digits && self.token().gap == Gap::None =>
-            {
-                let fault = self.token_span();
-                self.advance();
-                Err(Diagnostic::error(fault, "a binary number has only the digits 0 and 1"))
-            }
-            Form::Integer { .. } if self.scratch.len() == usize::from(negative) => {
-                Err(Diagnostic::error(span, format!("`{}` has no digits after it", &text[..2]))
-                    .hint("write a hexadecimal number as `0xff`, and a binary one as `0b101`"))
-            }
-            Form::Integer { radix } => {
-                i64::from_str_radix(&self.scratch, radix).map(ExprKind::Integer).map_err(|_| {
-                    Diagnostic::error(span, "this integer does not fit in 64 bits")
-                        .hint(format!("integers run from {} to {}", i64::MIN, i64::MAX))
-                        .hint("a number with a fraction or an exponent, like `1e20`, is a float")
-                })
-            }
-        };
-        let kind = value.unwrap_or_else(|error| {
-            self.report(error);
-            ExprKind::Invalid
-        });
-        self.node(start, kind)
+/// Reads adjacent string literals as one text, which is quoted as the first of them is.
+pub(super) fn text<'a>(p: &mut Parser<'a>) -> &'a Expr<'a> {
+    let start = p.cursor.start();
+    let single = p.cursor.source(p.cursor.token()).starts_with('\'');
+    let mut value = Cow::Borrowed("");
+    while let Kind::Text(index) = p.cursor.kind() {
+        value += std::mem::take(&mut p.texts[index as usize]);
+        p.cursor.advance();
     }
-
-    /// Moves to an offset, shortening the token that it falls in.
-    fn advance_to(&mut self, offset: u32) {
-        while self.kind() != Kind::End && self.token().end <= offset && self.start() < offset {
-            self.advance();
-        }
-        let token = &mut self.tokens[self.position];
-        if token.start < offset {
-            (token.start, token.gap) = (offset, Gap::None);
-        }
-        self.last_end = offset;
-    }
-
-    /// Reads adjacent string literals as one text, which is quoted as the first of them is.
-    pub(super) fn text(&mut self) -> &'a Expr<'a> {
-        let start = self.start();
-        let single = self.source(self.token()).starts_with('\'');
-        let mut value = Cow::Borrowed("");
-        while let Kind::Text(index) = self.kind() {
-            value += std::mem::take(&mut self.texts[index as usize]);
-            self.advance();
-        }
-        let value = match value {
-            Cow::Borrowed(value) => value,
-            Cow::Owned(value) => self.arena.alloc_str(&value),
-        };
-        self.node(start, if single { ExprKind::Quoted(value) } else { ExprKind::String(value) })
-    }
+    let value = match value {
+        Cow::Borrowed(value) => value,
+        Cow::Owned(value) => p.arena.alloc_str(&value),
+    };
+    p.node(start, if single { ExprKind::Quoted(value) } else { ExprKind::String(value) })
 }
 
 struct Number {
