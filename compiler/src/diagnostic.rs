@@ -6,7 +6,7 @@ mod render;
 pub use json::to_json;
 pub use render::render;
 
-use crate::source::Span;
+use crate::source::{NotText, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Severity {
@@ -44,5 +44,11 @@ impl Diagnostic {
     pub fn hint(mut self, text: impl Into<String>) -> Self {
         self.hints.push(text.into());
         self
+    }
+}
+
+impl From<NotText> for Diagnostic {
+    fn from(error: NotText) -> Self {
+        Diagnostic::error(error.span, error.message).hint(error.hint)
     }
 }

@@ -176,13 +176,13 @@ impl<'a> Project<'a> {
 
     fn identity(&mut self, base: Base) -> Option<PathBuf> {
         let index = self.index(base);
-        let (_, path) = self.reach(base);
+        let (_, path) = self.locate(base);
         (base != Base::Library)
             .then(|| index.folder.as_ref().map_or(path, |it| it.identity.clone()))
     }
 
     fn index(&mut self, base: Base) -> Rc<Index> {
-        let (loader, path) = self.reach(base);
+        let (loader, path) = self.locate(base);
         let index = self.indexes.entry(base).or_insert_with(|| {
             let folder = loader.list(&path).ok();
             let mut names: Vec<_> = folder.iter().flat_map(Folder::files).collect();
@@ -201,7 +201,7 @@ impl<'a> Project<'a> {
     }
 
     /// The loader of a base, and the folder by which the loader knows it.
-    fn reach(&self, base: Base) -> (&'a dyn Loader, PathBuf) {
+    fn locate(&self, base: Base) -> (&'a dyn Loader, PathBuf) {
         match base {
             Base::Library => (&MemoryLoader(o42a_stdlib::MODULES), PathBuf::new()),
             Base::Main => (self.loader, self.main_folder.clone()),

@@ -7,7 +7,6 @@ mod encoding;
 
 use std::ops::Range;
 
-use crate::diagnostic::Diagnostic;
 use encoding::decode;
 
 /// The most bytes in a source file. It keeps every offset of the decoded text within a [`Span`].
@@ -30,6 +29,14 @@ impl Span {
     pub fn to(self, other: Span) -> Span {
         Span { end: other.end, ..self }
     }
+}
+
+/// Where and why a file stops being text.
+#[derive(Debug)]
+pub struct NotText {
+    pub span: Span,
+    pub message: String,
+    pub hint: &'static str,
 }
 
 /// The decoded text of every file in a compilation.
@@ -77,23 +84,17 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
-    /// Decodes and adds a file, or reports where it stops being text.
-    pub fn load(
-        &mut self,
-        path: String,
-        bytes: &[u8],
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> Option<FileId> {
+    /// Decodes and adds a file. Of one that is not text, the part before the fault is added.
+    pub fn load(&mut self, path: String, bytes: &[u8]) -> Result<FileId, NotText> {
         match decode(bytes) {
-            Ok(text) => Some(self.add(path, text)),
+            Ok(text) => Ok(self.add(path, text)),
             Err(error) => {
                 let message = error.to_string();
                 let start = error.readable.len() as u32;
                 let shown = error.readable + "\u{fffd}";
                 let end = shown.len() as u32;
                 let span = Span { file: self.add(path, shown), start, end };
-                diagnostics.push(Diagnostic::error(span, message).hint(error.fault.remedy()));
-                None
+                Err(NotText { span, message, hint: error.fault.hint() })
             }
         }
     }

@@ -46,7 +46,7 @@ struct Parts<'n> {
 impl<'p, 'a> TreeReader<'p, 'a> {
     pub fn new(project: &'p mut Project<'a>, base: Base) -> Self {
         let library = base == Base::Library;
-        let (loader, base) = project.reach(base);
+        let (loader, base) = project.locate(base);
         let seen = FxHashSet::default();
         TreeReader { project, loader, library, base, open: Vec::new(), seen, repeats: 0 }
     }
@@ -85,9 +85,13 @@ impl<'p, 'a> TreeReader<'p, 'a> {
         let is_description = is_rpl && path == self.project.main_file;
 
         let Project { arena, sources, diagnostics, portable_paths, .. } = &mut *self.project;
-        let (file, text) = match sources.load(shown, bytes, diagnostics) {
-            Some(file) => (file, sources.text(file)),
-            None => (diagnostics.last().expect("the refusal is reported").span.file, ""),
+        let (file, text) = match sources.load(shown, bytes) {
+            Ok(file) => (file, sources.text(file)),
+            Err(error) => {
+                let file = error.span.file;
+                diagnostics.push(error.into());
+                (file, "")
+            }
         };
         portable_paths.insert(file, portable);
         let purpose = if is_description { Purpose::Description } else { Purpose::Module };

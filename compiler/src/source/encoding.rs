@@ -24,7 +24,7 @@ impl Fault {
         DecodeError { fault: self, readable: normalise(readable) }
     }
 
-    pub fn remedy(self) -> &'static str {
+    pub fn hint(self) -> &'static str {
         match self {
             Fault::Bytecode => "run it with `o42a-vm`",
             _ => "save the file as UTF-8",

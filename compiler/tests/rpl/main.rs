@@ -23,7 +23,9 @@ struct Translated {
 fn translate(bytes: impl AsRef<[u8]>, purpose: Purpose) -> Translated {
     let (arena, mut sources, mut diagnostics) = (Bump::new(), Sources::default(), Vec::new());
     let outline = sources
-        .load("format.rpl".to_owned(), bytes.as_ref(), &mut diagnostics)
+        .load("format.rpl".to_owned(), bytes.as_ref())
+        .map_err(|error| diagnostics.push(error.into()))
+        .ok()
         .map(|file| rpl::translate(&arena, file, sources.text(file), purpose, &mut diagnostics))
         .filter(|_| diagnostics.iter().all(|each| each.severity != Severity::Error))
         .map(|file| outline::file(&file));

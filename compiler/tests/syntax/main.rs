@@ -29,7 +29,9 @@ fn parse<'a>(arena: &'a Bump, bytes: impl AsRef<[u8]>) -> Parsed<'a> {
     let mut sources = Sources::default();
     let mut diagnostics = Vec::new();
     let tree = sources
-        .load("app.o42a".to_owned(), bytes.as_ref(), &mut diagnostics)
+        .load("app.o42a".to_owned(), bytes.as_ref())
+        .map_err(|error| diagnostics.push(error.into()))
+        .ok()
         .map(|file| syntax::parse(arena, file, sources.text(file), &mut diagnostics));
     Parsed { sources, tree, diagnostics }
 }
