@@ -5,7 +5,7 @@
 use std::process::ExitCode;
 use std::{env, panic};
 
-use o42a_fuzz::survey::{Report, current_seed, survey};
+use o42a_fuzz::campaign::{Report, current_seed, run_seeds};
 
 fn main() -> ExitCode {
     let (flags, bounds): (Vec<_>, Vec<_>) = env::args().skip(1).partition(|it| it == "--list");
@@ -15,7 +15,8 @@ fn main() -> ExitCode {
         return ExitCode::from(2);
     };
     panic::set_hook(Box::new(|panic| eprintln!("seed {} {panic}", current_seed())));
-    let summary = survey(from..to, if flags.is_empty() { Report::Programs } else { Report::Seeds });
+    let summary =
+        run_seeds(from..to, if flags.is_empty() { Report::Programs } else { Report::Seeds });
     println!("{summary}");
     if summary.faulty.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

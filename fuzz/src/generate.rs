@@ -18,7 +18,7 @@ mod walk;
 
 use fastrand::Rng;
 
-use types::{Class, Name, Type};
+use types::{Classes, Name, Type};
 
 pub fn program(seed: u64) -> String {
     let random = &mut Rng::with_seed(seed);
@@ -50,7 +50,7 @@ fn grown(random: &mut Rng) -> String {
     let max_depth = [1, 2, 2, 3][random.usize(..4)];
     let mut writer = Writer {
         random: random.fork(),
-        classes: Vec::new(),
+        classes: Classes::default(),
         scope: Vec::new(),
         names: 0,
         depth: 0,
@@ -68,7 +68,7 @@ fn grown(random: &mut Rng) -> String {
 
 struct Writer {
     random: Rng,
-    classes: Vec<Class>,
+    classes: Classes,
     /// What the code being written may name.
     scope: Vec<Name>,
     /// How many names were given out. No two are alike, so only inheritance hides one.
@@ -104,5 +104,36 @@ impl Writer {
         self.depth -= 1;
         self.scope = scope;
         written
+    }
+
+    fn scalar_type(&mut self) -> Type {
+        match self.random.usize(..10) {
+            0 => Type::Float,
+            1 => Type::String,
+            _ => Type::Integer,
+        }
+    }
+
+    /// A type that is no link or array.
+    fn object_type(&mut self) -> Type {
+        let interfaces = self.classes.interfaces();
+        if interfaces.is_empty() || self.random.usize(..5) < 3 {
+            return self.scalar_type();
+        }
+        Type::Class(self.pick(&interfaces))
+    }
+
+    fn any_type(&mut self) -> Type {
+        let of = Box::new(self.object_type());
+        match self.random.usize(..24) {
+            0..6 => *of,
+            6..11 => Type::Link(of),
+            11..18 => Type::Variable(of),
+            18..20 => Type::Array(of),
+            20 => Type::Row(of),
+            21 => Type::Variable(of).link(),
+            22 => Type::Variable(Box::new(Type::Array(of))),
+            _ => Type::Array(of).link(),
+        }
     }
 }

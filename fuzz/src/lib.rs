@@ -4,9 +4,9 @@
 //! from libFuzzer.
 
 pub mod bytecode;
+pub mod campaign;
 pub mod compare;
 pub mod generate;
 pub mod mutate;
 pub mod shrink;
 pub mod source;
-pub mod survey;

@@ -1,7 +1,7 @@
 //! Changes a module into one that no compiler would write, but that still passes the verifier.
 
 mod description;
-mod scene;
+mod scenario;
 
 use std::iter;
 
@@ -26,7 +26,7 @@ pub fn mutate(mut module: Module, random: &mut Rng) -> Module {
         let mut editor = Editor { module: &mut changed, random };
         let done = match editor.random.u8(..4) {
             0 => editor.table(),
-            1 => scene::insert(&mut editor),
+            1 => scenario::insert(&mut editor),
             _ => editor.code(),
         };
         if done.is_some() && verify(&changed).is_ok() {

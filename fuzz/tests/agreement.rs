@@ -5,7 +5,7 @@
 use std::env;
 use std::ops::Range;
 
-use o42a_fuzz::survey::{Report, survey};
+use o42a_fuzz::campaign::{Report, run_seeds};
 
 fn seeds() -> Range<u64> {
     let Ok(text) = env::var("O42A_SEEDS") else { return 0..320 };
@@ -15,7 +15,7 @@ fn seeds() -> Range<u64> {
 
 #[test]
 fn every_way_to_run_a_program_agrees() {
-    let summary = survey(seeds(), Report::Programs);
+    let summary = run_seeds(seeds(), Report::Programs);
     println!("{summary}");
     assert!(summary.faulty.is_empty(), "these seeds show faults: {:?}", summary.faulty);
     assert!(summary.agreed * 10 >= summary.seeds() * 9, "too few programs ran to their end");

@@ -20,7 +20,7 @@ enum Command {
 }
 
 /// A host whose command and file change between the runs of one VM.
-struct Desk {
+struct MockHost {
     /// By [`Command`].
     arguments: [Vec<String>; 5],
     command: Cell<Command>,
@@ -30,7 +30,7 @@ struct Desk {
     made: RefCell<Vec<u8>>,
 }
 
-impl Host for &Desk {
+impl Host for &MockHost {
     fn print(&mut self, text: &str) -> io::Result<()> {
         let mut made = self.made.borrow_mut();
         made.extend(text.as_bytes());
@@ -64,20 +64,20 @@ pub fn try_commands(description: &Program, options: &Options, random: &mut Rng) 
         &["export", "file"],
         &["import", "json", "file", "--max-size", "4K"],
     ];
-    let desk = Desk {
+    let mock = MockHost {
         arguments: commands
             .map(|words| [&*definition].iter().chain(words).map(|&it| it.into()).collect()),
         command: Cell::new(Command::Help),
         given: RefCell::default(),
         made: RefCell::default(),
     };
-    let mut host = &desk;
+    let mut host = &mock;
     let mut vm = Vm::new(description, options, &mut host);
     let mut run = |command, given: Vec<u8>| {
-        desk.command.set(command);
-        desk.given.replace(given);
+        mock.command.set(command);
+        mock.given.replace(given);
         let outcome = vm.run().map_err(|stop| stop.to_string());
-        let made = desk.made.take();
+        let made = mock.made.take();
         outcome.map(|worked| worked.then_some(made))
     };
 

@@ -40,9 +40,8 @@ impl Writer {
     /// Declares a prototype, and brings it into scope.
     fn prototype(&mut self, in_module: bool) -> String {
         let (ancestor, class) = self.ascendants(in_module);
-        let index = self.classes.len();
+        let index = self.classes.add(class);
         let mut name = self.fresh("p", Type::Class(index));
-        self.classes.push(class);
         let body = self.nested(|this| this.prototype_body(index, &name, in_module));
         let text = format!(
             "{} {} {ancestor} (\n{body})\n",
@@ -56,14 +55,14 @@ impl Writer {
     }
 
     fn ascendants(&mut self, in_module: bool) -> (String, Class) {
-        let interfaces = self.interfaces();
+        let interfaces = self.classes.interfaces();
         if interfaces.is_empty() || !in_module || self.one_in(3) {
             let base = match self.random.usize(..6) {
                 0 => Type::Void,
                 1 => self.object_type().link(),
                 _ => self.scalar_type(),
             };
-            let text = self.spell(&base);
+            let text = self.classes.spell(&base);
             return (text, Class { path: None, base, parents: Vec::new(), fields: Vec::new() });
         }
         let ancestor = self.pick(&interfaces);
@@ -71,12 +70,15 @@ impl Writer {
         for sample in interfaces {
             let Class { parents: above, base, .. } = self.classes[sample].clone();
             let above = above.first().map_or(base, |it| Type::Class(*it));
-            if sample != ancestor && self.derives(&Type::Class(ancestor), &above) && self.one_in(2)
+            if sample != ancestor
+                && self.classes.derives(&Type::Class(ancestor), &above)
+                && self.one_in(2)
             {
                 parents.push(sample);
             }
         }
-        let names: Vec<_> = parents.iter().map(|it| self.spell(&Type::Class(*it))).collect();
+        let names: Vec<_> =
+            parents.iter().map(|it| self.classes.spell(&Type::Class(*it))).collect();
         let mut fields: Vec<_> =
             parents.iter().flat_map(|it| self.classes[*it].fields.clone()).collect();
         fields.sort_by_key(|it| it.rank);
@@ -116,7 +118,7 @@ impl Writer {
         };
         let default = self.expression(&target);
         let name = Name { owner: Some(owner.into()), ..self.fresh("a", target.link()) };
-        let text = format!("{} := {} = {default}\n", name.text, self.spell(&name.kind));
+        let text = format!("{} := {} = {default}\n", name.text, self.classes.spell(&name.kind));
         self.scope.push(name);
         text
     }
@@ -126,7 +128,7 @@ impl Writer {
         let mut count = self.fresh("n", Type::Integer.link());
         count.role = Role::Countdown;
         let base = self.classes[class].base.clone();
-        let result = self.interface(&base).unwrap_or(base);
+        let result = self.classes.interface(&base).unwrap_or(base);
         let (name, last) = (count.text.clone(), self.expression(&result));
         self.classes[class].fields.push(count.clone());
         self.scope.push(Name { owner: Some(own.text.clone()), ..count });

@@ -21,7 +21,8 @@ impl Writer {
         self.nested(|this| {
             if this.depth <= this.max_depth + 2
                 && this.random.usize(..10) < if is_deep { 8 } else { 5 }
-                && let Some((text, _)) = this.path(|this, end| this.converts(&end.kind, kind))
+                && let Some((text, _)) =
+                    this.path(|this, end| this.classes.converts(&end.kind, kind))
             {
                 return text;
             }
@@ -43,24 +44,25 @@ impl Writer {
             Type::String => {
                 self.pick(&["\"\"", "\"a\"", "\"bcd\"", "\"é→\"", "(rt-string 'xy')"]).into()
             }
-            Type::Void | Type::Class(_) => format!("({} ())", self.spell(kind)),
+            Type::Void | Type::Class(_) => format!("({} ())", self.classes.spell(kind)),
             _ => self.construction(kind),
         }
     }
 
     /// A new object of the type.
     pub(super) fn construction(&mut self, kind: &Type) -> String {
-        let name = self.spell(kind);
+        let name = self.classes.spell(kind);
         match kind {
             Type::Class(_) => {
-                let mut heirs: Vec<_> = self.interfaces().into_iter().map(Type::Class).collect();
-                heirs.retain(|it| self.derives(it, kind));
+                let mut heirs: Vec<_> =
+                    self.classes.interfaces().into_iter().map(Type::Class).collect();
+                heirs.retain(|it| self.classes.derives(it, kind));
                 let heir = self.pick(&heirs);
-                format!("({} {})", self.spell(&heir), self.heir_body(&heir, None))
+                format!("({} {})", self.classes.spell(&heir), self.heir_body(&heir, None))
             }
             Type::Array(item) if self.one_in(3) => {
                 let (size, of) = (self.random.u8(1..4), self.expression(item));
-                format!("({size}~{}` duplicates _of [{of}])", self.spell(item))
+                format!("({size}~{}` duplicates _of [{of}])", self.classes.spell(item))
             }
             Type::Row(item) | Type::Array(item) => format!("({name} [{}])", self.items(item)),
             Type::Link(target) | Type::Variable(target) if !self.one_in(4) => {

@@ -58,7 +58,7 @@ impl Writer {
 
     fn steps_from(&mut self, end: &End) -> Vec<(Step, Type)> {
         let mut steps = Vec::new();
-        let target = self.interface(&end.kind);
+        let target = self.classes.interface(&end.kind);
         for kind in [Some(&end.kind), target.as_ref()].into_iter().flatten() {
             if let Type::Class(class) = kind {
                 let fields = self.classes[*class].fields.iter();

@@ -15,7 +15,7 @@ struct Place<'a> {
 impl Writer {
     /// The statements of an object of the type.
     pub(super) fn definition(&mut self, kind: &Type) -> String {
-        let result = self.interface(kind).unwrap_or_else(|| self.base(kind));
+        let result = self.classes.interface(kind).unwrap_or_else(|| self.classes.base(kind));
         let place = Place { result: Some(&result), yields: self.one_in(5), in_loop: false };
         let count = if self.depth > 1 && self.is_deep() { 0..2 } else { 0..5 };
         let count = self.random.usize(count);
@@ -106,7 +106,7 @@ impl Writer {
             this.path(|_, end| end.is_array_item || matches!(end.kind, Type::Variable(_)))
         });
         let Some((destination, end)) = found else { return self.print() };
-        let kind = self.interface(&end.kind).expect("what is assigned is a link");
+        let kind = self.classes.interface(&end.kind).expect("what is assigned is a link");
         let sign = match (&kind, self.random.usize(..4)) {
             (Type::Integer | Type::Float, 0 | 1) => format!("{}<<", self.arithmetic_sign()),
             (Type::String, 0 | 1) => "+<<".into(),

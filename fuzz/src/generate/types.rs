@@ -2,7 +2,7 @@
 //!
 //! It never narrows an interface, because a store through a wider view has no specified outcome.
 
-use super::Writer;
+use std::ops::{Index, IndexMut};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Type {
@@ -67,40 +67,63 @@ impl Type {
     }
 }
 
-impl Writer {
-    pub(super) fn base(&self, kind: &Type) -> Type {
+/// The prototypes declared so far, by the index in [`Type::Class`].
+#[derive(Default)]
+pub struct Classes(Vec<Class>);
+
+impl Index<usize> for Classes {
+    type Output = Class;
+
+    fn index(&self, class: usize) -> &Class {
+        &self.0[class]
+    }
+}
+
+impl IndexMut<usize> for Classes {
+    fn index_mut(&mut self, class: usize) -> &mut Class {
+        &mut self.0[class]
+    }
+}
+
+impl Classes {
+    pub fn add(&mut self, class: Class) -> usize {
+        self.0.push(class);
+        self.0.len() - 1
+    }
+
+    pub fn base(&self, kind: &Type) -> Type {
         match kind {
-            Type::Class(class) => self.classes[*class].base.clone(),
+            Type::Class(class) => self.0[*class].base.clone(),
             _ => kind.clone(),
         }
     }
 
-    pub(super) fn interface(&self, kind: &Type) -> Option<Type> {
+    pub fn interface(&self, kind: &Type) -> Option<Type> {
         match self.base(kind) {
             Type::Link(target) | Type::Variable(target) => Some(*target),
             _ => None,
         }
     }
 
-    pub(super) fn derives(&self, kind: &Type, from: &Type) -> bool {
+    pub fn derives(&self, kind: &Type, from: &Type) -> bool {
         let Type::Class(class) = kind else { return kind == from };
-        let Class { base, parents, .. } = &self.classes[*class];
+        let Class { base, parents, .. } = &self.0[*class];
         kind == from
             || base == from
             || parents.iter().any(|parent| self.derives(&Type::Class(*parent), from))
     }
 
-    pub(super) fn converts(&self, kind: &Type, to: &Type) -> bool {
+    pub fn converts(&self, kind: &Type, to: &Type) -> bool {
         self.derives(kind, to) || self.interface(kind).is_some_and(|it| self.derives(&it, to))
     }
 
-    pub(super) fn spell(&self, kind: &Type) -> String {
+    pub fn spell(&self, kind: &Type) -> String {
         match kind {
             Type::Void => "void".into(),
             Type::Integer => "integer".into(),
             Type::Float => "float".into(),
             Type::String => "string".into(),
-            Type::Class(class) => self.classes[*class].path.clone().expect("a module's prototype"),
+            Type::Class(class) => self.0[*class].path.clone().expect("a module's prototype"),
             Type::Link(of) => format!("{}` link", self.spell(of)),
             Type::Variable(of) => format!("{}` variable", self.spell(of)),
             Type::Row(of) => format!("{}` row", self.spell(of)),
@@ -108,40 +131,9 @@ impl Writer {
         }
     }
 
-    pub(super) fn scalar_type(&mut self) -> Type {
-        match self.random.usize(..10) {
-            0 => Type::Float,
-            1 => Type::String,
-            _ => Type::Integer,
-        }
-    }
-
     /// The module's finished prototypes that are no links.
-    pub(super) fn interfaces(&self) -> Vec<usize> {
+    pub fn interfaces(&self) -> Vec<usize> {
         let usable = |it: &Class| it.path.is_some() && self.interface(&it.base).is_none();
-        (0..self.classes.len()).filter(|&class| usable(&self.classes[class])).collect()
-    }
-
-    /// A type that is no link or array.
-    pub(super) fn object_type(&mut self) -> Type {
-        let interfaces = self.interfaces();
-        if interfaces.is_empty() || self.random.usize(..5) < 3 {
-            return self.scalar_type();
-        }
-        Type::Class(self.pick(&interfaces))
-    }
-
-    pub(super) fn any_type(&mut self) -> Type {
-        let of = Box::new(self.object_type());
-        match self.random.usize(..24) {
-            0..6 => *of,
-            6..11 => Type::Link(of),
-            11..18 => Type::Variable(of),
-            18..20 => Type::Array(of),
-            20 => Type::Row(of),
-            21 => Type::Variable(of).link(),
-            22 => Type::Variable(Box::new(Type::Array(of))),
-            _ => Type::Array(of).link(),
-        }
+        (0..self.0.len()).filter(|&class| usable(&self.0[class])).collect()
     }
 }

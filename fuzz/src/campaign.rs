@@ -59,7 +59,7 @@ impl fmt::Display for Summary {
     }
 }
 
-pub fn survey(seeds: Range<u64>, report: Report) -> Summary {
+pub fn run_seeds(seeds: Range<u64>, report: Report) -> Summary {
     let mut summary = Summary::default();
     for seed in seeds {
         if summary.seeds() > 0 && summary.seeds().is_multiple_of(PROGRESS_PERIOD) {

@@ -16,8 +16,8 @@ const USES: &str = "delay force peek_target peek_global keep remember recall obs
 /// Sets of stores: none, some that overlap, the last, and the volatile one.
 const STORES: [u64; 6] = [0, 1, 2, 3, 1 << 62, VOLATILE];
 
-/// What the instructions of one scene share.
-struct Scene {
+/// What the instructions of one scenario share.
+struct Scenario {
     function: usize,
     /// The first has the thunk or the object.
     registers: [u32; 2],
@@ -28,27 +28,27 @@ struct Scene {
 pub(super) fn insert(editor: &mut Editor<'_>) -> Option<()> {
     let (Entry::Program(entry) | Entry::Description(entry)) = editor.module.entry;
     let function = if editor.random.bool() { entry.0 } else { editor.index(Table::Functions) };
-    let scene = Scene::new(editor, function as usize)?;
-    let mut code = scene.opening(editor)?;
+    let scenario = Scenario::new(editor, function as usize)?;
+    let mut code = scenario.opening(editor)?;
     let uses: Vec<_> = USES.split(' ').collect();
     for _ in 0..editor.random.u8(1..12) {
         let name = editor.random.choice(&uses)?;
-        code.extend(scene.instruction(editor, name));
+        code.extend(scenario.instruction(editor, name));
     }
     if editor.random.u8(..4) == 0 {
         let name = editor.random.choice(["tail_call", "tail_invoke"])?;
-        code.extend(scene.instruction(editor, name));
+        code.extend(scenario.instruction(editor, name));
     }
     // The start of a function is the likeliest to run.
-    let length = editor.module.functions[scene.function].code.len();
+    let length = editor.module.functions[scenario.function].code.len();
     let start = if editor.random.bool() { 0 } else { editor.random.usize(..length) };
     for (instruction, at) in code.into_iter().zip(start..) {
-        editor.insert(scene.function, at, instruction, true);
+        editor.insert(scenario.function, at, instruction, true);
     }
     Some(())
 }
 
-impl Scene {
+impl Scenario {
     /// Adds a class of any kind, whose objects keep their value and a key.
     fn new(editor: &mut Editor<'_>, function: usize) -> Option<Self> {
         let model = editor.index(Table::Classes) as usize;
@@ -80,7 +80,7 @@ impl Scene {
         *refs += 2;
         let registers =
             [1, 2].map(|back| if random.bool() { *refs - back } else { random.u32(..*refs) });
-        Some(Scene { function, registers, class: ClassId(module.classes.len() as u32 - 1), key })
+        Some(Scenario { function, registers, class: ClassId(module.classes.len() as u32 - 1), key })
     }
 
     /// Makes the thing, and may give it an outcome.
