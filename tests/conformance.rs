@@ -15,6 +15,8 @@
 //! | `args: WORDS` | the program's arguments; `{dir}` is the case's folder |
 //! | `stdin: TEXT` | a line of standard input |
 //! | `input bytes: HEX`, `input text: TEXT` | bytes, then lines, of the file `{in}` |
+//!
+//! If `O42A_BIN` names a folder, the cases run against the `o42a-compile` and `o42a-vm` in it.
 
 mod common;
 
