@@ -119,6 +119,9 @@ fn build() -> Result<PathBuf, String> {
     let built = Command::new(env!("CARGO"))
         .current_dir(in_repository(""))
         .args(["build", "--quiet", "--workspace", "--bin", "o42a-compile", "--bin", "o42a-vm"])
+        // Only a build with an example or a test in it has the features of the dev-dependencies.
+        // Without them Cargo would not reuse what `cargo test` has built, but compile it all again.
+        .args(["--example", "embed"])
         .arg("--profile")
         .arg(if profile == "debug" { "dev".as_ref() } else { profile })
         .arg("--target-dir")
