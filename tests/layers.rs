@@ -11,6 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 use std::process::Command;
+use std::sync::LazyLock;
 
 use serde_json::Value;
 
@@ -33,20 +34,21 @@ const ORDERS: &[Order] = &[
 /// The most files in which one type may have inherent `impl` blocks.
 const MAX_IMPL_FILES: usize = 5;
 
+static WORKSPACE: LazyLock<Vec<Crate>> = LazyLock::new(workspace);
+
 #[test]
 fn siblings_do_not_import_one_another_in_a_cycle() {
-    assert_none(workspace().iter().flat_map(cycles).collect());
+    assert_none(WORKSPACE.iter().flat_map(cycles).collect());
 }
 
 #[test]
 fn imports_follow_the_declared_orders() {
-    let crates = workspace();
-    assert_none(ORDERS.iter().flat_map(|&order| breaches(&crates, order)).collect());
+    assert_none(ORDERS.iter().flat_map(|&order| breaches(&WORKSPACE, order)).collect());
 }
 
 #[test]
 fn no_type_has_its_methods_in_many_files() {
-    assert_none(workspace().iter().flat_map(scattered_types).collect());
+    assert_none(WORKSPACE.iter().flat_map(scattered_types).collect());
 }
 
 #[track_caller]

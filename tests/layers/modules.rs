@@ -67,8 +67,8 @@ pub struct Definition {
     pub item: Option<String>,
 }
 
-/// The lookups in progress, since globs may lead back to them.
-type Pending = Vec<(ModuleId, String)>;
+/// The lookups in progress, since imports may lead back to them.
+type Pending = Vec<(ModuleId, String, Namespace)>;
 
 impl Crate {
     pub fn read(name: &str, root: &Path, source: &dyn Fn(&Path) -> Option<String>) -> Self {
@@ -123,7 +123,7 @@ impl Crate {
         viewer: ModuleId,
         pending: &mut Pending,
     ) -> Vec<Definition> {
-        let key = (module, name.to_owned());
+        let key = (module, name.to_owned(), namespace);
         if pending.contains(&key) {
             return Vec::new();
         }
@@ -140,10 +140,7 @@ impl Crate {
                 Meaning::Type => found.push(own.clone()),
                 Meaning::Value if namespace != Namespace::Types => found.push(own.clone()),
                 Meaning::Import(path) => {
-                    // In `use name::name`, the first is a module that this lookup must still find.
-                    let key = pending.pop_if(|_| path.len() > 1 && namespace != Namespace::Types);
                     found.extend(self.follow(module, path, namespace, pending));
-                    pending.extend(key);
                     is_imported = true;
                 }
                 Meaning::Listed => is_listed = true,
