@@ -29,6 +29,24 @@ const ORDERS: &[Order] = &[
         "o42a_compiler",
         "stack table source diagnostic syntax rpl project ir resolve lower emit compile command",
     ),
+    (
+        "o42a_compiler::syntax::parser",
+        "cursor foreign_comments operator section lookahead errors lints recovery interval literal reference phrase expression clause statement sentence file",
+    ),
+    (
+        "o42a_compiler::resolve",
+        "id fault model report memo objects names phrases expressions statements queries message check export occurrence",
+    ),
+    ("o42a_compiler::lower", "mir analysis pass specialise"),
+    (
+        "o42a_compiler::lower::specialise",
+        "form code known unit synthetic job object register escape expression primitive field slot arguments state call generator sharing statement input statics inline recursion function schedule tables",
+    ),
+    ("o42a_rpl", "vm stack error console content json description layout solve file command"),
+    (
+        "o42a_vm",
+        "size options value stop program report host shape word heap stack hashing machine native interpreter prepare description vm command",
+    ),
 ];
 
 /// The most files in which one type may have inherent `impl` blocks.

@@ -70,10 +70,10 @@ pub const SMALL_INTEGER_BITS: u32 = 30;
 macro_rules! natives {
     ($(
         $(#[doc = $doc:literal])+
-        $name:literal ($($parameter:ident),*) $(-> $result:ident)?, $effect:ident $(, $fails:ident)?;
+        $name:ident ($($parameter:ident),*) $(-> $result:ident)?, $effect:ident $(, $fails:ident)?;
     )*) => {
         pub const NATIVES: &[Native] = &[$(Native {
-            name: $name,
+            name: stringify!($name),
             parameters: &[$(NativeType::$parameter),*],
             result: natives!(@result $($result)?),
             effect: NativeEffect::$effect,
@@ -87,115 +87,123 @@ macro_rules! natives {
     (@fallible fails) => { true };
 }
 
-natives! {
-    /// Writes text to standard output.
-    "print" (String), Host;
-    /// Writes text to standard error.
-    "print_error" (String), Host;
-    /// Writes `ERROR: `, the text and a line feed to standard error, and counts a failure.
-    "report_failure" (String), Host;
-    /// Plain decimal.
-    "integer_to_string" (Integer) -> String, None;
-    /// The fewest digits that read back the same.
-    "float_to_string" (Float) -> String, None;
-    /// Reads an integer, or writes the reason to standard error and fails.
-    "parse_integer" (String) -> Integer, Host, fails;
-    /// Reads a float, or writes the reason to standard error and fails.
-    "parse_float" (String) -> Float, Host, fails;
-    /// The string of one code point. Fails unless that is a Unicode scalar value.
-    "character" (Integer) -> String, None, fails;
-    /// The first string followed by the second.
-    "concat" (String, String) -> String, None;
-    /// -1, 0 or 1, by code point, a prefix first.
-    "compare_strings" (String, String) -> Integer, None;
-    /// The code points from the first index up to the second. Fails if they are out of range.
-    "substring" (String, Integer, Integer) -> String, None, fails;
-    /// New slots that hold the same objects.
-    "clone_items" (Items) -> Items, Reads;
-    /// Copies the slots from the first index up to the second into the other items, from the
-    /// third index on. Fails, and writes nothing, if a range does not fit.
-    "copy_items" (Items, Integer, Integer, Items, Integer), Writes, fails;
-    /// How many failures have been reported.
-    "count_failures" () -> Integer, Host;
+/// The table of the natives, given to a macro. The VM binds each to its function of the same name.
+#[macro_export]
+macro_rules! with_natives {
+    ($then:ident) => {
+        $then! {
+            /// Writes text to standard output.
+            print (String), Host;
+            /// Writes text to standard error.
+            print_error (String), Host;
+            /// Writes `ERROR: `, the text and a line feed to standard error, and counts a failure.
+            report_failure (String), Host;
+            /// Plain decimal.
+            integer_to_string (Integer) -> String, None;
+            /// The fewest digits that read back the same.
+            float_to_string (Float) -> String, None;
+            /// Reads an integer, or writes the reason to standard error and fails.
+            parse_integer (String) -> Integer, Host, fails;
+            /// Reads a float, or writes the reason to standard error and fails.
+            parse_float (String) -> Float, Host, fails;
+            /// The string of one code point. Fails unless that is a Unicode scalar value.
+            character (Integer) -> String, None, fails;
+            /// The first string followed by the second.
+            concat (String, String) -> String, None;
+            /// -1, 0 or 1, by code point, a prefix first.
+            compare_strings (String, String) -> Integer, None;
+            /// The code points from the first index up to the second. Fails if they are out of range.
+            substring (String, Integer, Integer) -> String, None, fails;
+            /// New slots that hold the same objects.
+            clone_items (Items) -> Items, Reads;
+            /// Copies the slots from the first index up to the second into the other items, from the
+            /// third index on. Fails, and writes nothing, if a range does not fit.
+            copy_items (Items, Integer, Integer, Items, Integer), Writes, fails;
+            /// How many failures have been reported.
+            count_failures () -> Integer, Host;
 
-    /// The first float to the power of the second.
-    "power" (Float, Float) -> Float, None;
-    /// e to the power of the float.
-    "exponential" (Float) -> Float, None;
-    /// The natural logarithm.
-    "logarithm" (Float) -> Float, None;
-    /// The sine of an angle in radians.
-    "sine" (Float) -> Float, None;
-    /// The cosine of an angle in radians.
-    "cosine" (Float) -> Float, None;
-    /// The tangent of an angle in radians.
-    "tangent" (Float) -> Float, None;
-    /// The angle, from -pi to pi, of the point whose y is the first float and whose x the second.
-    "arc_tangent" (Float, Float) -> Float, None;
-    /// The exact remainder of a division, with the sign of the dividend.
-    "float_remainder" (Float, Float) -> Float, None;
+            /// The first float to the power of the second.
+            power (Float, Float) -> Float, None;
+            /// e to the power of the float.
+            exponential (Float) -> Float, None;
+            /// The natural logarithm.
+            logarithm (Float) -> Float, None;
+            /// The sine of an angle in radians.
+            sine (Float) -> Float, None;
+            /// The cosine of an angle in radians.
+            cosine (Float) -> Float, None;
+            /// The tangent of an angle in radians.
+            tangent (Float) -> Float, None;
+            /// The angle, from -pi to pi, of the point whose y is the first float and whose x the second.
+            arc_tangent (Float, Float) -> Float, None;
+            /// The exact remainder of a division, with the sign of the dividend.
+            float_remainder (Float, Float) -> Float, None;
 
-    /// As `parse_integer`, but writes nothing.
-    "string_to_integer" (String) -> Integer, None, fails;
-    /// As `parse_float`, but writes nothing.
-    "string_to_float" (String) -> Float, None, fails;
-    /// The float with so many decimals, halves to even. Fails unless they are 0 to 1074.
-    "float_to_fixed" (Float, Integer) -> String, None, fails;
-    /// The first index, from the given one on, at which the first string holds the second.
-    /// Fails if there is none, or if the given one is out of range.
-    "find" (String, String, Integer) -> Integer, None, fails;
-    /// Unicode's full mapping to lower case.
-    "lower_case" (String) -> String, None;
-    /// Unicode's full mapping to upper case.
-    "upper_case" (String) -> String, None;
-    /// The class of a code point: 1 an upper-case letter, 2 a lower-case one, 4 any other letter,
-    /// 8 a decimal digit, 16 white space, 32 a combining mark, 64 punctuation, 128 all the rest.
-    "character_class" (Integer) -> Integer, None;
-    /// The first index, from the first integer on, of a character whose class is not a bit of the
-    /// second; or else the length. Fails if the index is out of range.
-    "skip_classes" (String, Integer, Integer) -> Integer, None, fails;
-    /// A hash under a secret key that differs from run to run.
-    "hash_integer" (Integer) -> Integer, None;
-    /// A hash under a secret key that differs from run to run.
-    "hash_string" (String) -> Integer, None;
+            /// As `parse_integer`, but writes nothing.
+            string_to_integer (String) -> Integer, None, fails;
+            /// As `parse_float`, but writes nothing.
+            string_to_float (String) -> Float, None, fails;
+            /// The float with so many decimals, halves to even. Fails unless they are 0 to 1074.
+            float_to_fixed (Float, Integer) -> String, None, fails;
+            /// The first index, from the given one on, at which the first string holds the second.
+            /// Fails if there is none, or if the given one is out of range.
+            find (String, String, Integer) -> Integer, None, fails;
+            /// Unicode's full mapping to lower case.
+            lower_case (String) -> String, None;
+            /// Unicode's full mapping to upper case.
+            upper_case (String) -> String, None;
+            /// The class of a code point: 1 an upper-case letter, 2 a lower-case one, 4 any other letter,
+            /// 8 a decimal digit, 16 white space, 32 a combining mark, 64 punctuation, 128 all the rest.
+            character_class (Integer) -> Integer, None;
+            /// The first index, from the first integer on, of a character whose class is not a bit of the
+            /// second; or else the length. Fails if the index is out of range.
+            skip_classes (String, Integer, Integer) -> Integer, None, fails;
+            /// A hash under a secret key that differs from run to run.
+            hash_integer (Integer) -> Integer, None;
+            /// A hash under a secret key that differs from run to run.
+            hash_string (String) -> Integer, None;
 
-    /// The program's argument of that index. Fails if there is none.
-    "argument" (Integer) -> String, Host, fails;
-    /// The value of an environment variable. Fails if it is not set.
-    "environment" (String) -> String, Host, fails;
-    /// The seconds since the Unix epoch. They never fall during a run.
-    "clock" () -> Float, Host;
-    /// Ends the run with a status. Fails unless that is 0 to 255.
-    "exit" (Integer), Host, fails;
-    /// The next line of standard input, without its end. Fails, with no reason, when none is left.
-    "read_line" () -> String, Host, fails;
-    /// The rest of standard input, with a line feed for each line end.
-    "read_input" () -> String, Host, fails;
-    /// The text of the file at a path, with a line feed for each line end.
-    "read_file" (String) -> String, Host, fails;
-    /// Creates or replaces the file at a path, with the second string in UTF-8.
-    "write_file" (String, String), Host, fails;
-    /// Adds the second string to the file at a path, which is created if it is missing.
-    "append_file" (String, String), Host, fails;
-    /// Why the latest of the five natives that read and write text failed. Fails if it did not.
-    "failure_reason" () -> String, Host, fails;
+            /// The program's argument of that index. Fails if there is none.
+            argument (Integer) -> String, Host, fails;
+            /// The value of an environment variable. Fails if it is not set.
+            environment (String) -> String, Host, fails;
+            /// The seconds since the Unix epoch. They never fall during a run.
+            clock () -> Float, Host;
+            /// Ends the run with a status. Fails unless that is 0 to 255.
+            exit (Integer), Host, fails;
+            /// The next line of standard input, without its end. Fails, with no reason, when none is left.
+            read_line () -> String, Host, fails;
+            /// The rest of standard input, with a line feed for each line end.
+            read_input () -> String, Host, fails;
+            /// The text of the file at a path, with a line feed for each line end.
+            read_file (String) -> String, Host, fails;
+            /// Creates or replaces the file at a path, with the second string in UTF-8.
+            write_file (String, String), Host, fails;
+            /// Adds the second string to the file at a path, which is created if it is missing.
+            append_file (String, String), Host, fails;
+            /// Why the latest of the five natives that read and write text failed. Fails if it did not.
+            failure_reason () -> String, Host, fails;
 
-    /// Looks among the positions that an index has filed under a hash, and perhaps under others. Gives
-    /// -1 if there is none. If the second items have at the first of them a bare integer or string
-    /// that is the same as the object, gives that position. Otherwise gives -2 less the position.
-    "index_match" (Items, Items, Object, Integer) -> Integer, Reads;
-    /// The next of the positions that `index_match` looks among, after one of them. Fails if there is none.
-    "index_next" (Items, Integer, Integer) -> Integer, Reads, fails;
-    /// Files under a hash a position that is not filed. Fails unless the index has that position.
-    "index_add" (Integer, Integer, Items), Writes, fails;
-    /// Takes a position out of an index, and files the second integer in its place unless that is
-    /// negative. Fails unless the first is filed and the second is not greater.
-    "index_move" (Integer, Integer, Items), Writes, fails;
-    /// Files the positions of the first index in the second, which is empty. Fails if they do not fit.
-    "index_copy" (Items, Items), Writes, fails;
-    /// The integer that an object is. Fails unless it is a bare one.
-    "bare_integer" (Object) -> Integer, None, fails;
-    /// The integer of which this is the hash. Fails unless there is one that is not negative and is
-    /// below 2^30.
-    "hashed_integer" (Integer) -> Integer, None, fails;
+            /// Looks among the positions that an index has filed under a hash, and perhaps under others. Gives
+            /// -1 if there is none. If the second items have at the first of them a bare integer or string
+            /// that is the same as the object, gives that position. Otherwise gives -2 less the position.
+            index_match (Items, Items, Object, Integer) -> Integer, Reads;
+            /// The next of the positions that `index_match` looks among, after one of them. Fails if there is none.
+            index_next (Items, Integer, Integer) -> Integer, Reads, fails;
+            /// Files under a hash a position that is not filed. Fails unless the index has that position.
+            index_add (Integer, Integer, Items), Writes, fails;
+            /// Takes a position out of an index, and files the second integer in its place unless that is
+            /// negative. Fails unless the first is filed and the second is not greater.
+            index_move (Integer, Integer, Items), Writes, fails;
+            /// Files the positions of the first index in the second, which is empty. Fails if they do not fit.
+            index_copy (Items, Items), Writes, fails;
+            /// The integer that an object is. Fails unless it is a bare one.
+            bare_integer (Object) -> Integer, None, fails;
+            /// The integer of which this is the hash. Fails unless there is one that is not negative and is
+            /// below 2^30.
+            hashed_integer (Integer) -> Integer, None, fails;
+        }
+    };
 }
+
+with_natives!(natives);

@@ -12,13 +12,11 @@ use o42a_bytecode::{Function, FunctionId, Instruction, KeyId, Kind, Label, Ref, 
 use o42a_rpl::{BYTES_PER_OBJECT, Limits, ObjectValue, Status};
 
 use crate::host::{Host, Terminals};
-use crate::interpreter::Op;
-use crate::machine::Machine;
+use crate::machine::{Handle, Machine, Routine};
 use crate::shape::Shape;
 use crate::size::size;
 use crate::stop::{Limit, Stop};
-use crate::vm::{Value, bare_value};
-use crate::word::Word;
+use crate::value::Value;
 
 /// The exit status after a wrong call, or a file that cannot be read or written.
 const UNUSABLE: u8 = 2;
@@ -46,10 +44,6 @@ pub fn run(machine: &mut Machine, entry: FunctionId, terminals: Terminals) -> Re
     Err(machine.stop_for(limit, None))
 }
 
-/// The position of an object among the machine's handles, which the collector keeps up to date.
-#[derive(Clone, Copy)]
-struct Object(usize);
-
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Request {
     Field(KeyId),
@@ -67,9 +61,9 @@ struct Objects<'m, 'a> {
     machine: &'m mut Machine<'a>,
     /// The function that gives the root.
     entry: FunctionId,
-    /// The handles before this one are somebody else's.
-    first_handle: usize,
-    code: HashMap<Request, *const Op>,
+    /// The first of the handles.
+    root: Option<Handle>,
+    code: HashMap<Request, Routine>,
     names: HashMap<*const Shape, Names<'a>>,
     /// The bytes that have been copied.
     copied: usize,
@@ -79,22 +73,17 @@ struct Objects<'m, 'a> {
 impl<'m, 'a> Objects<'m, 'a> {
     fn new(machine: &'m mut Machine<'a>, entry: FunctionId) -> Self {
         let (code, names, copied, stop) = Default::default();
-        Objects { first_handle: machine.handles.len(), machine, entry, code, names, copied, stop }
+        Objects { root: None, machine, entry, code, names, copied, stop }
     }
 
     /// Lets go of every object, and gives the bytes that were copied, unless the VM has stopped.
     fn finish(self) -> Result<usize, Stop> {
-        self.machine.handles.truncate(self.first_handle);
+        self.root.into_iter().for_each(|it| self.machine.release(it));
         self.stop.map_or(Ok(self.copied), Err)
     }
 
-    fn shape(&self, object: Object) -> &'a Shape {
-        // SAFETY: a handle is a root.
-        unsafe { self.machine.shape_of(self.machine.handles[object.0]) }
-    }
-
-    fn names(&mut self, owner: Object) -> Names<'a> {
-        let (shape, module) = (self.shape(owner), self.machine.module);
+    fn names(&mut self, owner: Handle) -> Names<'a> {
+        let (shape, module) = (self.machine.shape_at(owner), self.machine.module);
         let names = self.names.entry(shape).or_insert_with(|| {
             let named =
                 |key: KeyId| Some((&*module.strings[module.keys[key.index()].name?.index()], key));
@@ -105,9 +94,9 @@ impl<'m, 'a> Objects<'m, 'a> {
         Rc::clone(names)
     }
 
-    fn look_up(&mut self, owner: Object, key: KeyId) -> Option<Object> {
+    fn look_up(&mut self, owner: Handle, key: KeyId) -> Option<Handle> {
         self.copy(BYTES_PER_OBJECT)?;
-        self.request(owner, Request::Field(key)).map(|field| self.hold(field))
+        self.request(owner, Request::Field(key))
     }
 
     fn copy(&mut self, bytes: usize) -> Option<()> {
@@ -119,23 +108,17 @@ impl<'m, 'a> Objects<'m, 'a> {
         self.stop.is_none().then_some(())
     }
 
-    fn hold(&mut self, word: Word) -> Object {
-        self.machine.handles.push(word);
-        Object(self.machine.handles.len() - 1)
-    }
-
-    fn request(&mut self, object: Object, request: Request) -> Option<Word> {
+    fn request(&mut self, object: Handle, request: Request) -> Option<Handle> {
         if self.stop.is_some() {
             return None;
         }
         let code = match self.code.entry(request) {
             Entry::Occupied(known) => Ok(*known.get()),
             Entry::Vacant(room) => {
-                self.machine.prepare_own(&request.function()).map(|code| *room.insert(code))
+                self.machine.own_routine(&request.function()).map(|code| *room.insert(code))
             }
         };
-        let outcome =
-            code.and_then(|code| self.machine.execute(code, self.machine.handles[object.0]));
+        let outcome = code.and_then(|code| self.machine.execute(code, Some(object)));
         self.unless_stopped(outcome)?
     }
 
@@ -145,14 +128,16 @@ impl<'m, 'a> Objects<'m, 'a> {
 }
 
 impl<'a> o42a_rpl::Objects<'a> for Objects<'_, 'a> {
-    type Object = Object;
+    type Object = Handle;
 
-    fn root(&mut self) -> Option<Object> {
-        let outcome = self.machine.execute(self.machine.code.entry(self.entry), Word::VOID);
-        self.unless_stopped(outcome)?.map(|root| self.hold(root))
+    fn root(&mut self) -> Option<Handle> {
+        let outcome = self.machine.execute(self.machine.routine(self.entry), None);
+        let root = self.unless_stopped(outcome)?;
+        self.root = self.root.or(root);
+        root
     }
 
-    fn fields(&mut self, owner: Object) -> Option<Vec<(&'a str, Object)>> {
+    fn fields(&mut self, owner: Handle) -> Option<Vec<(&'a str, Handle)>> {
         let mut names = self.names(owner).to_vec();
         // Keys are numbered in the order of their declarations.
         names.sort_unstable_by_key(|it| it.1);
@@ -160,24 +145,25 @@ impl<'a> o42a_rpl::Objects<'a> for Objects<'_, 'a> {
         names.into_iter().map(|(name, key)| Some((name, self.look_up(owner, key)?))).collect()
     }
 
-    fn field(&mut self, owner: Object, name: &str) -> Option<Object> {
+    fn field(&mut self, owner: Handle, name: &str) -> Option<Handle> {
         let names = self.names(owner);
         let at = names.binary_search_by_key(&name, |it| it.0).ok()?;
         self.look_up(owner, names[at].1)
     }
 
-    fn value(&mut self, object: Object) -> Option<ObjectValue<Object>> {
-        match self.shape(object).kind {
+    fn value(&mut self, object: Handle) -> Option<ObjectValue<Handle>> {
+        match self.machine.shape_at(object).kind {
             Kind::Void => Some(ObjectValue::Void),
-            Kind::Link => {
-                self.request(object, Request::Target).map(|it| ObjectValue::Link(self.hold(it)))
+            Kind::Link => self.request(object, Request::Target).map(ObjectValue::Link),
+            _ => {
+                match self.request(object, Request::Value).map(|it| self.machine.take_value(it))? {
+                    Value::Integer(number) => Some(ObjectValue::Integer(number)),
+                    Value::String(text) => {
+                        self.copy(text.len()).map(|()| ObjectValue::String(text))
+                    }
+                    _ => None,
+                }
             }
-            // SAFETY: nothing is allocated between the return and the reading.
-            _ => match unsafe { bare_value(self.request(object, Request::Value)?) } {
-                Value::Integer(number) => Some(ObjectValue::Integer(number)),
-                Value::String(text) => self.copy(text.len()).map(|()| ObjectValue::String(text)),
-                _ => None,
-            },
         }
     }
 }

@@ -4,6 +4,9 @@
 //! A handler is made from a [`Step`]; steps combine into longer ones, which are superinstructions.
 //! The result of a step stays in a machine register for the next, besides going to the frame.
 //!
+//! The jump is a call that the compiler turns into one. Rust does not promise that, so `host_stack`
+//! makes a missed one harmless.
+//!
 //! # Safety
 //! All steps and slow paths rely on the same facts. The instruction was made for that step by
 //! `prepare` from verified code, so its registers lie in the frame and its label in the function.
@@ -12,102 +15,23 @@
 
 pub mod arithmetic;
 pub mod control;
+mod host_stack;
 pub mod objects;
+mod slots;
 pub mod storage;
 pub mod thunks;
 
+use std::any::TypeId;
 use std::marker::PhantomData;
 
-pub use control::{HALTS, KEEPER};
-pub use storage::SavedRegisters;
+pub use host_stack::MAX_RUN;
 
-use crate::machine::Machine;
-use crate::stack::CELL;
+use crate::machine::{At, Handler, Machine, Op, Pending};
 use crate::word::Word;
-
-pub type Handler = unsafe fn(*const Op, *mut u8, *mut Machine<'static>, u64, f64);
-
-/// By custom `b` is the register written, `a` and `c` are those read, `j` is the distance in bytes
-/// to the label, and `k` is a constant or an address. An instruction that may call has the distance
-/// to its callee's frame in `a`.
-#[derive(Clone, Copy)]
-#[repr(C)]
-pub struct Op {
-    pub run: Handler,
-    pub a: u32,
-    pub b: u32,
-    pub c: u32,
-    pub j: i32,
-    pub k: u64,
-}
 
 impl Op {
     pub const fn of<S: Step>() -> Op {
         Op { run: handler::<S>, a: 0, b: 0, c: 0, j: 0, k: 0 }
-    }
-}
-
-/// An instruction, and the frame in which it runs.
-#[derive(Clone, Copy)]
-pub struct At {
-    pub op: *const Op,
-    pub frame: *mut u8,
-}
-
-// SAFETY, for each block below: see the module's comment.
-impl At {
-    #[inline(always)]
-    pub unsafe fn op<'c>(self) -> &'c Op {
-        unsafe { &*self.op }
-    }
-
-    #[inline(always)]
-    pub unsafe fn scalar(self, register: u32) -> u64 {
-        unsafe { self.frame.add(register as usize).cast::<u64>().read() }
-    }
-
-    #[inline(always)]
-    pub unsafe fn set_scalar(self, register: u32, bits: u64) {
-        unsafe { self.frame.add(register as usize).cast::<u64>().write(bits) }
-    }
-
-    #[inline(always)]
-    pub unsafe fn reference(self, register: u32) -> Word {
-        Word(unsafe { self.scalar(register) })
-    }
-
-    #[inline(always)]
-    pub unsafe fn set_reference(self, register: u32, word: Word) {
-        unsafe { self.set_scalar(register, word.0) }
-    }
-
-    #[inline(always)]
-    pub fn next(self) -> At {
-        At { op: self.op.wrapping_add(1), ..self }
-    }
-
-    #[inline(always)]
-    pub unsafe fn jump(self) -> At {
-        At { op: unsafe { self.op.byte_offset(self.op().j as isize) }, ..self }
-    }
-
-    /// Starts a frame, which must lie at or below the stack's limit.
-    #[inline(always)]
-    pub unsafe fn push(self, entry: *const Op) -> At {
-        unsafe {
-            let frame = self.frame.add(self.op().a as usize);
-            frame.sub(CELL).cast::<*const Op>().write(self.op);
-            At { op: entry, frame }
-        }
-    }
-
-    /// The instruction that made this frame.
-    #[inline(always)]
-    pub unsafe fn caller(self) -> At {
-        unsafe {
-            let op = self.frame.sub(CELL).cast::<*const Op>().read();
-            At { op, frame: self.frame.sub((*op).a as usize) }
-        }
     }
 }
 
@@ -205,6 +129,34 @@ impl<A: Step, B: Step> Step for Then<A, B> {
     }
 }
 
+/// A step made of other steps.
+pub trait Run: Step {
+    fn steps(into: &mut Vec<TypeId>);
+}
+
+pub struct One<S>(S);
+
+impl<S: Step> Step for One<S> {
+    #[inline(always)]
+    unsafe fn step(cpu: &mut Cpu) -> Flow {
+        // SAFETY: passed on to the caller.
+        unsafe { S::step(cpu) }
+    }
+}
+
+impl<S: Step> Run for One<S> {
+    fn steps(into: &mut Vec<TypeId>) {
+        into.push(TypeId::of::<S>());
+    }
+}
+
+impl<A: Run, B: Run> Run for Then<A, B> {
+    fn steps(into: &mut Vec<TypeId>) {
+        A::steps(into);
+        B::steps(into);
+    }
+}
+
 /// Where a step finds an operand.
 pub trait Source: 'static {
     /// `register` is where the instruction has it, if in a register.
@@ -286,7 +238,7 @@ macro_rules! slow_steps {
             $name |cpu, _| {
                 let ($machine, $at) = (cpu.machine(), cpu.at);
                 #[inline(never)]
-                unsafe fn work($machine: &mut $crate::machine::Machine<'_>, $at: $crate::interpreter::At) -> $crate::interpreter::At {
+                unsafe fn work($machine: &mut $crate::machine::Machine<'_>, $at: $crate::machine::At) -> $crate::machine::At {
                     // SAFETY: see the comment of `interpreter`.
                     unsafe { $body }
                 }
@@ -319,6 +271,10 @@ pub unsafe fn handler<S: Step>(
                 cpu.at = cpu.at.next();
                 go_on(cpu.at.op().run, cpu);
             }
+            Flow::Moved if host_stack::has_grown(cpu.machine().host_stack_limit) => {
+                std::hint::cold_path();
+                go_on(unwind, cpu);
+            }
             Flow::Moved => go_on(cpu.at.op().run, cpu),
             Flow::Slow(handler) => go_on(handler, cpu),
             Flow::Halt => {}
@@ -326,29 +282,43 @@ pub unsafe fn handler<S: Step>(
     }
 }
 
-#[cfg(tail_calls)]
 #[inline(always)]
 unsafe fn go_on(handler: Handler, cpu: Cpu) {
-    // SAFETY: see the module's comment.
-    unsafe { handler(cpu.at.op, cpu.at.frame, cpu.machine, cpu.last, cpu.last_float) }
+    let Cpu { at, machine, last, last_float } = cpu;
+    // SAFETY: see the module's comment. The step has ended, and with it its reference to the machine.
+    unsafe {
+        match host_stack::CAN_BE_WATCHED {
+            true => handler(at.op, at.frame, machine, last, last_float),
+            false => (*machine).pending = Some(Pending { handler, at, last, last_float }),
+        }
+    }
 }
 
-#[cfg(not(tail_calls))]
-#[inline(always)]
-unsafe fn go_on(handler: Handler, cpu: Cpu) {
-    // SAFETY: the step has ended, and with it its reference to the machine.
-    let machine = unsafe { cpu.machine() };
-    machine.pending = Some((handler, cpu));
+/// Returns through all the handlers in progress, and lets the loop go on with the instruction.
+#[inline(never)]
+unsafe fn unwind(
+    op: *const Op,
+    frame: *mut u8,
+    machine: *mut Machine<'static>,
+    last: u64,
+    last_float: f64,
+) {
+    // SAFETY: see the module's comment.
+    unsafe {
+        (*machine).pending =
+            Some(Pending { handler: (*op).run, at: At { op, frame }, last, last_float })
+    }
 }
 
 /// Runs until an instruction halts.
 pub unsafe fn run(machine: &mut Machine<'_>, at: At) {
+    machine.host_stack_limit = host_stack::limit();
     let machine = std::ptr::from_mut(machine).cast::<Machine<'static>>();
     // SAFETY: no step keeps the machine, so its true lifetime is not outlived.
     unsafe {
-        (*machine).pending = Some((at.op().run, Cpu { at, machine, last: 0, last_float: 0.0 }));
-        while let Some((handler, cpu)) = (*machine).pending.take() {
-            handler(cpu.at.op, cpu.at.frame, machine, cpu.last, cpu.last_float);
+        (*machine).pending = Some(Pending { handler: at.op().run, at, last: 0, last_float: 0.0 });
+        while let Some(Pending { handler, at, last, last_float }) = (*machine).pending.take() {
+            handler(at.op, at.frame, machine, last, last_float);
         }
     }
 }

@@ -17,25 +17,35 @@
 //! commands and tests, and may change with any release.
 
 #![warn(missing_docs)]
+// Only the modules that own an invariant of the heap or the stack may allow it.
+#![deny(unsafe_code)]
 
 #[doc(hidden)]
 pub mod command;
 #[cfg(feature = "rpl")]
 mod description;
+mod hashing;
+#[allow(unsafe_code)]
 mod heap;
 mod host;
+#[allow(unsafe_code)]
 mod interpreter;
+#[allow(unsafe_code)]
 mod machine;
 mod native;
 mod options;
 mod prepare;
 mod program;
 mod report;
+#[allow(unsafe_code)]
 mod shape;
 mod size;
+#[allow(unsafe_code)]
 mod stack;
 mod stop;
+mod value;
 mod vm;
+#[allow(unsafe_code)]
 mod word;
 
 #[doc(hidden)]
@@ -46,4 +56,5 @@ pub use options::Options;
 pub use program::Program;
 pub use report::{Profile, Statistics};
 pub use stop::{Limit, Stop, Trace};
-pub use vm::{Value, Vm};
+pub use value::Value;
+pub use vm::Vm;

@@ -1,31 +1,46 @@
 //! The state of a run, and the work that is too long for an instruction's own handler.
 //!
+//! - `op`, `code` and `cache` are what an executor keeps of the program.
 //! - `allocation` makes things on the heap, and collects when it must.
 //! - `requests` looks up fields and methods, and requests values.
 //! - `heirs` makes the objects whose layers are known only at run time.
-//! - `memos` keeps computed values, and knows when they are out of date.
+//! - `generators` and `memos` keep what has been computed.
 //! - `watch` counts, samples, and enforces the limits of depth and time.
+//! - `handles` is the safe way in, for the host.
 //!
 //! Any allocation may move everything, so no word is kept across one: it is read again from its
 //! register. Nothing here recurses; to run a definition is to push a frame and go on there.
 
 mod allocation;
-mod heirs;
-mod memos;
+mod cache;
+mod code;
+pub mod generators;
+mod handles;
+pub mod heirs;
+pub mod memos;
+mod native_state;
+mod op;
 mod requests;
-mod watch;
+pub mod watch;
 
-use o42a_bytecode::Module;
+use o42a_bytecode::{FunctionId, Module};
 
-pub use memos::{Memo, Stamps, release_arguments};
-pub use requests::{Cache, Getter, KEEPER_FRAME};
-pub use watch::Watch;
+pub use cache::{Cache, Getter};
+pub use code::{Executor, Prepared};
+pub use generators::SavedRegisters;
+#[cfg(feature = "rpl")]
+pub use handles::{Handle, Routine};
+pub use native_state::{Input, NativeState};
+pub use op::{At, Handler, Op, Pending};
+pub use requests::KEEPER_FRAME;
 
-use crate::heap::Heap;
+use code::Code;
+use memos::Stamps;
+use watch::Watch;
+
+use crate::heap::{Full, Heap};
 use crate::host::Host;
-use crate::interpreter::{self, At, Cpu, HALTS, Handler, Op};
 use crate::options::Options;
-use crate::prepare::Code;
 use crate::program::{Program, Site};
 use crate::shape::{self, Content, Shape, Shapes};
 use crate::stack::{CELL, Stack};
@@ -41,8 +56,11 @@ pub struct Machine<'a> {
     pub code: Code,
     /// The result of the last instruction that took a slow path.
     pub result: u64,
-    /// What to run next, where handlers return to a loop.
-    pub pending: Option<(Handler, Cpu)>,
+    /// What to run next, when the handlers have returned to their loop.
+    pub pending: Option<Pending>,
+    /// The address below which the host's stack makes them return.
+    pub host_stack_limit: usize,
+    executor: &'static Executor,
     pub program: &'a Program,
     pub module: &'a Module,
     pub host: &'a mut dyn Host,
@@ -52,27 +70,36 @@ pub struct Machine<'a> {
     /// Never resized, since code points into it.
     pub globals: Vec<Word>,
     /// The objects that the host holds.
-    pub handles: Vec<Word>,
-    pub natives: crate::native::State,
+    handles: Vec<Word>,
+    /// By code point, the strings of one character below 256 that have been needed.
+    pub characters: Vec<Option<Word>>,
+    pub natives: NativeState,
     pub watch: Watch,
     pub stamps: Stamps,
-    shared_cache: requests::SharedCache,
+    shared_cache: cache::SharedCache,
     stop: Option<Stop>,
 }
 
 impl<'a> Machine<'a> {
     /// Fails if the system has no memory.
-    pub fn new(program: &'a Program, options: &Options, host: &'a mut dyn Host) -> Option<Self> {
+    pub fn new(
+        program: &'a Program,
+        options: &Options,
+        host: &'a mut dyn Host,
+        executor: &'static Executor,
+    ) -> Option<Self> {
         let module = &program.module;
         let mut shapes = Shapes::new(module);
         let bare = [module.bare.void, module.bare.integer, module.bare.float, module.bare.string]
-            .map(|it| shapes.of_class(it));
+            .map(|it| std::ptr::from_ref(shapes.of_class(it)));
         Some(Machine {
             heap: Heap::new(options)?,
             stack: Stack::new()?,
-            code: Code::new(module),
+            code: Code::new(module, executor.stub),
             result: 0,
             pending: None,
+            host_stack_limit: 0,
+            executor,
             program,
             module,
             host,
@@ -80,7 +107,8 @@ impl<'a> Machine<'a> {
             bare,
             globals: vec![Word::UNSET; module.globals.len()],
             handles: Vec::new(),
-            natives: crate::native::State::default(),
+            characters: Vec::new(),
+            natives: NativeState::default(),
             watch: Watch::new(program, options),
             stamps: Stamps::new(),
             shared_cache: Default::default(),
@@ -88,31 +116,19 @@ impl<'a> Machine<'a> {
         })
     }
 
-    /// Prepares a function of the host's own, which obeys the verifier's rules.
-    #[cfg(feature = "rpl")]
-    pub fn prepare_own(&mut self, function: &o42a_bytecode::Function) -> Result<*const Op, Stop> {
-        crate::prepare::prepare(self, function, None)
-            .map_err(|crate::heap::Full| self.stop_for(Limit::Heap(self.heap.limit), None))
-    }
-
-    /// Runs a function with at most one reference as its argument. Gives nothing if it fails.
-    pub fn execute(&mut self, entry: *const Op, argument: Word) -> Result<Option<Word>, Stop> {
-        let outer = At { op: HALTS.as_ptr(), frame: self.stack.base() };
-        // SAFETY: the stack is never smaller than the slack, and no other frame is in progress.
-        unsafe {
-            outer.set_reference((*outer.op).b, Word::VOID);
-            let inner = outer.push(entry);
-            inner.set_reference(8, argument);
-            interpreter::run(self, inner);
+    /// The first instruction of a function, which is prepared if it has not been.
+    pub fn prepared(&mut self, id: FunctionId) -> Result<*const Op, Full> {
+        if self.code.is_prepared(id) {
+            return Ok(self.code.entry(id));
         }
-        self.watch.finish(self.heap.allocated());
-        self.stop.take().map_or(Ok(Some(Word(self.result)).filter(|it| *it != Word::ABSENT)), Err)
+        let prepared = (self.executor.prepare)(self, &self.module.functions[id.index()], Some(id))?;
+        Ok(self.code.add(prepared))
     }
 
     /// Ends the run.
     pub fn halt(&mut self, at: At, stop: Stop) -> At {
         self.stop = Some(stop);
-        At { op: &HALTS[2], ..at }
+        At { op: &self.executor.halts[2], ..at }
     }
 
     pub fn halt_at_limit(&mut self, at: At, limit: Limit) -> At {
@@ -132,15 +148,16 @@ impl<'a> Machine<'a> {
     }
 
     /// The frames in progress, innermost first, each at the instruction that it is executing.
-    fn frames(at: At) -> impl Iterator<Item = At> {
+    fn frames(&self, at: At) -> impl Iterator<Item = At> + use<> {
+        let outermost = self.executor.halts.as_ptr();
         // SAFETY: each frame but the outermost follows the address of the instruction that made it.
-        std::iter::successors(Some(at), |at| {
-            (at.op != HALTS.as_ptr()).then(|| unsafe { at.caller() })
+        std::iter::successors(Some(at), move |at| {
+            (at.op != outermost).then(|| unsafe { at.caller() })
         })
     }
 
     pub fn sites(&self, at: At) -> impl Iterator<Item = Site> {
-        Self::frames(at).filter_map(|at| self.code.site(at.op))
+        self.frames(at).filter_map(|at| self.code.site(at.op))
     }
 
     /// Makes room for `needed` bytes past the present frame, and starts the instruction again.
@@ -149,7 +166,7 @@ impl<'a> Machine<'a> {
         let is_doubling =
             (used + needed + (32 << 10)).next_power_of_two() > used.next_power_of_two();
         let is_too_deep =
-            used > MAX_FRAMES * CELL && is_doubling && Self::frames(at).nth(MAX_FRAMES).is_some();
+            used > MAX_FRAMES * CELL && is_doubling && self.frames(at).nth(MAX_FRAMES).is_some();
         match self.stack.grow(at.frame, needed).map(|frame| At { frame, ..at }) {
             Some(moved) if is_too_deep => self.halt_at_limit(moved, Limit::Stack),
             Some(moved) => moved,

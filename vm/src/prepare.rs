@@ -7,109 +7,93 @@ mod fuse;
 mod select;
 mod writer;
 
-use std::any::Any;
-use std::collections::BTreeMap;
-use std::rc::Rc;
+use o42a_bytecode::{Function, FunctionId, Instruction, Operand};
 
-use o42a_bytecode::{Function, FunctionId, Module};
+use writer::{Left, Operands, Writer, chosen, easy_divisor, scalar_register};
 
 use crate::heap::Full;
-use crate::interpreter::Op;
-use crate::interpreter::control::Prepare;
-use crate::machine::Machine;
+use crate::interpreter::control::{CheckDepth, Enter, HALTS, KEEPER, Prepare};
+use crate::machine::{Executor, Machine, Op, Prepared};
 use crate::program::Site;
-use crate::word::Word;
+use crate::stack::{CELL, SLACK};
 
-/// All the executable code of a run. None of it moves or is freed while the run lasts.
-pub struct Code {
-    /// By function: its first instruction, or else its stub.
-    entries: Vec<*const Op>,
-    /// By function: an instruction that prepares it.
-    stubs: Vec<Op>,
-    /// By the address of their first instruction.
-    prepared: BTreeMap<usize, Prepared>,
-    /// By index: the constant, once some code uses it.
-    strings: Vec<Option<Word>>,
-    /// The most bytes that any frame uses.
-    pub max_extent: usize,
+pub static INTERPRETER: Executor = Executor {
+    prepare,
+    run: crate::interpreter::run,
+    stub: Op::of::<Prepare>(),
+    halts: &HALTS,
+    keeper: &KEEPER,
+};
+
+/// Which positions can be reached other than by the success of the instruction before, and which
+/// can be reached from a later one.
+fn joins(code: &[Instruction]) -> Vec<(bool, bool)> {
+    let mut joins = vec![(false, false); code.len()];
+    for (at, instruction) in code.iter().enumerate() {
+        // These leave the same in the processor whether they succeed or not.
+        let is_seamless = match *instruction {
+            Instruction::Divide { right, .. } => easy_divisor(right).is_some(),
+            Instruction::Global { .. }
+            | Instruction::Invoke { .. }
+            | Instruction::Call { .. }
+            | Instruction::Lookup { .. }
+            | Instruction::Value { .. }
+            | Instruction::Deref { .. }
+            | Instruction::Force { .. }
+            | Instruction::Native { .. } => true,
+            _ => false,
+        };
+        instruction.operands(|operand| match operand {
+            Operand::Label(label) if !(is_seamless && label as usize == at + 1) => {
+                let join = &mut joins[label as usize];
+                *join = (true, join.1 || label as usize <= at);
+            }
+            _ => {}
+        });
+    }
+    joins
 }
 
-struct Prepared {
-    /// Missing for one of the host's own.
-    function: Option<FunctionId>,
-    ops: Vec<Op>,
-    /// For each of `ops`, the position of the stored instruction.
-    sources: Vec<u32>,
-    /// The bytes that a frame uses, the arguments of its calls included.
-    extent: usize,
-    /// What the instructions point to.
-    _attachments: Vec<Rc<dyn Any>>,
-}
-
-impl Code {
-    pub fn new(module: &Module) -> Self {
-        let stubs: Vec<_> =
-            (0..module.functions.len() as u32).map(|c| Op { c, ..Op::of::<Prepare>() }).collect();
-        let entries = stubs.iter().map(std::ptr::from_ref).collect();
-        Code {
-            entries,
-            stubs,
-            prepared: BTreeMap::new(),
-            strings: vec![None; module.strings.len()],
-            max_extent: 0,
-        }
-    }
-
-    #[inline(always)]
-    pub fn entry(&self, function: FunctionId) -> *const Op {
-        // SAFETY: the verifier has checked every index of a function.
-        unsafe { *self.entries.get_unchecked(function.index()) }
-    }
-
-    fn find(&self, op: *const Op) -> Option<(&Prepared, usize)> {
-        let (start, prepared) = self.prepared.range(..=op as usize).next_back()?;
-        Some((prepared, (op as usize - start) / size_of::<Op>()))
-            .filter(|it| it.1 < prepared.ops.len())
-    }
-
-    /// The stored instruction that an executed one comes from.
-    pub fn site(&self, op: *const Op) -> Option<Site> {
-        let (prepared, at) = self.find(op)?;
-        Some(Site { function: prepared.function?.0, instruction: prepared.sources[at] })
-    }
-
-    pub fn is_call(&self, op: *const Op, module: &Module) -> bool {
-        self.site(op).is_some_and(|it| {
-            matches!(
-                module.functions[it.function as usize].code[it.instruction as usize],
-                o42a_bytecode::Instruction::Call { .. }
-            )
-        })
-    }
-
-    /// The bytes that the frame of an instruction uses.
-    pub fn extent(&self, op: *const Op) -> usize {
-        self.find(op).map_or(self.max_extent, |it| it.0.extent)
-    }
-}
-
-/// The first instruction of a function, which is prepared if it has not been.
-pub fn entry(machine: &mut Machine<'_>, id: FunctionId) -> Result<*const Op, Full> {
-    if std::ptr::eq(machine.code.entry(id), &machine.code.stubs[id.index()]) {
-        machine.code.entries[id.index()] =
-            prepare(machine, &machine.module.functions[id.index()], Some(id))?;
-    }
-    Ok(machine.code.entry(id))
-}
-
-pub fn prepare(
+fn prepare(
     machine: &mut Machine<'_>,
     function: &Function,
     id: Option<FunctionId>,
-) -> Result<*const Op, Full> {
-    let mut prepared = writer::write(machine, function, id)?;
-    let entry = prepared.ops.as_mut_ptr().cast_const();
-    machine.code.max_extent = machine.code.max_extent.max(prepared.extent);
-    machine.code.prepared.insert(entry as usize, prepared);
-    Ok(entry)
+) -> Result<Prepared, Full> {
+    let callee = scalar_register(function.scalars.max(function.refs) + 1);
+    let most_operands = function.code.iter().map(|instruction| {
+        let mut count = 0;
+        instruction.operands(|_| count += 1);
+        count
+    });
+    let extent = callee as usize + CELL * most_operands.max().unwrap_or(0).max(2);
+    if extent > i32::MAX as usize {
+        return Err(Full);
+    }
+    let mut writer = Writer::new(machine, callee);
+    if extent > SLACK {
+        writer.push(chosen::<Enter>(), Operands { k: extent as u64, ..Operands::default() });
+    }
+    if writer.machine.watch.max_depth.is_some() {
+        writer.push(chosen::<CheckDepth>(), Operands::default());
+    }
+    let mut starts = Vec::with_capacity(function.code.len());
+    for ((instruction, (is_join, is_loop)), position) in
+        function.code.iter().zip(joins(&function.code)).zip(0..)
+    {
+        starts.push(writer.len());
+        (writer.position, writer.site) =
+            (position, id.map(|it| Site { function: it.0, instruction: position }));
+        let next = function.code.get(position as usize + 1);
+        writer.is_before_unbox =
+            matches!(next, Some(Instruction::UnboxInteger { .. } | Instruction::UnboxFloat { .. }));
+        if is_join {
+            writer.left = Left::Nothing;
+        }
+        writer.watch(instruction, is_loop || position == 0);
+        select::select(&mut writer, instruction)?;
+        if !instruction.falls_through() {
+            writer.end_run();
+        }
+    }
+    writer.end(id, &starts, extent)
 }

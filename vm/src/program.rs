@@ -5,7 +5,7 @@ mod frames;
 
 use o42a_bytecode::{Entry, LoadError, Module};
 
-pub(crate) use frames::{Frame, Site};
+pub(crate) use frames::Site;
 
 /// Verified bytecode. It never changes, so VMs in several threads can share it.
 #[derive(Clone, Debug)]

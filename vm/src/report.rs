@@ -8,8 +8,7 @@ mod statistics;
 pub use profile::Profile;
 pub use statistics::Statistics;
 
-use crate::program::Frame;
-use crate::stop::{clip, printable};
+use crate::stop::{Frame, clip, printable};
 
 /// A frame as `name (file:line)`, on one line.
 fn label((name, place): Frame<'_>) -> String {

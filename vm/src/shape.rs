@@ -184,11 +184,10 @@ impl<'m> Shapes<'m> {
     }
 
     /// The shape of the thunks that call a function with so many references.
-    pub fn of_thunk(&mut self, class: ClassId, function: FunctionId, refs: u32) -> *const Shape {
-        // SAFETY: shapes live as long as `self`.
-        let kind = unsafe { (*self.of_class(class)).kind };
+    pub fn of_thunk(&mut self, class: ClassId, function: FunctionId, refs: u32) -> &Shape {
+        let kind = self.of_class(class).kind;
         let first_state = THUNK_ARGUMENTS as u32 + refs;
-        Rc::as_ptr(self.thunks.entry((class, function, refs)).or_insert_with(|| {
+        self.thunks.entry((class, function, refs)).or_insert_with(|| {
             self.size += size_of::<Shape>();
             Rc::new(Shape {
                 kind,
@@ -199,7 +198,7 @@ impl<'m> Shapes<'m> {
                 class: Some(class),
                 ..data(Content::Thunk)
             })
-        }))
+        })
     }
 
     /// The shape of the class that a thunk acts as an object of.
@@ -207,12 +206,11 @@ impl<'m> Shapes<'m> {
         thunk.class.and_then(|it| self.classes[it.index()].as_deref()).unwrap_or(&NOTHING)
     }
 
-    pub fn of_class(&mut self, id: ClassId) -> *const Shape {
-        if let Some(shape) = &self.classes[id.index()] {
-            return Rc::as_ptr(shape);
-        }
-        let shape = self.lay_out(&self.module.classes[id.index()].layers, Some(id));
-        Rc::as_ptr(self.classes[id.index()].insert(shape))
+    pub fn of_class(&mut self, id: ClassId) -> &Shape {
+        let known = self.classes[id.index()].take();
+        let shape = known
+            .unwrap_or_else(|| self.lay_out(&self.module.classes[id.index()].layers, Some(id)));
+        self.classes[id.index()].insert(shape)
     }
 
     fn lay_out(&mut self, ids: &[LayerId], class: Option<ClassId>) -> Rc<Shape> {

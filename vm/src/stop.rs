@@ -9,7 +9,7 @@ use std::time::Duration;
 use std::{fmt, io};
 
 pub use trace::Trace;
-pub(crate) use trace::{clip, printable};
+pub(crate) use trace::{Frame, clip, printable};
 
 /// Why a run ended early.
 #[derive(Debug)]

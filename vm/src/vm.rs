@@ -2,15 +2,14 @@
 
 use o42a_bytecode::{Entry, FunctionId};
 
-use crate::heap::text_of;
 use crate::host::{Host, Terminals};
 use crate::machine::Machine;
 use crate::options::Options;
+use crate::prepare::INTERPRETER;
 use crate::program::Program;
 use crate::report::{Profile, Statistics};
-use crate::shape::Content;
 use crate::stop::{Limit, Stop, Trace};
-use crate::word::Word;
+use crate::value::Value;
 
 /// One run of a program, with its own heap and state. It belongs to the thread that made it.
 pub struct Vm<'a> {
@@ -19,24 +18,10 @@ pub struct Vm<'a> {
     terminals: Terminals,
 }
 
-/// The value of a field.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Value {
-    /// The field has no value.
-    False,
-    /// The value of an `integer`.
-    Integer(i64),
-    /// The value of a `float`.
-    Float(f64),
-    /// The value of a `string`.
-    String(String),
-}
-
 impl<'a> Vm<'a> {
     /// Nothing runs yet. A time limit counts from now.
     pub fn new(program: &'a Program, options: &Options, host: &'a mut dyn Host) -> Self {
-        let machine = Machine::new(program, &options.defined(), host).map(Box::new);
+        let machine = Machine::new(program, &options.defined(), host, &INTERPRETER).map(Box::new);
         Vm { machine, terminals: Terminals::default() }
     }
 
@@ -53,9 +38,11 @@ impl<'a> Vm<'a> {
             .ok_or_else(|| Stop::Limit { limit: Limit::Heap(0), trace: Trace::default() })
     }
 
-    fn call(&mut self, function: FunctionId) -> Result<Option<Word>, Stop> {
+    /// Gives nothing if the function fails.
+    fn call(&mut self, function: FunctionId) -> Result<Option<Value>, Stop> {
         let machine = self.machine()?;
-        machine.execute(machine.code.entry(function), Word::VOID)
+        let result = machine.execute(machine.routine(function), None)?;
+        Ok(result.map(|it| machine.take_value(it)))
     }
 
     /// Evaluates the program, and tells whether its value is true. Variables keep their targets
@@ -90,8 +77,7 @@ impl<'a> Vm<'a> {
         let loose = || exports.iter().find(|it| it.name.replace(' ', "") == squeezed);
         let Some(export) = exact.or_else(loose) else { return Ok(None) };
         let function = export.function;
-        // SAFETY: nothing is allocated between the return and the reading.
-        Ok(Some(self.call(function)?.map_or(Value::False, |word| unsafe { bare_value(word) })))
+        Ok(Some(self.call(function)?.unwrap_or(Value::False)))
     }
 
     /// What has been counted, if [`Options::stats`] is set.
@@ -102,27 +88,5 @@ impl<'a> Vm<'a> {
     /// What has been sampled, if [`Options::profile`] is set.
     pub fn profile(&self) -> Option<Profile> {
         self.machine.as_ref()?.watch.profile.clone()
-    }
-}
-
-/// What is no bare number or string is `False`.
-///
-/// # Safety
-/// The word is valid: nothing has been allocated since it was read.
-pub(crate) unsafe fn bare_value(word: Word) -> Value {
-    // SAFETY: a boxed number has its bits in the second word.
-    unsafe {
-        match word.shape().map(|it| it.content) {
-            Some(Content::Integer) => Value::Integer(word.slot(1).read().0 as i64),
-            Some(Content::Float) => Value::Float(f64::from_bits(word.slot(1).read().0)),
-            Some(Content::Narrow | Content::Wide | Content::Prefix) => {
-                Value::String(text_of(word).to_str().into())
-            }
-            None if word.is_small_integer() => Value::Integer(word.as_small_integer()),
-            None if word.is_set() && word != Word::VOID => {
-                Value::Float(f64::from_bits(word.as_small_float()))
-            }
-            _ => Value::False,
-        }
     }
 }

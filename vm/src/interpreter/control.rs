@@ -2,22 +2,21 @@
 
 use o42a_bytecode::FunctionId;
 
-use super::thunks::{known_outcome, known_target};
-use super::{At, Cpu, Flow, Op, slow, slow_steps, steps};
-use crate::machine::{Cache, Getter, KEEPER_FRAME, Machine};
+use super::slots::{known_outcome, known_target};
+use super::{Cpu, Flow, slow, slow_steps, steps};
+use crate::machine::{At, Cache, Getter, KEEPER_FRAME, Machine, Op, watch};
+use crate::shape::{Definition, Shape, THUNK_ARGUMENTS, THUNK_MEMO, THUNK_VALUE};
 use crate::stack::CELL;
 use crate::word::Word;
 
 const OP_SIZE: i32 = size_of::<Op>() as i32;
 
-/// The caller of the outermost function, and where that goes on success and on failure.
 pub static HALTS: [Op; 3] = [
     Op { a: 2 * CELL as u32, b: 8, j: 2 * OP_SIZE, ..Op::of::<Halt<false>>() },
     Op::of::<Halt<true>>(),
     Op::of::<Halt<false>>(),
 ];
 
-/// The call in a keeper, and where that goes on success and on failure.
 pub static KEEPER: [Op; 3] = [
     Op { a: KEEPER_FRAME, b: 24, j: 2 * OP_SIZE, ..Op::of::<KeeperFailed>() },
     Op::of::<KeeperSucceeded>(),
@@ -53,7 +52,7 @@ pub unsafe fn fail(cpu: &mut Cpu) -> Flow {
 unsafe fn prepare(machine: &mut Machine<'_>, at: At) -> At {
     // SAFETY: only a call has the address of a stub in `k`, and calls lie in writable code.
     unsafe {
-        let Ok(entry) = crate::prepare::entry(machine, FunctionId(at.op().c)) else {
+        let Ok(entry) = machine.prepared(FunctionId(at.op().c)) else {
             return machine.halt_full(at);
         };
         let caller = at.caller().op;
@@ -66,6 +65,12 @@ unsafe fn prepare(machine: &mut Machine<'_>, at: At) -> At {
 
 steps! {
     Jump |cpu, _| cpu.branch();
+
+    /// Goes on as a jump would, so that the host's stack is looked at.
+    Pause |cpu, _| {
+        cpu.at = cpu.at.next();
+        Flow::Moved
+    };
 
     /// `k` is the callee. Register `c` goes to its register `TO`.
     Call[TO: u32]<S> |cpu, op| enter(cpu, op.k as *const Op, TO, S::bits(cpu, op.c));
@@ -96,6 +101,32 @@ steps! {
             }
         }
         slow::<InvokeSlowly>()
+    };
+
+    /// Calls the function of a thunk that has no value. The thunk itself follows its references.
+    RunThunk |cpu, op| {
+        let thunk = cpu.at.reference(op.c);
+        let Some(shape @ &Shape { definition: Definition::Function(function), .. }) = thunk.shape() else { return fail(cpu) };
+        if thunk.slot(THUNK_VALUE).read() == Word::ABSENT {
+            return fail(cpu);
+        }
+        if let Some(outcome) = cpu.machine().stamps.recall(thunk.slot(THUNK_MEMO).read()) {
+            return if outcome.is_set() { cpu.give(outcome.0) } else { fail(cpu) };
+        }
+        let (first_scalar, words) = (shape.first_state as usize, shape.words as usize);
+        if cpu.at.frame.wrapping_add(op.a as usize + words * CELL) > cpu.machine().stack.limit {
+            return slow::<GrowForThunk>();
+        }
+        cpu.at = cpu.at.push(cpu.machine().code.entry(function));
+        let cell = |number: usize| cpu.at.frame.add(number * CELL).cast::<Word>();
+        for slot in THUNK_ARGUMENTS..first_scalar {
+            cell(slot - THUNK_ARGUMENTS).add(1).write_volatile(thunk.slot(slot).read());
+        }
+        cell(first_scalar - THUNK_ARGUMENTS).add(1).write(thunk);
+        for slot in first_scalar..words {
+            cell(slot - first_scalar).write_volatile(thunk.slot(slot).read());
+        }
+        Flow::Moved
     };
 
     /// Moves `c` cells of arguments from `a` on to the start of the frame.
@@ -171,12 +202,18 @@ slow_steps! {
     GrowFrame |machine, at| machine.grow_stack(at, at.op().k as usize);
     KeeperSucceeded |machine, at| machine.end_keeper(at, true);
     KeeperFailed |machine, at| machine.end_keeper(at, false);
-    Count |machine, at| machine.count(at);
-    CheckDepth |machine, at| machine.check_depth(at);
-    ReadClock |machine, at| machine.read_clock(at);
+    Count |machine, at| watch::count(machine, at);
+    CheckDepth |machine, at| watch::check_depth(machine, at);
+    ReadClock |machine, at| watch::read_clock(machine, at);
     // The instruction starts again, and may count on the last result, which is in register `c`.
     GrowStack |machine, at| {
         machine.result = at.scalar(at.op().c);
         machine.grow_stack(at, at.op().a as usize)
+    };
+    // The instruction starts again, and may count on the last result, which is the thunk.
+    GrowForThunk |machine, at| {
+        let thunk = at.reference(at.op().c);
+        machine.result = thunk.0;
+        machine.grow_stack(at, at.op().a as usize + thunk.shape().map_or(0, |it| it.words as usize) * CELL)
     };
 }

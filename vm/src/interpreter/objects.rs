@@ -2,10 +2,10 @@
 
 use o42a_bytecode::Kind;
 
-use super::control::{enter, fail};
-use super::thunks::RunThunk;
+use super::control::{RunThunk, enter, fail};
+use super::slots::cached_slot;
 use super::{Flow, slow, slow_steps, steps};
-use crate::machine::Cache;
+use crate::machine::heirs;
 use crate::shape::{self, Content, Shape};
 use crate::word::Word;
 
@@ -14,16 +14,6 @@ pub struct Blueprint {
     pub shape: *const Shape,
     /// The registers that have the captures.
     pub captures: Box<[u32]>,
-}
-
-/// The slot that a cache has for the shape of an object, or 0.
-#[inline(always)]
-pub unsafe fn cached_slot(cache: u64, object: Word) -> usize {
-    // SAFETY: see the comment of `interpreter`.
-    let (cache, shape) = unsafe { (&*(cache as *const Cache), object.shape()) };
-    shape
-        .and_then(|shape| cache.entries.iter().find(|it| std::ptr::eq(it.shape, shape)))
-        .map_or(0, |it| it.slot as usize)
 }
 
 steps! {
@@ -151,9 +141,9 @@ slow_steps! {
     CaptureSlowly |machine, at| machine.capture(at);
     Request |machine, at| machine.request_value(at);
     AssignSlowly |machine, at| machine.assign(at);
-    Derive |machine, at| machine.derive(at);
-    Mix |machine, at| machine.mix(at);
-    Field |machine, at| machine.field(at);
-    Eager |machine, at| machine.eager(at);
-    CheckLayer |machine, at| machine.check_layer(at);
+    Derive |machine, at| heirs::derive(machine, at);
+    Mix |machine, at| heirs::mix(machine, at);
+    Field |machine, at| heirs::field(machine, at);
+    Eager |machine, at| heirs::eager(machine, at);
+    CheckLayer |machine, at| heirs::check_layer(machine, at);
 }

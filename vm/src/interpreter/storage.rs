@@ -2,29 +2,9 @@
 
 use super::{Flow, slow, slow_steps, steps};
 use crate::heap::text_of;
+use crate::machine::{SavedRegisters, generators};
 use crate::shape;
 use crate::word::Word;
-
-/// The registers of a `save` or a `restore`.
-pub struct SavedRegisters {
-    pub scalars: Box<[u32]>,
-    pub refs: Box<[u32]>,
-    /// The second word of a block for them.
-    pub counts: u64,
-}
-
-impl SavedRegisters {
-    /// The block of a generator, if it has one of this size.
-    #[inline(always)]
-    pub unsafe fn block_in(&self, generator: Word) -> Option<Word> {
-        // SAFETY: the slot is one of the generator's shape.
-        unsafe {
-            let slot = generator.shape().map(|it| it.saved_slot).filter(|&it| it != 0)?;
-            Some(generator.slot(slot as usize).read())
-                .filter(|it| it.has_shape(&shape::SAVED) && it.slot(1).read().0 == self.counts)
-        }
-    }
-}
 
 /// The slot at an index, if the word is items that have one.
 #[inline(always)]
@@ -118,7 +98,7 @@ steps! {
 
 slow_steps! {
     NewItemsSlowly |machine, at| machine.new_items(at);
-    SaveSlowly |machine, at| machine.save(at);
+    SaveSlowly |machine, at| generators::save(machine, at);
     SetOldItem |machine, at| {
         if let Some(slot) = item_slot(at.reference(at.op().c), at.scalar(at.op().a)) {
             machine.heap.store(slot, at.reference(at.op().b));

@@ -1,47 +1,13 @@
 //! Steps that put a call off, and that keep values and find them again. Register `c` has the object.
 
-use o42a_bytecode::Kind;
-
-use super::control::fail;
-use super::objects::{MakeRoom, cached_slot};
+use super::control::RunThunk;
+use super::objects::MakeRoom;
+use super::slots::{cached_slot, memo_slot, target_thunk};
 use super::{Flow, slow, slow_steps, steps};
-use crate::machine::{Machine, Memo, release_arguments};
-use crate::shape::{Content, Definition, SAVED, Shape, THUNK_ARGUMENTS, THUNK_MEMO, THUNK_VALUE};
-use crate::stack::CELL;
+use crate::machine::Machine;
+use crate::machine::memos::{self, Memo, release_arguments};
+use crate::shape::{Content, SAVED, THUNK_ARGUMENTS, THUNK_MEMO, THUNK_VALUE};
 use crate::word::Word;
-
-/// The shape of a thunk that stands for the target of a link.
-#[inline(always)]
-unsafe fn target_thunk<'s>(word: Word) -> Option<&'s Shape> {
-    // SAFETY: passed on to the caller.
-    unsafe { word.shape().filter(|it| it.content == Content::Thunk && it.kind == Kind::Link) }
-}
-
-/// The target that a word is or stands for. It is not set if finding it takes more than a look.
-#[inline(always)]
-pub unsafe fn known_target(word: Word) -> Word {
-    // SAFETY: a thunk has a slot for its value.
-    unsafe { if target_thunk(word).is_some() { word.slot(THUNK_VALUE).read() } else { word } }
-}
-
-/// As `known_target`, for what an object keeps for a key.
-#[inline(always)]
-pub unsafe fn known_outcome(word: Word) -> Word {
-    // SAFETY: passed on to the caller.
-    if unsafe { word.has_shape(&SAVED) } { Word::UNSET } else { word }
-}
-
-/// The slot for a memo that a thunk has, or that a cache has for an object; or 0.
-#[inline(always)]
-unsafe fn memo_slot(cache: u64, object: Word) -> usize {
-    // SAFETY: passed on to the caller.
-    unsafe {
-        match object.shape() {
-            Some(shape) if shape.content == Content::Thunk => THUNK_MEMO,
-            _ => cached_slot(cache, object),
-        }
-    }
-}
 
 /// Keeps a value for good, unless that takes a search or the collector must be told.
 #[inline(always)]
@@ -93,32 +59,6 @@ steps! {
             thunk.slot(THUNK_ARGUMENTS + at).write_volatile(cpu.at.reference(register));
         }
         cpu.give(thunk.0)
-    };
-
-    /// Calls the function of a thunk that has no value. The thunk itself follows its references.
-    RunThunk |cpu, op| {
-        let thunk = cpu.at.reference(op.c);
-        let Some(shape @ &Shape { definition: Definition::Function(function), .. }) = thunk.shape() else { return fail(cpu) };
-        if thunk.slot(THUNK_VALUE).read() == Word::ABSENT {
-            return fail(cpu);
-        }
-        if let Some(outcome) = cpu.machine().stamps.recall(thunk.slot(THUNK_MEMO).read()) {
-            return if outcome.is_set() { cpu.give(outcome.0) } else { fail(cpu) };
-        }
-        let (first_scalar, words) = (shape.first_state as usize, shape.words as usize);
-        if cpu.at.frame.wrapping_add(op.a as usize + words * CELL) > cpu.machine().stack.limit {
-            return slow::<GrowForThunk>();
-        }
-        cpu.at = cpu.at.push(cpu.machine().code.entry(function));
-        let cell = |number: usize| cpu.at.frame.add(number * CELL).cast::<Word>();
-        for slot in THUNK_ARGUMENTS..first_scalar {
-            cell(slot - THUNK_ARGUMENTS).add(1).write_volatile(thunk.slot(slot).read());
-        }
-        cell(first_scalar - THUNK_ARGUMENTS).add(1).write(thunk);
-        for slot in first_scalar..words {
-            cell(slot - first_scalar).write_volatile(thunk.slot(slot).read());
-        }
-        Flow::Moved
     };
 
     Force<S> |cpu, op| match S::word(cpu, op.c) {
@@ -216,20 +156,14 @@ steps! {
 }
 
 slow_steps! {
-    RememberSlowly |machine, at| machine.remember(at);
-    RecallSlowly |machine, at| machine.recall(at);
-    MemoizeSlowly |machine, at| machine.memoize(at);
+    RememberSlowly |machine, at| memos::remember(machine, at);
+    RecallSlowly |machine, at| memos::recall(machine, at);
+    MemoizeSlowly |machine, at| memos::memoize(machine, at);
     KeepInOld |machine, at| {
         let object = at.reference(at.op().c);
         if let Some(shape) = object.shape() {
             machine.heap.store(object.slot(shape.value_slot as usize), at.reference(at.op().a));
         }
         at.next()
-    };
-    // The instruction starts again, and may count on the last result, which is the thunk.
-    GrowForThunk |machine, at| {
-        let thunk = at.reference(at.op().c);
-        machine.result = thunk.0;
-        machine.grow_stack(at, at.op().a as usize + thunk.shape().map_or(0, |it| it.words as usize) * CELL)
     };
 }

@@ -1,8 +1,8 @@
 //! Allocation that may collect. Each function here needs the machine to be at `at`.
 
 use super::Machine;
+use super::op::At;
 use crate::heap::{Full, Heap, string_words};
-use crate::interpreter::{At, SavedRegisters};
 use crate::shape::{self, Shape};
 use crate::word::Word;
 
@@ -136,42 +136,6 @@ impl Machine<'_> {
                 (0..count).for_each(|index| items.slot(2 + index).write(fill));
             }
             self.give(at, items)
-        }
-    }
-
-    /// Stores registers in the generator in register `c`, with the barrier and a new block if need be.
-    pub unsafe fn save(&mut self, at: At) -> At {
-        // SAFETY: `k` points to the list of registers, and a block with its counts has room for them.
-        unsafe {
-            let registers = &*(at.op().k as *const SavedRegisters);
-            let generator = at.reference(at.op().c);
-            let Some(slot) =
-                generator.shape().map(|it| it.saved_slot as usize).filter(|&it| it != 0)
-            else {
-                return at.next();
-            };
-            if registers.block_in(generator).is_none() {
-                let words = 2 + registers.scalars.len() + registers.refs.len();
-                let Ok(block) = self.allocate(at, &shape::SAVED, words) else {
-                    return self.halt_full(at);
-                };
-                block.slot(1).write(Word(registers.counts));
-                block.slot(2).write_bytes(0, words - 2);
-                self.heap.store(at.reference(at.op().c).slot(slot), block);
-            }
-            let first = at.reference(at.op().c).slot(slot).read().slot(2);
-            registers
-                .scalars
-                .iter()
-                .enumerate()
-                .for_each(|(index, &it)| first.add(index).write(Word(at.scalar(it))));
-            let first = first.add(registers.scalars.len());
-            registers
-                .refs
-                .iter()
-                .enumerate()
-                .for_each(|(index, &it)| self.heap.store(first.add(index), at.reference(it)));
-            at.next()
         }
     }
 }

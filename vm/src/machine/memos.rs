@@ -6,9 +6,9 @@
 
 use o42a_bytecode::VOLATILE;
 
-use super::requests::Wanted;
+use super::cache::Wanted;
+use super::op::At;
 use super::{Machine, is_allocated};
-use crate::interpreter::At;
 use crate::shape::{self, Content, Shape, THUNK_ARGUMENTS, THUNK_MEMO, THUNK_VALUE};
 use crate::word::Word;
 
@@ -124,81 +124,80 @@ pub unsafe fn release_arguments(thunk: Word, shape: &Shape) {
     }
 }
 
-// Each instruction here has the object in register `c`, the value in `a`, and a cache in `k`.
-impl Machine<'_> {
-    /// The slot for the memo, or 0. Gives nothing if memory has run out.
-    unsafe fn memo_slot(&mut self, at: At) -> Option<usize> {
-        // SAFETY: the entry is for the object's shape, and a bare value has no slots.
-        unsafe {
-            let object = at.reference(at.op().c);
-            match object.shape() {
-                Some(shape) if shape.content == Content::Thunk => Some(THUNK_MEMO),
-                _ if is_allocated(object) => {
-                    Some(self.find(at, object, Wanted::Field)?.slot as usize)
-                }
-                _ => Some(0),
+// Each instruction below has the object in register `c`, the value in `a`, and a cache in `k`.
+
+/// The slot for the memo, or 0. Gives nothing if memory has run out.
+unsafe fn memo_slot(machine: &mut Machine<'_>, at: At) -> Option<usize> {
+    // SAFETY: the entry is for the object's shape, and a bare value has no slots.
+    unsafe {
+        let object = at.reference(at.op().c);
+        match object.shape() {
+            Some(shape) if shape.content == Content::Thunk => Some(THUNK_MEMO),
+            _ if is_allocated(object) => {
+                Some(machine.find(at, object, Wanted::Field)?.slot as usize)
             }
+            _ => Some(0),
         }
     }
+}
 
-    pub unsafe fn recall(&mut self, at: At) -> At {
-        // SAFETY: the slot is one of the object's shape.
-        unsafe {
-            let content = match self.memo_slot(at) {
-                None => return self.halt_full(at),
-                Some(0) => Word::UNSET,
-                Some(slot) => at.reference(at.op().c).slot(slot).read(),
+pub unsafe fn recall(machine: &mut Machine<'_>, at: At) -> At {
+    // SAFETY: the slot is one of the object's shape.
+    unsafe {
+        let content = match memo_slot(machine, at) {
+            None => return machine.halt_full(at),
+            Some(0) => Word::UNSET,
+            Some(slot) => at.reference(at.op().c).slot(slot).read(),
+        };
+        match machine.stamps.recall(content) {
+            Some(outcome) => machine.give(at, Ok(outcome)),
+            None => at.jump(),
+        }
+    }
+}
+
+pub unsafe fn remember(machine: &mut Machine<'_>, at: At) -> At {
+    // SAFETY: the slots are those of the object's shape.
+    unsafe {
+        let (object, value) = (at.reference(at.op().c), at.reference(at.op().a));
+        if let Some(thunk) = object.shape().filter(|it| it.content == Content::Thunk) {
+            machine.heap.store(object.slot(THUNK_VALUE), value);
+            release_arguments(object, thunk);
+            return at.next();
+        }
+        match memo_slot(machine, at) {
+            None => return machine.halt_full(at),
+            Some(0) => {}
+            Some(slot) => machine.heap.store(object.slot(slot), value),
+        }
+        at.next()
+    }
+}
+
+/// Register `b` has the outer stores. Nothing volatile has been observed.
+pub unsafe fn memoize(machine: &mut Machine<'_>, at: At) -> At {
+    // SAFETY: the slot is one of the object's shape, and words are read after the allocation.
+    unsafe {
+        let outer = at.scalar(at.op().b);
+        if machine.stamps.observed == 0 {
+            machine.stamps.observed = outer;
+            return remember(machine, at);
+        }
+        let Some(slot) = memo_slot(machine, at) else { return machine.halt_full(at) };
+        if slot != 0 {
+            let shape = at.reference(at.op().c).shape();
+            let Ok(block) = machine.allocate(at, &shape::SAVED, Memo::WORDS) else {
+                return machine.halt_full(at);
             };
-            match self.stamps.recall(content) {
-                Some(outcome) => self.give(at, Ok(outcome)),
-                None => at.jump(),
+            machine.stamps.stamp(Memo::new(block));
+            Memo(block).outcome().write(at.reference(at.op().a));
+            // A collection may have put the value of a thunk in its place.
+            let object = at.reference(at.op().c);
+            if shape.is_some_and(|it| object.has_shape(it)) {
+                machine.heap.store(object.slot(slot), block);
             }
         }
-    }
-
-    pub unsafe fn remember(&mut self, at: At) -> At {
-        // SAFETY: the slots are those of the object's shape.
-        unsafe {
-            let (object, value) = (at.reference(at.op().c), at.reference(at.op().a));
-            if let Some(thunk) = object.shape().filter(|it| it.content == Content::Thunk) {
-                self.heap.store(object.slot(THUNK_VALUE), value);
-                release_arguments(object, thunk);
-                return at.next();
-            }
-            match self.memo_slot(at) {
-                None => return self.halt_full(at),
-                Some(0) => {}
-                Some(slot) => self.heap.store(object.slot(slot), value),
-            }
-            at.next()
-        }
-    }
-
-    /// Register `b` has the outer stores. Nothing volatile has been observed.
-    pub unsafe fn memoize(&mut self, at: At) -> At {
-        // SAFETY: the slot is one of the object's shape, and words are read after the allocation.
-        unsafe {
-            let outer = at.scalar(at.op().b);
-            if self.stamps.observed == 0 {
-                self.stamps.observed = outer;
-                return self.remember(at);
-            }
-            let Some(slot) = self.memo_slot(at) else { return self.halt_full(at) };
-            if slot != 0 {
-                let shape = at.reference(at.op().c).shape();
-                let Ok(block) = self.allocate(at, &shape::SAVED, Memo::WORDS) else {
-                    return self.halt_full(at);
-                };
-                self.stamps.stamp(Memo::new(block));
-                Memo(block).outcome().write(at.reference(at.op().a));
-                // A collection may have put the value of a thunk in its place.
-                let object = at.reference(at.op().c);
-                if shape.is_some_and(|it| object.has_shape(it)) {
-                    self.heap.store(object.slot(slot), block);
-                }
-            }
-            self.stamps.observed |= outer;
-            at.next()
-        }
+        machine.stamps.observed |= outer;
+        at.next()
     }
 }

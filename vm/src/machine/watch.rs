@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use o42a_bytecode::Instruction;
 
 use super::Machine;
+use super::op::At;
 use crate::heap::Pause;
-use crate::interpreter::At;
 use crate::options::Options;
 use crate::program::{Program, Site};
 use crate::report::{Profile, Statistics};
@@ -74,57 +74,54 @@ impl Watch {
     }
 }
 
-impl Machine<'_> {
-    /// Counts instruction `c` of function `a`.
-    pub unsafe fn count(&mut self, at: At) -> At {
-        // SAFETY: the machine is at an instruction.
-        let (site, allocated) = unsafe {
-            (Site { function: at.op().a, instruction: at.op().c }, self.heap.allocated())
-        };
-        self.watch.finish(allocated);
-        self.watch.last = Some((site, allocated));
-        let instruction =
-            &self.module.functions[site.function as usize].code[site.instruction as usize];
-        if let Some(statistics) = &mut self.watch.statistics {
-            statistics[site].executions += 1;
-            statistics[site].hits += u64::from(matches!(
-                instruction,
-                Instruction::Lookup { .. }
-                    | Instruction::Invoke { .. }
-                    | Instruction::TailInvoke { .. }
-                    | Instruction::Capture { .. }
-            ));
-        }
-        at.next()
+/// Counts instruction `c` of function `a`.
+pub unsafe fn count(machine: &mut Machine<'_>, at: At) -> At {
+    // SAFETY: the machine is at an instruction.
+    let (site, allocated) =
+        unsafe { (Site { function: at.op().a, instruction: at.op().c }, machine.heap.allocated()) };
+    machine.watch.finish(allocated);
+    machine.watch.last = Some((site, allocated));
+    let instruction =
+        &machine.module.functions[site.function as usize].code[site.instruction as usize];
+    if let Some(statistics) = &mut machine.watch.statistics {
+        statistics[site].executions += 1;
+        statistics[site].hits += u64::from(matches!(
+            instruction,
+            Instruction::Lookup { .. }
+                | Instruction::Invoke { .. }
+                | Instruction::TailInvoke { .. }
+                | Instruction::Capture { .. }
+        ));
     }
+    at.next()
+}
 
-    pub unsafe fn check_depth(&mut self, at: At) -> At {
-        let (frame, frames) =
-            (at.frame as usize - self.stack.base() as usize, &mut self.watch.frames);
-        while frames.pop_if(|it| *it >= frame).is_some() {}
-        frames.push(frame);
-        match self.watch.max_depth {
-            Some(limit) if frames.len() > limit => self.halt_at_limit(at, Limit::Depth(limit)),
-            _ => at.next(),
-        }
+pub unsafe fn check_depth(machine: &mut Machine<'_>, at: At) -> At {
+    let (frame, frames) =
+        (at.frame as usize - machine.stack.base() as usize, &mut machine.watch.frames);
+    while frames.pop_if(|it| *it >= frame).is_some() {}
+    frames.push(frame);
+    match machine.watch.max_depth {
+        Some(limit) if frames.len() > limit => machine.halt_at_limit(at, Limit::Depth(limit)),
+        _ => at.next(),
     }
+}
 
-    pub unsafe fn read_clock(&mut self, at: At) -> At {
-        self.watch.countdown = POLLS;
-        let elapsed = self.watch.started.elapsed();
-        if elapsed >= self.watch.next_sample
-            && let Some(mut profile) = self.watch.profile.take()
-        {
-            let samples = 1
-                + ((elapsed - self.watch.next_sample).as_micros() / SAMPLE_INTERVAL.as_micros())
-                    as u32;
-            profile.record(self.sites(at), samples.into());
-            self.watch.next_sample += SAMPLE_INTERVAL * samples;
-            self.watch.profile = Some(profile);
-        }
-        match self.watch.time_limit {
-            Some(limit) if elapsed > limit => self.halt_at_limit(at, Limit::Time(limit)),
-            _ => at.next(),
-        }
+pub unsafe fn read_clock(machine: &mut Machine<'_>, at: At) -> At {
+    machine.watch.countdown = POLLS;
+    let elapsed = machine.watch.started.elapsed();
+    if elapsed >= machine.watch.next_sample
+        && let Some(mut profile) = machine.watch.profile.take()
+    {
+        let samples = 1
+            + ((elapsed - machine.watch.next_sample).as_micros() / SAMPLE_INTERVAL.as_micros())
+                as u32;
+        profile.record(machine.sites(at), samples.into());
+        machine.watch.next_sample += SAMPLE_INTERVAL * samples;
+        machine.watch.profile = Some(profile);
+    }
+    match machine.watch.time_limit {
+        Some(limit) if elapsed > limit => machine.halt_at_limit(at, Limit::Time(limit)),
+        _ => at.next(),
     }
 }

@@ -8,15 +8,32 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::slice::from_raw_parts;
 
-use super::{Native, State, hash};
+use crate::hashing;
 use crate::heap::{Full, Text, integer_of, is_same_value, string_words, text_of};
 use crate::host::Host;
-use crate::interpreter::At;
-use crate::machine::Machine;
+use crate::machine::{At, Machine, NativeState};
 use crate::shape;
 use crate::stack::CELL;
 use crate::stop::Stop;
 use crate::word::Word;
+
+/// The safety rule is that of [`call`].
+pub type Native = unsafe fn(&mut Machine<'_>, At) -> At;
+
+/// Gives each native of the table an entry of its own, into which it can be inlined.
+macro_rules! entries {
+    ($($(#[doc = $doc:literal])+ $name:ident $takes:tt $(-> $gives:ident)? $(, $flag:ident)+;)*) => {
+        &[$({
+            #[allow(unsafe_code)]
+            unsafe fn entry(machine: &mut $crate::machine::Machine<'_>, at: $crate::machine::At) -> $crate::machine::At {
+                // SAFETY: only `call` enters a native, and passes its own rule on.
+                unsafe { call::run(machine, at, $name) }
+            }
+            entry
+        }),*]
+    };
+}
+pub(super) use entries;
 
 /// A string that grows past this length gets room to grow further.
 const GROWING: usize = 128;
@@ -100,7 +117,7 @@ pub unsafe fn call(machine: &mut Machine<'_>, at: At) -> At {
 
 /// Runs a native and ends its instruction. The safety rule is that of [`call`].
 #[inline(always)]
-pub(super) unsafe fn run(
+pub unsafe fn run(
     machine: &mut Machine<'_>,
     at: At,
     native: impl FnOnce(&mut Call<'_, '_>) -> Outcome,
@@ -132,11 +149,11 @@ impl Call<'_, '_> {
         self.machine.host
     }
 
-    pub fn state(&mut self) -> &mut State {
+    pub fn state(&mut self) -> &mut NativeState {
         &mut self.machine.natives
     }
 
-    pub fn hash_key(&self) -> &hash::Key {
+    pub fn hash_key(&self) -> &hashing::Key {
         &self.machine.natives.hash_key
     }
 
@@ -270,7 +287,7 @@ impl Call<'_, '_> {
 
     #[inline(always)]
     fn small_character(&mut self, byte: u8) -> Outcome {
-        match self.machine.natives.characters.get(usize::from(byte)) {
+        match self.machine.characters.get(usize::from(byte)) {
             Some(Some(string)) => Ok(Given(string.0)),
             _ => self.new_character(byte),
         }
@@ -279,8 +296,8 @@ impl Call<'_, '_> {
     #[cold]
     fn new_character(&mut self, byte: u8) -> Outcome {
         let string = self.machine.constant_string(char::from(byte).encode_utf8(&mut [0; 2]))?;
-        self.machine.natives.characters.resize(256, None);
-        self.machine.natives.characters[usize::from(byte)] = Some(string);
+        self.machine.characters.resize(256, None);
+        self.machine.characters[usize::from(byte)] = Some(string);
         Ok(Given(string.0))
     }
 

@@ -1,15 +1,16 @@
 //! The index of a map or a set, which leads from a hash to the positions of the keys that may have it.
 //!
 //! An index of n positions is 3n/2 slots of bare integers, all zero while it is empty. Each of the
-//! first n is the entry of a position: whether it is filed, the [code](super::hash) of its hash, and
+//! first n is the entry of a position: whether it is filed, the [code](crate::hashing) of its hash, and
 //! a link to the next position of its chain. Each of the rest has the links that start two of the n
 //! chains. A link is a position plus one, or zero.
 //!
 //! Positions rise along a chain, and a walk ends where they do not. So it ends whatever the slots hold.
 
 use super::call::Integers;
-use super::hash::{CODE_BITS, CODE_MASK};
+
 use super::{Call, End, Given, Outcome};
+use crate::hashing::{CODE_BITS, CODE_MASK};
 
 const FILED: u64 = 1 << (2 * CODE_BITS);
 
@@ -93,7 +94,7 @@ impl<'h> Index<'h> {
 }
 
 #[inline(always)]
-pub fn find(call: &mut Call<'_, '_>) -> Outcome {
+pub fn index_match(call: &mut Call<'_, '_>) -> Outcome {
     let (index, code) = (Index::new(call.integers(0)), code(call));
     Ok(Given::integer(match index.search(code, index.start(code), 0) {
         None => -1,
@@ -102,7 +103,7 @@ pub fn find(call: &mut Call<'_, '_>) -> Outcome {
     }))
 }
 
-pub fn next(call: &mut Call<'_, '_>) -> Outcome {
+pub fn index_next(call: &mut Call<'_, '_>) -> Outcome {
     let (index, passed) = (Index::new(call.integers(0)), call.index(1)?);
     let position = index.search(code(call), Link::after(passed), passed + 1).ok_or(End::False)?;
     Ok(Given::integer(position as i64))
@@ -114,7 +115,7 @@ pub fn bare_integer(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 #[inline(always)]
-pub fn add(call: &mut Call<'_, '_>) -> Outcome {
+pub fn index_add(call: &mut Call<'_, '_>) -> Outcome {
     let (index, code, position) = (Index::new(call.integers(0)), code(call), call.index(1)?);
     if position >= index.positions {
         return Err(End::False);
@@ -126,7 +127,7 @@ pub fn add(call: &mut Call<'_, '_>) -> Outcome {
     Ok(Given::NOTHING)
 }
 
-pub fn shift(call: &mut Call<'_, '_>) -> Outcome {
+pub fn index_move(call: &mut Call<'_, '_>) -> Outcome {
     let (index, position, to) = (Index::new(call.integers(0)), call.index(0)?, call.index(1).ok());
     let code = index.filed_code(position).filter(|_| to <= Some(position)).ok_or(End::False)?;
     let next = index.follow(Link::after(position), position + 1);
@@ -136,7 +137,7 @@ pub fn shift(call: &mut Call<'_, '_>) -> Outcome {
     Ok(Given::NOTHING)
 }
 
-pub fn copy(call: &mut Call<'_, '_>) -> Outcome {
+pub fn index_copy(call: &mut Call<'_, '_>) -> Outcome {
     let [source, target] = [0, 1].map(|it| Index::new(call.integers(it)));
     // From the last to the first, each goes to the start of its chain.
     for position in (0..source.positions).rev() {

@@ -3,26 +3,16 @@
 //! The host cuts the bytes at line feeds only. What it gives beyond a carriage return, and all of
 //! an input in UTF-16, waits here for the next reading.
 
-use std::collections::VecDeque;
 use std::io;
 
 use super::encoding::{self, Refusal};
 use super::system::settle;
 use super::{Call, End, Outcome};
 use crate::heap::Full;
+use crate::machine::Input;
 
 /// A reading starts with room for this many bytes, and doubles it as often as it needs.
 const FIRST_STEP: usize = 1 << 10;
-
-#[derive(Default)]
-pub struct Input {
-    /// Whether the start has been looked at for a byte order mark.
-    is_started: bool,
-    /// After an error of the host the input counts as ended, so that a loop over it ends too.
-    is_broken: bool,
-    waiting: VecDeque<u8>,
-    lines_read: usize,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Extent {
@@ -49,7 +39,7 @@ pub fn read_line(call: &mut Call<'_, '_>) -> Outcome {
     call.string(&line)
 }
 
-pub fn read_rest(call: &mut Call<'_, '_>) -> Outcome {
+pub fn read_input(call: &mut Call<'_, '_>) -> Outcome {
     let fetched = fetch(call, Extent::Rest)?;
     let Input { waiting, lines_read, .. } = &mut call.state().input;
     let text = fetched.and_then(|()| encoding::text(std::mem::take(waiting).into(), *lines_read));

@@ -2,10 +2,10 @@
 
 use super::{Call, Outcome};
 
-pub fn clone(call: &mut Call<'_, '_>) -> Outcome {
+pub fn clone_items(call: &mut Call<'_, '_>) -> Outcome {
     call.cloned_items(0)
 }
 
-pub fn copy(call: &mut Call<'_, '_>) -> Outcome {
+pub fn copy_items(call: &mut Call<'_, '_>) -> Outcome {
     call.copy_slots(0, call.index(0)?..call.index(1)?, 1, call.index(2)?)
 }

@@ -30,6 +30,6 @@ pub fn arc_tangent(call: &mut Call<'_, '_>) -> Outcome {
     Ok(Given::float(call.float(0).atan2(call.float(1))))
 }
 
-pub fn remainder(call: &mut Call<'_, '_>) -> Outcome {
+pub fn float_remainder(call: &mut Call<'_, '_>) -> Outcome {
     Ok(Given::float(call.float(0) % call.float(1)))
 }

@@ -51,14 +51,14 @@ pub fn float_to_fixed(call: &mut Call<'_, '_>) -> Outcome {
     call.string(&text)
 }
 
-pub fn to_integer(call: &mut Call<'_, '_>) -> Outcome {
+pub fn string_to_integer(call: &mut Call<'_, '_>) -> Outcome {
     if let Some(integer) = plain_integer(call.text(0)) {
         return Ok(Given::integer(integer));
     }
     read(call, number::parse_integer)?.map(Given::integer).map_err(|_| End::False)
 }
 
-pub fn to_float(call: &mut Call<'_, '_>) -> Outcome {
+pub fn string_to_float(call: &mut Call<'_, '_>) -> Outcome {
     read(call, number::parse_float)?.map(Given::float).map_err(|_| End::False)
 }
 
@@ -77,7 +77,7 @@ pub fn concat(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 #[inline(always)]
-pub fn compare(call: &mut Call<'_, '_>) -> Outcome {
+pub fn compare_strings(call: &mut Call<'_, '_>) -> Outcome {
     let (first, second) = (call.text(0), call.text(1));
     if let (Text::Narrow(bytes), Text::Narrow(others)) = (first, second) {
         let order = first_eight(bytes).cmp(&first_eight(others));

@@ -19,37 +19,8 @@ use crate::interpreter::objects::{
 };
 use crate::interpreter::storage::{CheckIndex, CodePoint, Item, Length, SetItem};
 use crate::interpreter::thunks::{Force, Remember};
-use crate::interpreter::{
-    Constant as K, Handler, InFrame as R, Last as L, Op, Step, Then, handler,
-};
-
-/// A step made of other steps.
-trait Run: Step {
-    fn steps(into: &mut Vec<TypeId>);
-}
-
-struct One<S>(S);
-
-impl<S: Step> Step for One<S> {
-    #[inline(always)]
-    unsafe fn step(cpu: &mut crate::interpreter::Cpu) -> crate::interpreter::Flow {
-        // SAFETY: passed on to the caller.
-        unsafe { S::step(cpu) }
-    }
-}
-
-impl<S: Step> Run for One<S> {
-    fn steps(into: &mut Vec<TypeId>) {
-        into.push(TypeId::of::<S>());
-    }
-}
-
-impl<A: Run, B: Run> Run for Then<A, B> {
-    fn steps(into: &mut Vec<TypeId>) {
-        A::steps(into);
-        B::steps(into);
-    }
-}
+use crate::interpreter::{Constant as K, InFrame as R, Last as L, One, Run, Then, handler};
+use crate::machine::{Handler, Op};
 
 macro_rules! run {
     ($only:ty) => { One<$only> };
@@ -83,11 +54,11 @@ macro_rules! phrases {
             $(Phrase { steps: <$second>::steps, handler: handler::<$second>, pairs: &[] },)*
         ];
     };
-    // A build without tail calls is for debugging, and not worth the time that the pairs take to compile.
+    // A build for debugging is not worth the time that the pairs take to compile.
     (@pairs $first:ty, [$($next:ty,)*]) => {{
-        #[cfg(tail_calls)]
+        #[cfg(not(debug_assertions))]
         let pairs: &[Handler] = &[$(handler::<Then<$first, $next>>),*];
-        #[cfg(not(tail_calls))]
+        #[cfg(debug_assertions)]
         let pairs: &[Handler] = &[];
         pairs
     }};

@@ -8,9 +8,9 @@ use super::writer::{
 use crate::heap::Full;
 use crate::interpreter::arithmetic::Move;
 use crate::interpreter::control::{Jump, ReturnValue};
-use crate::interpreter::storage::SavedRegisters;
+
 use crate::interpreter::{Constant, InFrame, Last};
-use crate::machine::Cache;
+use crate::machine::{Cache, SavedRegisters};
 use crate::word::Word;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -1,19 +1,18 @@
-//! Lays out the frame of a function, and writes its executed instructions one after another.
+//! Writes the executed instructions of a function one after another.
 
 use std::any::{Any, TypeId};
 use std::cell::UnsafeCell;
 use std::rc::Rc;
 
-use o42a_bytecode::{Function, FunctionId, Instruction, Label, Operand, Scalar};
+use o42a_bytecode::{FunctionId, Instruction, Label, Scalar};
 
 use super::fuse::fuse;
-use super::{Prepared, select};
 use crate::heap::Full;
-use crate::interpreter::control::{CheckDepth, Count, Enter, Poll, ReadClock};
-use crate::interpreter::{Op, Step};
-use crate::machine::Machine;
+use crate::interpreter::control::{Count, Pause, Poll, ReadClock};
+use crate::interpreter::{MAX_RUN, Step};
+use crate::machine::{Machine, Op, Prepared};
 use crate::program::Site;
-use crate::stack::{CELL, SLACK};
+use crate::stack::CELL;
 
 /// A step, chosen for an instruction.
 #[derive(Clone, Copy)]
@@ -50,7 +49,9 @@ pub struct Writer<'m, 'a> {
     pub site: Option<Site>,
     /// Whether the next instruction reads a number from a reference.
     pub is_before_unbox: bool,
-    position: u32,
+    pub position: u32,
+    /// How many steps in a row may each go on to the next.
+    run: usize,
     steps: Vec<TypeId>,
     ops: Vec<Op>,
     sources: Vec<u32>,
@@ -74,103 +75,62 @@ pub fn easy_divisor(right: Scalar) -> Option<u32> {
     }
 }
 
-/// Which positions can be reached other than by the success of the instruction before, and which
-/// can be reached from a later one.
-fn joins(code: &[Instruction]) -> Vec<(bool, bool)> {
-    let mut joins = vec![(false, false); code.len()];
-    for (at, instruction) in code.iter().enumerate() {
-        // These leave the same in the processor whether they succeed or not.
-        let is_seamless = match *instruction {
-            Instruction::Divide { right, .. } => easy_divisor(right).is_some(),
-            Instruction::Global { .. }
-            | Instruction::Invoke { .. }
-            | Instruction::Call { .. }
-            | Instruction::Lookup { .. }
-            | Instruction::Value { .. }
-            | Instruction::Deref { .. }
-            | Instruction::Force { .. }
-            | Instruction::Native { .. } => true,
-            _ => false,
-        };
-        instruction.operands(|operand| match operand {
-            Operand::Label(label) if !(is_seamless && label as usize == at + 1) => {
-                let join = &mut joins[label as usize];
-                *join = (true, join.1 || label as usize <= at);
-            }
-            _ => {}
-        });
-    }
-    joins
-}
-
-pub fn write(
-    machine: &mut Machine<'_>,
-    function: &Function,
-    id: Option<FunctionId>,
-) -> Result<Prepared, Full> {
-    let callee = scalar_register(function.scalars.max(function.refs) + 1);
-    let most_operands = function.code.iter().map(|instruction| {
-        let mut count = 0;
-        instruction.operands(|_| count += 1);
-        count
-    });
-    let extent = callee as usize + CELL * most_operands.max().unwrap_or(0).max(2);
-    if extent > i32::MAX as usize {
-        return Err(Full);
-    }
-    let (steps, ops, sources, labels, attachments) = Default::default();
-    let mut writer = Writer {
-        machine,
-        callee,
-        left: Left::Nothing,
-        site: None,
-        is_before_unbox: false,
-        position: 0,
-        steps,
-        ops,
-        sources,
-        labels,
-        attachments,
-    };
-    if extent > SLACK {
-        writer.push(chosen::<Enter>(), Operands { k: extent as u64, ..Operands::default() });
-    }
-    if writer.machine.watch.max_depth.is_some() {
-        writer.push(chosen::<CheckDepth>(), Operands::default());
-    }
-    let mut starts = Vec::with_capacity(function.code.len());
-    for ((instruction, (is_join, is_loop)), position) in
-        function.code.iter().zip(joins(&function.code)).zip(0..)
-    {
-        starts.push(writer.ops.len());
-        (writer.position, writer.site) =
-            (position, id.map(|it| Site { function: it.0, instruction: position }));
-        let next = function.code.get(position as usize + 1);
-        writer.is_before_unbox =
-            matches!(next, Some(Instruction::UnboxInteger { .. } | Instruction::UnboxFloat { .. }));
-        if is_join {
-            writer.left = Left::Nothing;
+impl<'m, 'a> Writer<'m, 'a> {
+    pub fn new(machine: &'m mut Machine<'a>, callee: u32) -> Self {
+        let (site, is_before_unbox, position, run, steps, ops, sources, labels, attachments) =
+            Default::default();
+        Writer {
+            machine,
+            callee,
+            left: Left::Nothing,
+            site,
+            is_before_unbox,
+            position,
+            run,
+            steps,
+            ops,
+            sources,
+            labels,
+            attachments,
         }
-        writer.watch(instruction, is_loop || position == 0);
-        select::select(&mut writer, instruction)?;
     }
-    for (at, label) in writer.labels {
-        let distance = (starts[label.index()] as i64 - at as i64) * size_of::<Op>() as i64;
-        writer.ops[at].j = i32::try_from(distance).map_err(|_| Full)?;
-    }
-    fuse(&writer.steps, &mut writer.ops);
-    Ok(Prepared {
-        function: id,
-        ops: writer.ops,
-        sources: writer.sources,
-        extent,
-        _attachments: writer.attachments,
-    })
-}
 
-impl Writer<'_, '_> {
+    pub fn len(&self) -> usize {
+        self.ops.len()
+    }
+
+    /// Notes that the last step never goes on to the next.
+    pub fn end_run(&mut self) {
+        self.run = 0;
+    }
+
+    /// `starts` has the first step of each stored instruction.
+    pub fn end(
+        mut self,
+        function: Option<FunctionId>,
+        starts: &[usize],
+        extent: usize,
+    ) -> Result<Prepared, Full> {
+        for (at, label) in self.labels {
+            let distance = (starts[label.index()] as i64 - at as i64) * size_of::<Op>() as i64;
+            self.ops[at].j = i32::try_from(distance).map_err(|_| Full)?;
+        }
+        fuse(&self.steps, &mut self.ops);
+        Ok(Prepared {
+            function,
+            ops: self.ops,
+            sources: self.sources,
+            extent,
+            _attachments: self.attachments,
+        })
+    }
     /// Adds a step, which leaves nothing in the processor unless the caller then says so.
     pub fn push(&mut self, Chosen(step, op): Chosen, Operands { a, b, c, j, k, label }: Operands) {
+        self.run += 1;
+        if self.run > MAX_RUN {
+            self.end_run();
+            self.push(chosen::<Pause>(), Operands::default());
+        }
         self.labels.extend(label.map(|label| (self.ops.len(), label)));
         self.steps.push(step);
         self.ops.push(Op { a, b, c, j, k, ..op });
@@ -187,7 +147,7 @@ impl Writer<'_, '_> {
     }
 
     /// Adds what the host's options need before the present instruction.
-    fn watch(&mut self, instruction: &Instruction, may_repeat: bool) {
+    pub fn watch(&mut self, instruction: &Instruction, may_repeat: bool) {
         let watch = &self.machine.watch;
         let counts = watch.statistics.is_some();
         // A native may take as long as the heap is large. Returns count as calls do, or the work

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::iter;
 
 use super::Program;
-use crate::stop::Trace;
+use crate::stop::{Frame, Trace};
 
 /// The most inlined definitions that are shown for one instruction. A file may claim any number.
 const DEEPEST_INLINING: usize = 64;
@@ -15,9 +15,6 @@ pub(crate) struct Site {
     pub function: u32,
     pub instruction: u32,
 }
-
-/// The name of a definition, with the file and line unless the module is stripped.
-pub(crate) type Frame<'a> = (Cow<'a, str>, Option<(&'a str, u32)>);
 
 impl Program {
     /// The definition that holds the instruction, then each one into which it was inlined.

@@ -10,7 +10,8 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use crate::program::Frame;
+/// The name of a definition, with the file and line unless the module is stripped.
+pub(crate) type Frame<'a> = (std::borrow::Cow<'a, str>, Option<(&'a str, u32)>);
 
 const INNER_LINES: usize = 16;
 const OUTER_LINES: usize = 8;

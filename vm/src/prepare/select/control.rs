@@ -41,7 +41,7 @@ pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) {
         }
         Instruction::Native { native, result, ref scalars, ref refs, fail } => {
             writer.pass(scalars, refs, (0, 0));
-            let native = crate::native::find(&writer.machine.module.natives[native.index()]);
+            let native = crate::native::named(&writer.machine.module.natives[native.index()]);
             (
                 chosen::<CallNative>(),
                 writer.calling(result, 0, native as usize as u64, fail),

@@ -37,11 +37,11 @@ pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<
         Instruction::New { to, class, ref captures }
         | Instruction::Link { to, class, ref captures } => {
             let shape = writer.machine.shapes.of_class(class);
+            let (words, shape) = (shape.words, std::ptr::from_ref(shape));
             if writer.machine.shapes.size > writer.machine.heap.limit {
                 return Err(Full);
             }
-            // SAFETY: shapes live as long as the machine.
-            let a = Some(unsafe { (*shape).words }).filter(|&it| it < u32::MAX).ok_or(Full)?;
+            let a = Some(words).filter(|&it| it < u32::MAX).ok_or(Full)?;
             let k = writer.attach(Blueprint {
                 shape,
                 captures: captures.iter().map(|it| reference_register(it.0)).collect(),

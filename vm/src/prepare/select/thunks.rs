@@ -24,6 +24,7 @@ pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<
     match *instruction {
         Instruction::Delay { to, class, function, ref scalars, ref refs } => {
             let shape = writer.machine.shapes.of_thunk(class, function, refs.len() as u32);
+            let (a, shape) = (shape.words, std::ptr::from_ref(shape));
             if writer.machine.shapes.size > writer.machine.heap.limit {
                 return Err(Full);
             }
@@ -32,8 +33,7 @@ pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<
                 .zip(0..)
                 .map(|(&it, scratch)| writer.in_register(it, false, scratch).1);
             let captures = refs.iter().map(|it| reference_register(it.0)).chain(scalars).collect();
-            // SAFETY: shapes live as long as the machine.
-            let (a, k) = (unsafe { (*shape).words }, writer.attach(Blueprint { shape, captures }));
+            let k = writer.attach(Blueprint { shape, captures });
             writer.give(chosen::<Delay>(), Operands { a, b: reference_register(to.0), k, ..none });
         }
         Instruction::Force { to, object, fail } => {

@@ -1,0 +1,96 @@
+//! Runs functions for the host, which holds objects by handles that the collector keeps up to date.
+
+use o42a_bytecode::FunctionId;
+
+use super::Machine;
+use super::op::{At, Op};
+use crate::heap::text_of;
+use crate::shape::Content;
+use crate::stop::Stop;
+use crate::value::Value;
+use crate::word::Word;
+
+/// It is of use until it, or an earlier one, is released.
+#[derive(Clone, Copy)]
+pub struct Handle(usize);
+
+/// The code of a function of this machine that takes at most one reference.
+#[derive(Clone, Copy)]
+pub struct Routine(*const Op);
+
+impl Machine<'_> {
+    /// A function that the module offers: its entry, or an export.
+    pub fn routine(&self, function: FunctionId) -> Routine {
+        Routine(self.code.entry(function))
+    }
+
+    /// Gives nothing if the function fails.
+    pub fn execute(
+        &mut self,
+        routine: Routine,
+        argument: Option<Handle>,
+    ) -> Result<Option<Handle>, Stop> {
+        let outer = At { op: self.executor.halts.as_ptr(), frame: self.stack.base() };
+        // SAFETY: the stack is never smaller than the slack, and no other frame is in progress.
+        unsafe {
+            outer.set_reference((*outer.op).b, Word::VOID);
+            let inner = outer.push(routine.0);
+            inner.set_reference(8, argument.map_or(Word::VOID, |it| self.handles[it.0]));
+            (self.executor.run)(self, inner);
+        }
+        self.watch.finish(self.heap.allocated());
+        self.stop.take().map_or(Ok(()), Err)?;
+        let result = Some(Word(self.result)).filter(|it| *it != Word::ABSENT);
+        self.handles.extend(result);
+        Ok(result.map(|_| Handle(self.handles.len() - 1)))
+    }
+
+    /// Lets go of an object, and of all that have been given since.
+    pub fn release(&mut self, handle: Handle) {
+        self.handles.truncate(handle.0);
+    }
+
+    /// Copies a bare number or string out of the heap, and releases it. Anything else is `False`.
+    pub fn take_value(&mut self, handle: Handle) -> Value {
+        // SAFETY: a handle is a root.
+        let value = unsafe { bare_value(self.handles[handle.0]) };
+        self.release(handle);
+        value
+    }
+}
+
+#[cfg(feature = "rpl")]
+impl<'a> Machine<'a> {
+    /// Prepares a function of the host's own, which obeys the verifier's rules.
+    pub fn own_routine(&mut self, function: &o42a_bytecode::Function) -> Result<Routine, Stop> {
+        match (self.executor.prepare)(self, function, None) {
+            Ok(prepared) => Ok(Routine(self.code.add(prepared))),
+            Err(_) => Err(self.stop_for(crate::stop::Limit::Heap(self.heap.limit), None)),
+        }
+    }
+
+    pub fn shape_at(&self, handle: Handle) -> &'a crate::shape::Shape {
+        // SAFETY: a handle is a root.
+        unsafe { self.shape_of(self.handles[handle.0]) }
+    }
+}
+
+/// # Safety
+/// The word is valid: nothing has been allocated since it was read.
+unsafe fn bare_value(word: Word) -> Value {
+    // SAFETY: a boxed number has its bits in the second word.
+    unsafe {
+        match word.shape().map(|it| it.content) {
+            Some(Content::Integer) => Value::Integer(word.slot(1).read().0 as i64),
+            Some(Content::Float) => Value::Float(f64::from_bits(word.slot(1).read().0)),
+            Some(Content::Narrow | Content::Wide | Content::Prefix) => {
+                Value::String(text_of(word).to_str().into())
+            }
+            None if word.is_small_integer() => Value::Integer(word.as_small_integer()),
+            None if word.is_set() && word != Word::VOID => {
+                Value::Float(f64::from_bits(word.as_small_float()))
+            }
+            _ => Value::False,
+        }
+    }
+}

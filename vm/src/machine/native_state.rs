@@ -1,0 +1,25 @@
+//! What natives keep from one call to the next.
+
+use std::collections::VecDeque;
+
+use crate::hashing;
+
+#[derive(Default)]
+pub struct NativeState {
+    /// How many failures tests have reported.
+    pub failures: i64,
+    pub hash_key: hashing::Key,
+    pub input: Input,
+    /// Why the latest reading or writing of text failed.
+    pub reason: Option<String>,
+}
+
+#[derive(Default)]
+pub struct Input {
+    /// Whether the start has been looked at for a byte order mark.
+    pub is_started: bool,
+    /// After an error of the host the input counts as ended, so that a loop over it ends too.
+    pub is_broken: bool,
+    pub waiting: VecDeque<u8>,
+    pub lines_read: usize,
+}
