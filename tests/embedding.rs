@@ -85,6 +85,39 @@ fn a_deep_recursion_needs_no_stack_from_its_thread() {
     small.unwrap().join().unwrap();
 }
 
+/// Tests are built without optimisation, where no call of the next handler becomes a jump.
+#[test]
+fn missed_jumps_do_not_fill_the_stack_of_the_thread() {
+    let straight = "Sum << sum * 3 + step\n".repeat(3000);
+    let program = load(&format!(
+        "Use namespace 'Console'. Use namespace 'Test'
+        Depth ::=> integer (N :=< integer` link. N == 0? = 0. = /depth (N = depth:: n - 1) + 1)
+        $Step = rt-integer '1'>>. $Sum = ``0
+        {straight}
+        ``0 $ i {{I < 200000? I +<< step...}}
+        Sum <> 0? Print [depth (N = step * 50000)]"
+    ));
+    let small = thread::Builder::new().stack_size(128 << 10).spawn(move || {
+        let mut host = MemoryHost::default();
+        assert!(Vm::new(&program, &Options::default(), &mut host).run().unwrap());
+        host.output
+    });
+    assert_eq!(small.unwrap().join().unwrap(), "50000");
+}
+
+#[test]
+fn another_thread_interrupts_an_endless_loop() {
+    let (program, mut host) = (load("$Count = ``0\n{Count +<< 1...}"), MemoryHost::default());
+    let mut vm = Vm::new(&program, &Options::default(), &mut host);
+    let interrupt = vm.interrupt();
+    let other = thread::spawn(move || {
+        thread::sleep(std::time::Duration::from_millis(20));
+        interrupt.raise();
+    });
+    assert!(matches!(vm.run(), Err(Stop::Interrupted { .. })));
+    other.join().unwrap();
+}
+
 #[test]
 fn no_tuning_of_the_collector_harms_a_run() {
     // What stays alive is several times the nursery and the least growth of the heap.

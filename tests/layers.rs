@@ -45,7 +45,7 @@ const ORDERS: &[Order] = &[
     ("o42a_rpl", "vm stack error console content json description layout solve file command"),
     (
         "o42a_vm",
-        "size options value stop program report host shape word heap stack hashing machine native interpreter prepare description vm command",
+        "size options value interrupt stop program report host shape word heap stack hashing machine native interpreter prepare description vm command",
     ),
 ];
 

@@ -271,7 +271,7 @@ pub unsafe fn handler<S: Step>(
                 cpu.at = cpu.at.next();
                 go_on(cpu.at.op().run, cpu);
             }
-            Flow::Moved if host_stack::has_grown(cpu.machine().host_stack_limit) => {
+            Flow::Moved if host_stack::has_grown(cpu.machine().interrupt.stack_limit()) => {
                 std::hint::cold_path();
                 go_on(unwind, cpu);
             }
@@ -312,12 +312,18 @@ unsafe fn unwind(
 
 /// Runs until an instruction halts.
 pub unsafe fn run(machine: &mut Machine<'_>, at: At) {
-    machine.host_stack_limit = host_stack::limit();
+    let limit = host_stack::limit();
     let machine = std::ptr::from_mut(machine).cast::<Machine<'static>>();
     // SAFETY: no step keeps the machine, so its true lifetime is not outlived.
     unsafe {
         (*machine).pending = Some(Pending { handler: at.op().run, at, last: 0, last_float: 0.0 });
-        while let Some(Pending { handler, at, last, last_float }) = (*machine).pending.take() {
+        while let Some(Pending { mut handler, mut at, last, last_float }) =
+            (*machine).pending.take()
+        {
+            if (*machine).interrupt.take(limit) && !(*machine).is_halting(at) {
+                at = (*machine).halt_interrupted(at);
+                handler = at.op().run;
+            }
             handler(at.op, at.frame, machine, last, last_float);
         }
     }

@@ -30,6 +30,7 @@ mod heap;
 mod host;
 #[allow(unsafe_code)]
 mod interpreter;
+mod interrupt;
 #[allow(unsafe_code)]
 mod machine;
 mod native;
@@ -51,6 +52,8 @@ mod word;
 #[doc(hidden)]
 pub use host::Terminals;
 pub use host::{FileAccess, Host, MemoryHost, StandardHost};
+#[doc(hidden)]
+pub use interrupt::Interrupt;
 pub use o42a_bytecode::LoadError;
 pub use options::Options;
 pub use program::Program;

@@ -40,6 +40,7 @@ use watch::Watch;
 
 use crate::heap::{Full, Heap};
 use crate::host::Host;
+use crate::interrupt::Interrupt;
 use crate::options::Options;
 use crate::program::{Program, Site};
 use crate::shape::{self, Content, Shape, Shapes};
@@ -58,8 +59,7 @@ pub struct Machine<'a> {
     pub result: u64,
     /// What to run next, when the handlers have returned to their loop.
     pub pending: Option<Pending>,
-    /// The address below which the host's stack makes them return.
-    pub host_stack_limit: usize,
+    pub interrupt: Interrupt,
     executor: &'static Executor,
     pub program: &'a Program,
     pub module: &'a Module,
@@ -98,7 +98,7 @@ impl<'a> Machine<'a> {
             code: Code::new(module, executor.stub),
             result: 0,
             pending: None,
-            host_stack_limit: 0,
+            interrupt: Interrupt::default(),
             executor,
             program,
             module,
@@ -131,9 +131,18 @@ impl<'a> Machine<'a> {
         At { op: &self.executor.halts[2], ..at }
     }
 
+    pub fn is_halting(&self, at: At) -> bool {
+        self.executor.halts.as_ptr_range().contains(&at.op)
+    }
+
     pub fn halt_at_limit(&mut self, at: At, limit: Limit) -> At {
         let stop = self.stop_for(limit, Some(at));
         self.halt(at, stop)
+    }
+
+    pub fn halt_interrupted(&mut self, at: At) -> At {
+        let trace = self.program.trace(self.sites(at));
+        self.halt(at, Stop::Interrupted { trace })
     }
 
     pub fn halt_full(&mut self, at: At) -> At {

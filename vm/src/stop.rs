@@ -27,6 +27,12 @@ pub enum Stop {
     Exit(u8),
     /// The host could not take the program's output.
     Output(io::Error),
+    /// The host has interrupted the run.
+    #[non_exhaustive]
+    Interrupted {
+        /// Where the program was.
+        trace: Trace,
+    },
 }
 
 /// A bound on what a run may use.
@@ -48,6 +54,8 @@ impl fmt::Display for Stop {
         match self {
             Self::Limit { limit, trace } if trace.is_empty() => limit.fmt(f),
             Self::Limit { limit, trace } => write!(f, "{limit}\n{trace}"),
+            Self::Interrupted { trace } if trace.is_empty() => write!(f, "interrupted"),
+            Self::Interrupted { trace } => write!(f, "interrupted\n{trace}"),
             Self::Exit(status) => write!(f, "the program exited with status {status}"),
             Self::Output(cause) => write!(f, "cannot write the output: {cause}"),
         }

@@ -3,6 +3,7 @@
 use o42a_bytecode::{Entry, FunctionId};
 
 use crate::host::{Host, Terminals};
+use crate::interrupt::Interrupt;
 use crate::machine::Machine;
 use crate::options::Options;
 use crate::prepare::INTERPRETER;
@@ -30,6 +31,12 @@ impl<'a> Vm<'a> {
     #[doc(hidden)]
     pub fn set_terminals(&mut self, terminals: Terminals) {
         self.terminals = terminals;
+    }
+
+    /// What another thread, or a signal handler, can stop this VM with.
+    #[doc(hidden)]
+    pub fn interrupt(&self) -> Interrupt {
+        self.machine.as_ref().map(|it| it.interrupt.clone()).unwrap_or_default()
     }
 
     fn machine(&mut self) -> Result<&mut Machine<'a>, Stop> {

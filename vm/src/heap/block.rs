@@ -14,35 +14,31 @@ pub struct Block {
 
 /// A block of this size has pages of its own. An allocator would keep them when it is freed.
 const MAPPED: usize = 1 << 20;
-/// Past so many bytes a block asks for huge pages, which are far quicker to get for each byte.
-#[cfg(target_os = "linux")]
-const SMALL_PAGES: usize = 2 << 20;
+/// Past so many bytes a space of the collector, and any other block, asks for huge pages. They are far
+/// quicker to get for each byte, but a space is seldom full, so there they would waste more.
+const SMALL_PAGES: (usize, usize) = (8 << 20, 2 << 20);
 
 impl Block {
     pub fn new(size: usize) -> Option<Self> {
         // SAFETY: the layout is not empty.
-        Self::obtain(size, |layout| unsafe { System.alloc(layout) })
+        Self::obtain(size, SMALL_PAGES.0, |layout| unsafe { System.alloc(layout) })
     }
 
     pub fn zeroed(size: usize) -> Option<Self> {
         // SAFETY: the layout is not empty.
-        Self::obtain(size, |layout| unsafe { System.alloc_zeroed(layout) })
+        Self::obtain(size, SMALL_PAGES.1, |layout| unsafe { System.alloc_zeroed(layout) })
     }
 
     fn layout(size: usize) -> Option<Layout> {
         Layout::from_size_align(size.max(8), 8).ok()
     }
 
-    fn obtain(size: usize, allocate: impl FnOnce(Layout) -> *mut u8) -> Option<Self> {
+    fn obtain(size: usize, small: usize, allocate: impl FnOnce(Layout) -> *mut u8) -> Option<Self> {
         let layout = Self::layout(size)?;
         if size >= MAPPED
             && let Ok(mut pages) = MmapMut::map_anon(size)
         {
-            #[cfg(target_os = "linux")]
-            if let Some(rest) = size.checked_sub(SMALL_PAGES) {
-                // It is only advice, which a kernel without such pages refuses.
-                let _ = pages.advise_range(memmap2::Advice::HugePage, SMALL_PAGES, rest);
-            }
+            ask_for_huge_pages(&pages, small);
             return Some(Block { start: pages.as_mut_ptr(), size, pages: Some(pages) });
         }
         let start = allocate(layout);
@@ -67,3 +63,14 @@ impl Drop for Block {
         }
     }
 }
+
+#[cfg(target_os = "linux")]
+fn ask_for_huge_pages(pages: &MmapMut, start: usize) {
+    if let Some(rest) = pages.len().checked_sub(start) {
+        // It is only advice, which a kernel without such pages refuses.
+        let _ = pages.advise_range(memmap2::Advice::HugePage, start, rest);
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn ask_for_huge_pages(_: &MmapMut, _: usize) {}

@@ -16,6 +16,8 @@ pub enum Node {
     /// The stored value of an object, or the slots of items.
     Value(Atom),
     Field(Atom, KeyId),
+    /// What the requests of an object that stores no value have given.
+    Answer(Atom),
     /// These three are flags: they have one atom, or none.
     Returns(FunctionId),
     Fails(FunctionId),

@@ -530,9 +530,7 @@ impl Solver<'_, '_> {
         if let Definition::Held(_) = definition {
             self.give_all(value);
         }
-        if stores_value {
-            self.flow(value, Node::Value(atom));
-        }
+        self.flow(value, if stores_value { Node::Value(atom) } else { Node::Answer(atom) });
     }
 
     fn force(&mut self, thunk: Atom, function: FunctionId) {
@@ -571,6 +569,8 @@ impl Solver<'_, '_> {
             self.give_all(Node::Capture(atom, layer, 0));
         }
         self.give_all(Node::Value(atom));
+        // Value numbering may answer it by an earlier request.
+        self.give_all(Node::Answer(atom));
         self.outcome.fails |= !self.is_given(atom, None) || self.is_set(Node::KeepsFailure(atom));
     }
 }

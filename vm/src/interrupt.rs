@@ -1,0 +1,32 @@
+//! How another thread stops a run.
+//!
+//! Every jump compares the host's stack pointer with a limit already, and leaves the handlers if it
+//! is below that. To interrupt is to raise the limit above any stack, so being ready costs nothing.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+const RAISED: usize = usize::MAX;
+
+/// Makes a VM stop soon, with [`Stop::Interrupted`](crate::Stop::Interrupted).
+#[derive(Clone, Default)]
+pub struct Interrupt(Arc<AtomicUsize>);
+
+impl Interrupt {
+    /// It only stores a number, so a signal handler may call it. A VM that is not running stops
+    /// when it next does.
+    pub fn raise(&self) {
+        self.0.store(RAISED, Ordering::Relaxed);
+    }
+
+    /// Tells whether it has been raised, and lowers it.
+    pub(crate) fn take(&self, limit: usize) -> bool {
+        self.0.swap(limit, Ordering::Relaxed) == RAISED
+    }
+
+    /// The address below which the host's stack makes the handlers return to their loop.
+    #[inline(always)]
+    pub(crate) fn stack_limit(&self) -> usize {
+        self.0.load(Ordering::Relaxed)
+    }
+}
