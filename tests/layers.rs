@@ -40,12 +40,12 @@ const ORDERS: &[Order] = &[
     ("o42a_compiler::lower", "mir analysis pass specialise"),
     (
         "o42a_compiler::lower::specialise",
-        "form code known unit synthetic job object register escape expression primitive field slot arguments state call generator sharing statement input statics inline recursion function schedule tables",
+        "form code known unit synthetic job object cause register escape expression primitive field slot arguments state call generator sharing statement input statics inline recursion function schedule tables",
     ),
     ("o42a_rpl", "vm stack error console content json description layout solve file command"),
     (
         "o42a_vm",
-        "size options value interrupt stop program report host shape word heap stack hashing machine native interpreter prepare description vm command",
+        "size options value interrupt stop failure program report host shape word heap stack hashing machine native interpreter prepare description vm command",
     ),
 ];
 

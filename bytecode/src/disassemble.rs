@@ -225,6 +225,9 @@ impl Listing<'_> {
                 ("C", last.and_then(|layer| debug.layers.get(layer.index())))
             }
             Table::Selectors => ("S", None),
+            Table::Excerpts => {
+                ("E", debug.excerpts.get(at).and_then(|it| debug.names.get(it.text as usize)))
+            }
             Table::Globals => ("G", debug.globals.get(at)),
             Table::Functions => ("F", debug.functions.get(at).map(|info| &info.name)),
         };

@@ -19,7 +19,7 @@ use crate::verify::verify;
 pub const FORMAT_VERSION: u32 = 2;
 
 /// How many opcodes each version has, from version 1 on. They are the first of the table.
-pub const OPCODE_COUNTS: [usize; FORMAT_VERSION as usize] = [47, 60];
+pub const OPCODE_COUNTS: [usize; FORMAT_VERSION as usize] = [47, 65];
 
 /// How every file starts. A transfer as text would alter it.
 pub const MAGIC: [u8; 8] = *b"\x89o42b\r\n\x1a";
@@ -41,9 +41,11 @@ const ENTRY: Tag = *b"ENTR";
 const EXPORTS: Tag = *b"EXPO";
 const DEBUG: Tag = *b"dbug";
 
-const KNOWN: [Tag; 12] = [
+const EXCERPTS: Tag = *b"excp";
+
+const KNOWN: [Tag; 13] = [
     STRINGS, NATIVES, KEYS, LAYERS, CLASSES, SELECTORS, GLOBALS, FUNCTIONS, BARE, ENTRY, EXPORTS,
-    DEBUG,
+    DEBUG, EXCERPTS,
 ];
 
 /// Gives the bytes of the module's file. It does not verify the module.
@@ -62,6 +64,9 @@ pub fn encode(module: &Module) -> Vec<u8> {
     write_section(&mut body, EXPORTS, &module.exports);
     if let Some(debug) = &module.debug {
         write_section(&mut body, DEBUG, debug);
+        if !debug.excerpts.is_empty() {
+            write_section(&mut body, EXCERPTS, &(&debug.excerpts, &debug.layer_excerpts));
+        }
     }
     seal(&body)
 }
@@ -120,7 +125,13 @@ fn read_debug(sections: &Sections<'_>) -> Result<DebugInfo, LoadError> {
         _,
         _,
     ) = sections.read(DEBUG)?;
+    let (excerpts, layer_excerpts) = match sections.0.contains_key(&EXCERPTS) {
+        true => sections.read(EXCERPTS)?,
+        false => Default::default(),
+    };
     Ok(DebugInfo {
+        excerpts,
+        layer_excerpts,
         files: owned(files),
         keys: owned(keys),
         layers: owned(layers),

@@ -191,7 +191,24 @@ instructions! {
     Memoize "memoize" { object: Ref, key: KeyId, value: Ref, outer: Scalar }
     /// Puts out of date all that was memoized with one of these stores.
     Touch "touch" { stores: Scalar }
+
+    /// Notes why what follows fails. The text has placeholders for the operands.
+    Because "because" { cause: Cause, text: StringId, scalars: Box<[Scalar]>, refs: Box<[Ref]> }
+    /// Notes the two sides of a comparison, for a later `because`.
+    Compared "compared" { text: StringId, scalars: Box<[Scalar]>, refs: Box<[Ref]> }
+    /// Notes that an excerpt of the source, and those around it, fail for the present cause.
+    Blame "blame" { excerpt: ExcerptId }
+    /// As `blame`, with the excerpt of the last layer of the object that has one.
+    BlameObject "blame_object" { object: Ref }
+    /// Makes a report of the present cause. It may call again a function whose failure was kept.
+    Explain "explain" {}
 }
+
+/// Why `new_items` fails. It is also the `slot` cause of what is no items.
+pub const NEGATIVE_SIZE: &str = "an array cannot have a negative size";
+
+/// The most scalars, and the most references, of a `because` or a `compared`.
+pub const MAX_DETAILS: usize = 3;
 
 /// In a set of stores, the one that changes all the time. Nothing that observes it is memoized.
 pub const VOLATILE: u64 = 1 << 63;

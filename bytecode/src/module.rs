@@ -170,9 +170,15 @@ pub struct DebugInfo {
     pub layers: Vec<String>,
     pub globals: Vec<String>,
     pub functions: Vec<FunctionInfo>,
-    /// The names that places refer to.
+    /// The names and texts that places and excerpts refer to.
     pub names: Vec<String>,
     pub places: Vec<Place>,
+    /// These two have a section of their own.
+    #[serde(skip)]
+    pub excerpts: Vec<Excerpt>,
+    /// By layer. Those past its end have none.
+    #[serde(skip)]
+    pub layer_excerpts: Vec<Option<u32>>,
 }
 
 impl DebugInfo {
@@ -195,4 +201,28 @@ pub struct Place {
     pub line: u32,
     /// The earlier place into which the definition was inlined.
     pub caller: Option<u32>,
+}
+
+/// A statement or an expression of the user's source, which the report of a failure may show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Excerpt {
+    /// The name of the definition that holds it.
+    pub name: u32,
+    pub text: u32,
+    pub file: u32,
+    pub line: u32,
+    pub role: ExcerptRole,
+    /// The earlier excerpt that fails when this one does.
+    pub outer: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct ExcerptRole {
+    /// For a statement, a number that all those of its definition share.
+    pub definition: Option<u32>,
+    /// It is a statement that may be a call in last place.
+    pub is_last: bool,
+    pub is_comparison: bool,
+    /// It is a condition right before the `...` of a loop.
+    pub ends_loop: bool,
 }

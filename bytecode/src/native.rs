@@ -43,8 +43,9 @@ pub struct Native {
     pub parameters: &'static [NativeType],
     pub result: Option<NativeType>,
     pub effect: NativeEffect,
-    /// Whether it can fail on arguments of the right types.
-    pub fallible: bool,
+    /// If it can fail on arguments of the right types, the text of a `because` with those. That is
+    /// empty where the library always says why itself.
+    pub failure: Option<&'static str>,
     pub description: &'static str,
 }
 
@@ -70,21 +71,21 @@ pub const SMALL_INTEGER_BITS: u32 = 30;
 macro_rules! natives {
     ($(
         $(#[doc = $doc:literal])+
-        $name:ident ($($parameter:ident),*) $(-> $result:ident)?, $effect:ident $(, $fails:ident)?;
+        $name:ident ($($parameter:ident),*) $(-> $result:ident)?, $effect:ident $(, fails $($why:literal)?)?;
     )*) => {
         pub const NATIVES: &[Native] = &[$(Native {
             name: stringify!($name),
             parameters: &[$(NativeType::$parameter),*],
             result: natives!(@result $($result)?),
             effect: NativeEffect::$effect,
-            fallible: natives!(@fallible $($fails)?),
+            failure: natives!(@failure $(concat!($($why)?))?),
             description: concat!($($doc),+),
         }),*];
     };
     (@result) => { None };
     (@result $result:ident) => { Some(NativeType::$result) };
-    (@fallible) => { false };
-    (@fallible fails) => { true };
+    (@failure) => { None };
+    (@failure $why:expr) => { Some($why) };
 }
 
 /// The table of the natives, given to a macro. The VM binds each to its function of the same name.
@@ -103,22 +104,22 @@ macro_rules! with_natives {
             /// The fewest digits that read back the same.
             float_to_string (Float) -> String, None;
             /// Reads an integer, or writes the reason to standard error and fails.
-            parse_integer (String) -> Integer, Host, fails;
+            parse_integer (String) -> Integer, Host, fails "{v} is not an integer";
             /// Reads a float, or writes the reason to standard error and fails.
-            parse_float (String) -> Float, Host, fails;
+            parse_float (String) -> Float, Host, fails "{v} is not a number";
             /// The string of one code point. Fails unless that is a Unicode scalar value.
-            character (Integer) -> String, None, fails;
+            character (Integer) -> String, None, fails "{i} is no Unicode character";
             /// The first string followed by the second.
             concat (String, String) -> String, None;
             /// -1, 0 or 1, by code point, a prefix first.
             compare_strings (String, String) -> Integer, None;
             /// The code points from the first index up to the second. Fails if they are out of range.
-            substring (String, Integer, Integer) -> String, None, fails;
+            substring (String, Integer, Integer) -> String, None, fails "the part from {i} up to {i} is outside a string of {n}";
             /// New slots that hold the same objects.
             clone_items (Items) -> Items, Reads;
             /// Copies the slots from the first index up to the second into the other items, from the
             /// third index on. Fails, and writes nothing, if a range does not fit.
-            copy_items (Items, Integer, Integer, Items, Integer), Writes, fails;
+            copy_items (Items, Integer, Integer, Items, Integer), Writes, fails "the items from {i} up to {i} do not fit from index {i} on";
             /// How many failures have been reported.
             count_failures () -> Integer, Host;
 
@@ -140,14 +141,14 @@ macro_rules! with_natives {
             float_remainder (Float, Float) -> Float, None;
 
             /// As `parse_integer`, but writes nothing.
-            string_to_integer (String) -> Integer, None, fails;
+            string_to_integer (String) -> Integer, None, fails "{v} is not an integer";
             /// As `parse_float`, but writes nothing.
-            string_to_float (String) -> Float, None, fails;
+            string_to_float (String) -> Float, None, fails "{v} is not a number";
             /// The float with so many decimals, halves to even. Fails unless they are 0 to 1074.
-            float_to_fixed (Float, Integer) -> String, None, fails;
+            float_to_fixed (Float, Integer) -> String, None, fails "{f} cannot be written with {i} decimals";
             /// The first index, from the given one on, at which the first string holds the second.
             /// Fails if there is none, or if the given one is out of range.
-            find (String, String, Integer) -> Integer, None, fails;
+            find (String, String, Integer) -> Integer, None, fails "{v} does not hold {v}";
             /// Unicode's full mapping to lower case.
             lower_case (String) -> String, None;
             /// Unicode's full mapping to upper case.
@@ -157,32 +158,32 @@ macro_rules! with_natives {
             character_class (Integer) -> Integer, None;
             /// The first index, from the first integer on, of a character whose class is not a bit of the
             /// second; or else the length. Fails if the index is out of range.
-            skip_classes (String, Integer, Integer) -> Integer, None, fails;
+            skip_classes (String, Integer, Integer) -> Integer, None, fails "index {i} is outside a string of {n}";
             /// A hash under a secret key that differs from run to run.
             hash_integer (Integer) -> Integer, None;
             /// A hash under a secret key that differs from run to run.
             hash_string (String) -> Integer, None;
 
             /// The program's argument of that index. Fails if there is none.
-            argument (Integer) -> String, Host, fails;
+            argument (Integer) -> String, Host, fails "the program has no argument {i}";
             /// The value of an environment variable. Fails if it is not set.
-            environment (String) -> String, Host, fails;
+            environment (String) -> String, Host, fails "the environment has no variable {v}";
             /// The seconds since the Unix epoch. They never fall during a run.
             clock () -> Float, Host;
             /// Ends the run with a status. Fails unless that is 0 to 255.
-            exit (Integer), Host, fails;
+            exit (Integer), Host, fails "{i} is no exit status";
             /// The next line of standard input, without its end. Fails, with no reason, when none is left.
-            read_line () -> String, Host, fails;
+            read_line () -> String, Host, fails "{reason|standard input has ended}";
             /// The rest of standard input, with a line feed for each line end.
-            read_input () -> String, Host, fails;
+            read_input () -> String, Host, fails "{reason|}";
             /// The text of the file at a path, with a line feed for each line end.
-            read_file (String) -> String, Host, fails;
+            read_file (String) -> String, Host, fails "{reason|}";
             /// Creates or replaces the file at a path, with the second string in UTF-8.
-            write_file (String, String), Host, fails;
+            write_file (String, String), Host, fails "{reason|}";
             /// Adds the second string to the file at a path, which is created if it is missing.
-            append_file (String, String), Host, fails;
+            append_file (String, String), Host, fails "{reason|}";
             /// Why the latest of the five natives that read and write text failed. Fails if it did not.
-            failure_reason () -> String, Host, fails;
+            failure_reason () -> String, Host, fails "no reading or writing has failed";
 
             /// Looks among the positions that an index has filed under a hash, and perhaps under others. Gives
             /// -1 if there is none. If the second items have at the first of them a bare integer or string
@@ -202,6 +203,10 @@ macro_rules! with_natives {
             /// The integer of which this is the hash. Fails unless there is one that is not negative and is
             /// below 2^30.
             hashed_integer (Integer) -> Integer, None, fails;
+            /// As `report_failure`, followed by the report of the latest `explain`.
+            report_assertion (String), Host;
+            /// Writes the report of the latest `explain` to standard error.
+            print_report (), Host;
         }
     };
 }

@@ -32,6 +32,7 @@ pub enum Table {
     Selectors,
     Globals,
     Functions,
+    Excerpts,
 }
 
 /// One operand of an instruction.
@@ -106,6 +107,7 @@ numbered! {
     SelectorId => Index(Selectors);
     GlobalId => Index(Globals);
     FunctionId => Index(Functions);
+    ExcerptId => Index(Excerpts);
 }
 
 impl Operands for u32 {

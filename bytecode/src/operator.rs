@@ -36,6 +36,26 @@ macro_rules! operators {
 }
 
 operators! {
+    /// Why something is false.
+    Cause {
+        /// The text says why.
+        Stated "stated",
+        /// A condition does not hold.
+        Untrue "untrue",
+        /// The program has said `false`.
+        Chosen "chosen",
+        /// An object has no value.
+        Valueless "valueless",
+        /// A definition has reached its end without giving a value.
+        Unfinished "unfinished",
+        /// A comparison does not hold. The text tells its sides.
+        Sides "sides",
+        /// As `sides`, with the text and the operands of the latest `compared`.
+        Compared "compared",
+        /// The items have nothing at the index. The text says whose they are.
+        Slot "slot",
+    }
+
     /// Operations on two integers. All of them wrap.
     IntegerOp {
         Add "add",

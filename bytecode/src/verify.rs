@@ -87,6 +87,7 @@ fn in_table(module: &Module, table: Table, index: u32) -> Checked {
         Table::Selectors => ("selector", module.selectors.len()),
         Table::Globals => ("global", module.globals.len()),
         Table::Functions => ("function", module.functions.len()),
+        Table::Excerpts => ("excerpt", module.debug.as_ref().map_or(0, |it| it.excerpts.len())),
     };
     in_range(noun, index, length)
 }

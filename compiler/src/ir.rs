@@ -14,7 +14,7 @@ mod variants;
 use std::rc::Rc;
 
 use o42a_bytecode::{Kind, Outcomes};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use expansion::{Expansion, Variant};
 pub use primitive::Primitive;
@@ -256,6 +256,10 @@ pub struct Program<'a> {
     pub entry: Entry,
     /// The files of the standard library.
     pub library: FxHashSet<FileId>,
+    /// Where numbers or strings are compared by the built-in rules, each with their kind.
+    pub comparisons: FxHashMap<Span, Kind>,
+    /// The field `false` of the root.
+    pub falsehood: KeyId,
     /// The body of the main module.
     pub main: BodyId,
     /// The fields whose value a host may read, by canonical name.

@@ -49,6 +49,7 @@ fn optimise(module: &mut Module<'_>) -> Option<()> {
             points_to = PointsTo::new(module)?;
         }
     }
+    notes::find_reported(module, &points_to);
     folding::fold(module, &points_to);
     inlining::inline(module);
 
@@ -86,6 +87,7 @@ fn analyse(module: &mut Module<'_>) -> Option<(PointsTo, Effects)> {
     let points_to = PointsTo::new(module)?;
     let mut effects = Effects::new(module, &points_to);
     effects.annotate(module);
+    notes::find_reported(module, &points_to);
     folding::fold(module, &points_to);
     Some((points_to, effects))
 }

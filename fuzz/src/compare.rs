@@ -32,6 +32,7 @@ pub enum Verdict {
 struct Run {
     end: Result<bool, Limit>,
     output: String,
+    failure: Option<String>,
 }
 
 /// With `stress`, both programs also run with a collection at every allocation.
@@ -69,7 +70,10 @@ fn agree(reference: &Run, other: &Run) -> bool {
         (Err(_), Err(_)) if reference.output.starts_with(&other.output) => true,
         (Err(_), _) => other.output.starts_with(&reference.output),
         (Ok(_), Err(Limit::Time(_))) => reference.output.starts_with(&other.output),
-        (Ok(_), _) => reference.end == other.end && reference.output == other.output,
+        (Ok(_), _) => {
+            (reference.end, &reference.output, &reference.failure)
+                == (other.end, &other.output, &other.failure)
+        }
     }
 }
 
@@ -91,9 +95,12 @@ fn run(program: &Program, max_depth: usize, time_limit: Duration, gc_stress: boo
     options.nursery = 16 << 10;
     options.gc_stress = gc_stress;
     let mut host = MemoryHost::default();
-    let end = Vm::new(program, &options, &mut host).run().map_err(|stop| match stop {
+    let mut vm = Vm::new(program, &options, &mut host);
+    let end = vm.run().map_err(|stop| match stop {
         Stop::Limit { limit, .. } => limit,
         other => panic!("{other}"),
     });
-    Run { end, output: host.output }
+    let failure = vm.failure().map(ToString::to_string);
+    drop(vm);
+    Run { end, output: host.output, failure }
 }

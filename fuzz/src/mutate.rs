@@ -57,6 +57,7 @@ impl Editor<'_> {
             Table::Selectors => module.selectors.len(),
             Table::Globals => module.globals.len(),
             Table::Functions => module.functions.len(),
+            Table::Excerpts => module.debug.as_ref().map_or(0, |it| it.excerpts.len()),
         };
         self.random.u32(..length.max(1) as u32)
     }

@@ -13,7 +13,7 @@ use std::time::Duration;
 
 pub use block::Block;
 pub use text::{Text, first_eight, string_words, text_of};
-pub use value::{integer_of, is_same_value};
+pub use value::{bare_value, integer_of, is_same_value};
 
 use crate::options::Options;
 use crate::shape::Shape;

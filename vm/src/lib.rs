@@ -24,6 +24,7 @@
 pub mod command;
 #[cfg(feature = "rpl")]
 mod description;
+mod failure;
 mod hashing;
 #[allow(unsafe_code)]
 mod heap;
@@ -49,6 +50,7 @@ mod vm;
 #[allow(unsafe_code)]
 mod word;
 
+pub use failure::Failure;
 #[doc(hidden)]
 pub use host::Terminals;
 pub use host::{FileAccess, Host, MemoryHost, StandardHost};

@@ -5,6 +5,7 @@
 //! - `requests` looks up fields and methods, and requests values.
 //! - `heirs` makes the objects whose layers are known only at run time.
 //! - `generators` and `memos` keep what has been computed.
+//! - `causes` knows why something has failed.
 //! - `watch` counts, samples, and enforces the limits of depth and time.
 //! - `handles` is the safe way in, for the host.
 //!
@@ -13,6 +14,7 @@
 
 mod allocation;
 mod cache;
+pub mod causes;
 mod code;
 pub mod generators;
 mod handles;
@@ -34,6 +36,7 @@ pub use native_state::{Input, NativeState};
 pub use op::{At, Handler, Op, Pending};
 pub use requests::KEEPER_FRAME;
 
+use causes::Causes;
 use code::Code;
 use memos::Stamps;
 use watch::Watch;
@@ -76,6 +79,7 @@ pub struct Machine<'a> {
     pub natives: NativeState,
     pub watch: Watch,
     pub stamps: Stamps,
+    pub causes: Causes,
     shared_cache: cache::SharedCache,
     stop: Option<Stop>,
 }
@@ -111,6 +115,7 @@ impl<'a> Machine<'a> {
             natives: NativeState::default(),
             watch: Watch::new(program, options),
             stamps: Stamps::new(),
+            causes: Causes::new(module),
             shared_cache: Default::default(),
             stop: None,
         })

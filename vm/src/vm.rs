@@ -2,6 +2,7 @@
 
 use o42a_bytecode::{Entry, FunctionId};
 
+use crate::failure::Failure;
 use crate::host::{Host, Terminals};
 use crate::interrupt::Interrupt;
 use crate::machine::Machine;
@@ -85,6 +86,12 @@ impl<'a> Vm<'a> {
         let Some(export) = exact.or_else(loose) else { return Ok(None) };
         let function = export.function;
         Ok(Some(self.call(function)?.unwrap_or(Value::False)))
+    }
+
+    /// Why the latest [`run`](Vm::run) or [`field`](Vm::field) gave a false value. Gives `None` after
+    /// any other outcome, for an RPL description, and for a file of format version 1.
+    pub fn failure(&self) -> Option<&Failure> {
+        self.machine.as_ref()?.causes.report.as_ref()
     }
 
     /// What has been counted, if [`Options::stats`] is set.

@@ -4,7 +4,7 @@
 //! change here. Only a rule that ties operands to one another is written out.
 
 use super::*;
-use crate::instruction::Instruction;
+use crate::instruction::{Instruction, MAX_DETAILS};
 use crate::module::{Function, RegisterFile};
 use crate::operand::{Operand, Output, Ref, Scalar};
 
@@ -86,6 +86,14 @@ impl Code<'_> {
                 let takes_thunk = expected.refs as usize > refs.len();
                 let refs = refs.len() + usize::from(takes_thunk);
                 check_signature(expected, Some(RegisterFile::Ref), scalars.len(), refs)
+            }
+            Instruction::Because { scalars, refs, .. }
+            | Instruction::Compared { scalars, refs, .. } => {
+                require!(
+                    scalars.len().max(refs.len()) <= MAX_DETAILS,
+                    "it has more than {MAX_DETAILS} operands of one kind"
+                );
+                Ok(())
             }
             Instruction::Return {} => self.check_return(None),
             Instruction::ReturnScalar { .. } => self.check_return(Some(RegisterFile::Scalar)),

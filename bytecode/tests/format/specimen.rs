@@ -89,6 +89,8 @@ pub fn module() -> Module {
         entry: Entry::Program(FunctionId(0)),
         exports: vec![Export { name: "origin".into(), function: FunctionId(2) }],
         debug: Some(DebugInfo {
+            excerpts: Vec::new(),
+            layer_excerpts: Vec::new(),
             files: texts(&["app.o42a", "app/point.o42a"]),
             keys: texts(&["X", "Y"]),
             layers: texts(&["void", "integer", "float", "string", "Point"]),

@@ -1,13 +1,14 @@
 //! Numbers the tables of a module, keeping only the functions, globals and names that are in use.
 
 use o42a_bytecode::{
-    self as bytecode, FunctionId, NATIVES, Operand, OperandMut, Signature, StringId, Table,
+    self as bytecode, FunctionId, Instruction, NATIVES, Operand, OperandMut, Signature, StringId,
+    Table,
 };
 use rustc_hash::FxHashMap;
 
 use super::debug::debug_info;
 use super::{generator, registers};
-use crate::lower::mir::{Function, Module, NEXT, Role, TextId};
+use crate::lower::mir::{Function, Line, Module, NEXT, Role, TextId};
 use crate::project::Project;
 use crate::table::{Interner, ids};
 
@@ -58,13 +59,23 @@ pub fn emit(mut module: Module<'_>, project: Option<&Project<'_>>) -> bytecode::
     let kept = functions.entries.clone();
     for &id in &kept {
         let function = &mut module.functions[id];
+        if project.is_none() {
+            let blames = function.lines.iter_mut().filter(|it| {
+                matches!(
+                    it.instruction,
+                    Instruction::Blame { .. } | Instruction::BlameObject { .. }
+                )
+            });
+            blames.for_each(Line::remove);
+            function.compact();
+        }
         if function.is_generator() {
             generator::keep_registers(function);
         }
         registers::allocate(function);
     }
     let builders: Vec<_> = globals.entries.iter().map(|&it| builders[it]).collect();
-    let debug = project.map(|project| debug_info(&module, &kept, &builders, project));
+    let debug = project.map(|project| debug_info(&mut module, &kept, &builders, project));
     let (mut strings, mut natives) =
         (Interner::<Index, &str>::default(), Interner::<Index, &str>::default());
     let keys = module.keys.iter().map(|it| bytecode::Key {
@@ -77,7 +88,7 @@ pub fn emit(mut module: Module<'_>, project: Option<&Project<'_>>) -> bytecode::
         Table::Natives => natives.intern(NATIVES[index as usize].name).0,
         Table::Globals => globals.number(index),
         Table::Functions => number(&mut functions, index),
-        Table::Keys | Table::Layers | Table::Classes | Table::Selectors => index,
+        Table::Keys | Table::Layers | Table::Classes | Table::Selectors | Table::Excerpts => index,
     };
     let code = kept.iter().map(|&id| stored(&mut module.functions[id], &mut renumber)).collect();
     let globals = builders.iter().map(|it| FunctionId(renumber(Table::Functions, it.0))).collect();

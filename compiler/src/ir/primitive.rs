@@ -32,6 +32,12 @@ pub enum Primitive {
     /// Takes the size and the object for every slot.
     FilledItems,
     EmptyItems,
+    /// Fails, and says why by a constant text with placeholders for the two objects.
+    FailBecause,
+    /// Fails as `false` does, with no report.
+    GiveUp,
+    /// Makes a report of the failure that has just been handled.
+    Explain,
     /// Gives the target that a thunk stands for. Only the specialiser uses it.
     Force,
     Native(&'static Native),
@@ -59,6 +65,9 @@ impl Primitive {
             "shared_items" => Self::SharedItems,
             "bare_items" => Self::BareItems,
             "as_object" => Self::AsObject,
+            "fail_because" => Self::FailBecause,
+            "give_up" => Self::GiveUp,
+            "explain" => Self::Explain,
             "item" => Self::Item,
             "set_item" => Self::SetItem,
             "filled_items" => Self::FilledItems,
@@ -99,6 +108,8 @@ impl Primitive {
             Self::SetItem => (&[Integer, Items, Object], None),
             Self::FilledItems => (&[Integer, Object], Some(Items)),
             Self::EmptyItems => (&[Integer], Some(Items)),
+            Self::FailBecause => (&[String, Object, Object], None),
+            Self::GiveUp | Self::Explain => (&[], None),
             Self::Force => (&[Object], Some(Object)),
             Self::Native(native) => (native.parameters, native.result),
         };

@@ -1,5 +1,6 @@
 //! What can be found out about the middle form. Nothing here changes code.
 
+mod cycles;
 pub mod dominators;
 pub mod effects;
 pub mod lifetime;

@@ -14,12 +14,12 @@ mod stores;
 use std::rc::Rc;
 
 use o42a_bytecode::{
-    BareClasses, Class, Entry, Export, FunctionId, GlobalId, Instruction, Layer, Selector,
-    Signature,
+    BareClasses, Class, Entry, ExcerptRole, Export, FunctionId, GlobalId, Instruction, Layer,
+    Selector, Signature,
 };
 use rustc_hash::FxHashSet;
 
-pub use function::{Access, Function, Line, NEXT, Reason, Remark, Role};
+pub use function::{Access, Function, Line, Reason, Remark, Role};
 pub use layout::{Definition, Layout};
 pub use registers::*;
 pub use rewriter::Rewriter;
@@ -28,7 +28,7 @@ pub use stores::Stores;
 use crate::source::{FileId, Span};
 use crate::table::{Interner, ids};
 
-ids! { TextId, NameId, PlaceId }
+ids! { TextId, NameId, PlaceId, ExcerptId }
 
 /// A `StringId` is an index into `texts`, and a `NativeId` one into the table of all natives.
 pub struct Module<'a> {
@@ -36,6 +36,8 @@ pub struct Module<'a> {
     pub keys: Vec<Key>,
     pub layers: Vec<Layer>,
     pub layer_names: Vec<Rc<str>>,
+    /// Missing for those that are not the user's.
+    pub layer_excerpts: Vec<Option<ExcerptId>>,
     pub classes: Vec<Class>,
     pub selectors: Vec<Selector>,
     pub globals: Vec<FunctionId>,
@@ -67,8 +69,20 @@ pub struct Place {
     pub caller: Option<PlaceId>,
 }
 
+/// A piece of the user's source that may fail, with the one that then fails too.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Excerpt {
+    pub name: NameId,
+    /// Without it, the name stands for the text.
+    pub has_text: bool,
+    pub span: Span,
+    pub role: ExcerptRole,
+    pub outer: Option<ExcerptId>,
+}
+
 #[derive(Default)]
 pub struct Places {
+    pub excerpts: Interner<ExcerptId, Excerpt>,
     pub all: Interner<PlaceId, Place>,
     pub names: Interner<NameId, Rc<str>>,
     /// The files of the standard library.
@@ -149,7 +163,7 @@ impl Module<'_> {
     }
 
     pub fn size(&self) -> usize {
-        self.functions.iter().map(|it| it.lines.len()).sum()
+        self.functions.iter().map(Function::size).sum()
     }
 }
 

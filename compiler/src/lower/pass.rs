@@ -15,6 +15,7 @@ pub mod jumps;
 pub mod local_thunks;
 pub mod loop_invariants;
 pub mod memoization;
+pub mod notes;
 pub mod parameters;
 pub mod path_splitting;
 pub mod reentry;
@@ -37,6 +38,9 @@ pub fn simplify(function: &mut Function) {
         return;
     }
     if flags::decide_branches(function) {
+        jumps::straighten(function);
+    }
+    if notes::remove_unread(function) {
         jumps::straighten(function);
     }
     dead_code::coalesce_moves(function);

@@ -16,6 +16,7 @@
 
 mod arguments;
 mod call;
+mod cause;
 mod code;
 mod escape;
 mod expression;
@@ -49,7 +50,7 @@ use known::{ObjectId, Partial, PartialId, Stored, StoredId, Val};
 use unit::Unit;
 
 use super::mir::Module;
-use crate::ir::{BodyId, Program};
+use crate::ir::{BodyId, Entry, Program};
 use crate::source::Span;
 use crate::table::Table;
 
@@ -116,6 +117,9 @@ pub struct Specialiser<'u, 'a> {
     constant_items: FxHashMap<u32, bool>,
     /// The registers with the hash of a string.
     text_hashes: FxHashSet<Scalar>,
+    /// Those of the latest comparison of numbers or strings.
+    sides: Option<cause::Sides>,
+
     /// The objects that have become real, and have yet to get their state.
     unfilled: Vec<ObjectId>,
     generators: Vec<known::Subroutine>,
@@ -134,9 +138,11 @@ pub struct Specialiser<'u, 'a> {
 impl<'u, 'a> Specialiser<'u, 'a> {
     fn new(unit: &'u mut Unit<'a>, body: BodyId, span: Span) -> Self {
         let place = unit.place(body, span, None);
+        let explains = matches!(unit.program.entry, Entry::Program(..));
         Specialiser {
             unit,
-            code: Code::new(place),
+            code: Code::new(place, explains),
+            sides: None,
             effects: Effects::default(),
             stored: Table::default(),
             partials: Table::default(),

@@ -2,6 +2,7 @@
 
 use super::{Text, text_of};
 use crate::shape::{self, Content};
+use crate::value::Value;
 use crate::word::Word;
 
 /// # Safety
@@ -49,5 +50,27 @@ fn are_same_bytes(bytes: &[u8], others: &[u8]) -> bool {
         }
         (Some(_), Some(_)) => bytes == others,
         _ => super::first_eight(bytes) == super::first_eight(others),
+    }
+}
+
+/// What is no bare number or string is `False`.
+///
+/// # Safety
+/// The word is valid: nothing has been allocated since it was read.
+pub unsafe fn bare_value(word: Word) -> Value {
+    // SAFETY: a boxed number has its bits in the second word.
+    unsafe {
+        match word.shape().map(|it| it.content) {
+            Some(Content::Integer) => Value::Integer(word.slot(1).read().0 as i64),
+            Some(Content::Float) => Value::Float(f64::from_bits(word.slot(1).read().0)),
+            Some(Content::Narrow | Content::Wide | Content::Prefix) => {
+                Value::String(text_of(word).to_str().into())
+            }
+            None if word.is_small_integer() => Value::Integer(word.as_small_integer()),
+            None if word.is_set() && word != Word::VOID => {
+                Value::Float(f64::from_bits(word.as_small_float()))
+            }
+            _ => Value::False,
+        }
     }
 }

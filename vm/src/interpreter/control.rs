@@ -4,8 +4,9 @@ use o42a_bytecode::FunctionId;
 
 use super::slots::{known_outcome, known_target};
 use super::{Cpu, Flow, slow, slow_steps, steps};
-use crate::machine::{At, Cache, Getter, KEEPER_FRAME, Machine, Op, watch};
-use crate::shape::{Definition, Shape, THUNK_ARGUMENTS, THUNK_MEMO, THUNK_VALUE};
+use crate::machine::memos::pass_thunk_arguments;
+use crate::machine::{At, Cache, Getter, KEEPER_FRAME, Machine, Op, causes, watch};
+use crate::shape::{Definition, Shape, THUNK_MEMO, THUNK_VALUE};
 use crate::stack::CELL;
 use crate::word::Word;
 
@@ -48,6 +49,15 @@ pub unsafe fn fail(cpu: &mut Cpu) -> Flow {
     }
 }
 
+#[inline(always)]
+pub unsafe fn fail_for_no_value(cpu: &mut Cpu) -> Flow {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        cpu.machine().causes.valueless();
+        fail(cpu)
+    }
+}
+
 /// Prepares function `c` at its first call, which from then on goes straight there.
 unsafe fn prepare(machine: &mut Machine<'_>, at: At) -> At {
     // SAFETY: only a call has the address of a stub in `k`, and calls lie in writable code.
@@ -82,10 +92,14 @@ steps! {
             for entry in &cache.entries {
                 if std::ptr::eq(entry.shape, shape) {
                     if entry.slot == 0 {
-                        return if entry.code.is_null() { fail(cpu) } else { enter(cpu, entry.code, 8, receiver.0) };
+                        return if entry.code.is_null() { fail_for_no_value(cpu) } else { enter(cpu, entry.code, 8, receiver.0) };
                     }
                     if entry.getter == Getter::Nothing {
                         return Flow::Next;
+                    }
+                    if entry.getter == Getter::Failure {
+                        cpu.machine().causes.suspect_method(FunctionId(entry.slot - 1), receiver);
+                        return fail(cpu);
                     }
                     let word = receiver.slot(entry.slot as usize).read();
                     if entry.getter == Getter::Capture || entry.getter == Getter::Number && !word.is_pointer() {
@@ -107,25 +121,23 @@ steps! {
     RunThunk |cpu, op| {
         let thunk = cpu.at.reference(op.c);
         let Some(shape @ &Shape { definition: Definition::Function(function), .. }) = thunk.shape() else { return fail(cpu) };
-        if thunk.slot(THUNK_VALUE).read() == Word::ABSENT {
-            return fail(cpu);
+        let known = match thunk.slot(THUNK_VALUE).read() {
+            Word::ABSENT => Some(Word::ABSENT),
+            _ => cpu.machine().stamps.recall(thunk.slot(THUNK_MEMO).read()),
+        };
+        match known {
+            Some(outcome) if outcome.is_set() => return cpu.give(outcome.0),
+            Some(_) => {
+                cpu.machine().causes.suspect_thunk(thunk);
+                return fail(cpu);
+            }
+            None => {}
         }
-        if let Some(outcome) = cpu.machine().stamps.recall(thunk.slot(THUNK_MEMO).read()) {
-            return if outcome.is_set() { cpu.give(outcome.0) } else { fail(cpu) };
-        }
-        let (first_scalar, words) = (shape.first_state as usize, shape.words as usize);
-        if cpu.at.frame.wrapping_add(op.a as usize + words * CELL) > cpu.machine().stack.limit {
+        if cpu.at.frame.wrapping_add(op.a as usize + shape.words as usize * CELL) > cpu.machine().stack.limit {
             return slow::<GrowForThunk>();
         }
         cpu.at = cpu.at.push(cpu.machine().code.entry(function));
-        let cell = |number: usize| cpu.at.frame.add(number * CELL).cast::<Word>();
-        for slot in THUNK_ARGUMENTS..first_scalar {
-            cell(slot - THUNK_ARGUMENTS).add(1).write_volatile(thunk.slot(slot).read());
-        }
-        cell(first_scalar - THUNK_ARGUMENTS).add(1).write(thunk);
-        for slot in first_scalar..words {
-            cell(slot - first_scalar).write_volatile(thunk.slot(slot).read());
-        }
+        pass_thunk_arguments(thunk, shape, cpu.at);
         Flow::Moved
     };
 
@@ -202,6 +214,11 @@ slow_steps! {
     GrowFrame |machine, at| machine.grow_stack(at, at.op().k as usize);
     KeeperSucceeded |machine, at| machine.end_keeper(at, true);
     KeeperFailed |machine, at| machine.end_keeper(at, false);
+    Because |machine, at| causes::because(machine, at);
+    Compared |machine, at| causes::compared(machine, at);
+    Blame |machine, at| causes::blame(machine, at);
+    BlameObject |machine, at| causes::blame_object(machine, at);
+    Explain |machine, at| causes::explain(machine, at);
     Count |machine, at| watch::count(machine, at);
     CheckDepth |machine, at| watch::check_depth(machine, at);
     ReadClock |machine, at| watch::read_clock(machine, at);

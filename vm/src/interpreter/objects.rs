@@ -2,7 +2,7 @@
 
 use o42a_bytecode::Kind;
 
-use super::control::{RunThunk, enter, fail};
+use super::control::{RunThunk, enter, fail_for_no_value};
 use super::slots::cached_slot;
 use super::{Flow, slow, slow_steps, steps};
 use crate::machine::heirs;
@@ -70,7 +70,7 @@ steps! {
         let object = S::word(cpu, op.c);
         match cached_slot(op.k, object) {
             slot if slot != 0 && object.slot(slot).read().is_set() => cpu.give(object.slot(slot).read().0),
-            slot if slot != 0 && object.slot(slot).read() == Word::ABSENT => fail(cpu),
+            slot if slot != 0 && object.slot(slot).read() == Word::ABSENT => fail_for_no_value(cpu),
             _ => slow::<LookUpSlowly>(),
         }
     };
@@ -99,7 +99,7 @@ steps! {
             return match shape.content {
                 _ if value.is_set() => cpu.give(value.0),
                 Content::Thunk => slow::<RunThunk>(),
-                _ if value == Word::ABSENT => fail(cpu),
+                _ if value == Word::ABSENT => fail_for_no_value(cpu),
                 _ => slow::<Request>(),
             };
         }

@@ -17,7 +17,13 @@ unsafe fn item_slot(items: Word, index: u64) -> Option<*mut Word> {
 }
 
 steps! {
-    CheckPresent |cpu, op| if cpu.at.reference(op.c).is_set() { Flow::Next } else { cpu.jump() };
+    CheckPresent |cpu, op| {
+        if cpu.at.reference(op.c).is_set() {
+            return Flow::Next;
+        }
+        cpu.machine().causes.absent();
+        cpu.jump()
+    };
 
     /// Register `a` has the size, and `c` what to fill the slots with.
     NewItems |cpu, op| {

@@ -82,7 +82,7 @@ steps! {
     /// Register `a` has the value.
     Keep |cpu, op| {
         let (object, value) = (cpu.at.reference(op.c), cpu.at.reference(op.a));
-        let Some(shape) = object.shape().filter(|it| it.content == Content::Object && it.value_slot >= it.first_state.max(1)) else { return Flow::Next };
+        let Some(shape) = object.shape().filter(|it| it.content == Content::Thunk || it.value_slot >= it.first_state.max(1)) else { return Flow::Next };
         let slot = object.slot(shape.value_slot as usize);
         if cpu.machine().heap.needs_barrier(slot, value) {
             return slow::<KeepInOld>();
@@ -116,6 +116,7 @@ steps! {
         match memo_slot(op.k, object) {
             0 => slow::<RecallSlowly>(),
             slot => match cpu.machine().stamps.recall(object.slot(slot).read()) {
+                Some(Word::ABSENT) => slow::<RecallSlowly>(),
                 Some(outcome) => cpu.give(outcome.0),
                 None => cpu.branch(),
             },

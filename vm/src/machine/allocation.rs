@@ -11,7 +11,8 @@ impl Machine<'_> {
     pub unsafe fn collect(&mut self, at: At, words: usize, is_major: bool) -> Result<(), Full> {
         let top = at.frame.wrapping_add(self.code.extent(at.op));
         let others = self.globals.iter_mut().chain(&mut self.handles).map(std::ptr::from_mut);
-        let roots = self.stack.roots(top, self.code.max_extent).chain(others);
+        let roots =
+            self.stack.roots(top, self.code.max_extent).chain(others).chain(self.causes.roots());
         // SAFETY: these are all the words outside the heap.
         let pause = unsafe { self.heap.collect(roots, words, is_major, self.shapes.size)? };
         self.watch.record(pause);

@@ -40,6 +40,8 @@ pub enum Getter {
     Number,
     /// It only succeeds.
     Nothing,
+    /// It only fails, and says why. The slot is the number of its function, plus one.
+    Failure,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -80,6 +82,12 @@ pub fn method(
     let capture = |layer, position: u32| shape.first_capture(layer).map(|it| it + position);
     let (slot, getter) = match function.map_or(&[][..], |it| &module.functions[it.index()].code) {
         [Fail {}] => return (None, Getter::Capture, None),
+        code if let Some(function) = function
+            && code.iter().find(|it| !matches!(it, Because { .. } | Blame { .. }))
+                == Some(&Fail {}) =>
+        {
+            (Some(function.0 + 1), Getter::Failure)
+        }
         [Return {}] => (Some(u32::MAX), Getter::Nothing),
         &[Capture { to, object: Ref(0), layer, position }, ReturnRef { value }]
             if value.0 == to.0 =>

@@ -4,8 +4,7 @@ use o42a_bytecode::FunctionId;
 
 use super::Machine;
 use super::op::{At, Op};
-use crate::heap::text_of;
-use crate::shape::Content;
+use crate::heap::bare_value;
 use crate::stop::Stop;
 use crate::value::Value;
 use crate::word::Word;
@@ -30,6 +29,7 @@ impl Machine<'_> {
         routine: Routine,
         argument: Option<Handle>,
     ) -> Result<Option<Handle>, Stop> {
+        self.causes.report = None;
         let outer = At { op: self.executor.halts.as_ptr(), frame: self.stack.base() };
         // SAFETY: the stack is never smaller than the slack, and no other frame is in progress.
         unsafe {
@@ -39,8 +39,11 @@ impl Machine<'_> {
             (self.executor.run)(self, inner);
         }
         self.watch.finish(self.heap.allocated());
-        self.stop.take().map_or(Ok(()), Err)?;
         let result = Some(Word(self.result)).filter(|it| *it != Word::ABSENT);
+        if result.is_some() || self.stop.is_some() {
+            self.causes.report = None;
+        }
+        self.stop.take().map_or(Ok(()), Err)?;
         self.handles.extend(result);
         Ok(result.map(|_| Handle(self.handles.len() - 1)))
     }
@@ -72,25 +75,5 @@ impl<'a> Machine<'a> {
     pub fn shape_at(&self, handle: Handle) -> &'a crate::shape::Shape {
         // SAFETY: a handle is a root.
         unsafe { self.shape_of(self.handles[handle.0]) }
-    }
-}
-
-/// # Safety
-/// The word is valid: nothing has been allocated since it was read.
-unsafe fn bare_value(word: Word) -> Value {
-    // SAFETY: a boxed number has its bits in the second word.
-    unsafe {
-        match word.shape().map(|it| it.content) {
-            Some(Content::Integer) => Value::Integer(word.slot(1).read().0 as i64),
-            Some(Content::Float) => Value::Float(f64::from_bits(word.slot(1).read().0)),
-            Some(Content::Narrow | Content::Wide | Content::Prefix) => {
-                Value::String(text_of(word).to_str().into())
-            }
-            None if word.is_small_integer() => Value::Integer(word.as_small_integer()),
-            None if word.is_set() && word != Word::VOID => {
-                Value::Float(f64::from_bits(word.as_small_float()))
-            }
-            _ => Value::False,
-        }
     }
 }

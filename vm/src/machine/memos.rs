@@ -4,12 +4,13 @@
 //! each write by a `touch` of its store. A value that has observed no store is kept as it is. Any
 //! other lies in a memo, with the stores and the time, and holds until one of them is touched.
 
-use o42a_bytecode::VOLATILE;
+use o42a_bytecode::{FunctionId, VOLATILE};
 
-use super::cache::Wanted;
+use super::cache::{Cache, Wanted};
 use super::op::At;
 use super::{Machine, is_allocated};
 use crate::shape::{self, Content, Shape, THUNK_ARGUMENTS, THUNK_MEMO, THUNK_VALUE};
+use crate::stack::CELL;
 use crate::word::Word;
 
 pub struct Stamps {
@@ -112,12 +113,36 @@ impl Stamps {
     }
 }
 
-/// Lets a thunk that will not run again go of its arguments.
+/// Puts the arguments of a thunk, and then the thunk itself, in the first registers of a frame.
+///
+/// # Safety
+/// The word is a thunk of that shape, and the frame has room for as many cells as it has words.
+#[inline(always)]
+pub unsafe fn pass_thunk_arguments(thunk: Word, shape: &Shape, callee: At) {
+    let (first_scalar, words) = (shape.first_state as usize, shape.words as usize);
+    // SAFETY: passed on to the caller.
+    unsafe {
+        let cell = |number: usize| callee.frame.add(number * CELL).cast::<Word>();
+        for slot in THUNK_ARGUMENTS..first_scalar {
+            cell(slot - THUNK_ARGUMENTS).add(1).write_volatile(thunk.slot(slot).read());
+        }
+        cell(first_scalar - THUNK_ARGUMENTS).add(1).write(thunk);
+        for slot in first_scalar..words {
+            cell(slot - first_scalar).write_volatile(thunk.slot(slot).read());
+        }
+    }
+}
+
+/// Lets a thunk that has its value go of its arguments. One that has failed may have to say why.
 ///
 /// # Safety
 /// The word is a thunk of that shape.
 #[inline(always)]
 pub unsafe fn release_arguments(thunk: Word, shape: &Shape) {
+    // SAFETY: passed on to the caller.
+    if !unsafe { thunk.slot(THUNK_VALUE).read() }.is_set() {
+        return;
+    }
     for slot in THUNK_ARGUMENTS..shape.first_state as usize {
         // SAFETY: passed on to the caller.
         unsafe { thunk.slot(slot).write_volatile(Word::VOID) };
@@ -144,13 +169,16 @@ unsafe fn memo_slot(machine: &mut Machine<'_>, at: At) -> Option<usize> {
 pub unsafe fn recall(machine: &mut Machine<'_>, at: At) -> At {
     // SAFETY: the slot is one of the object's shape.
     unsafe {
-        let content = match memo_slot(machine, at) {
-            None => return machine.halt_full(at),
-            Some(0) => Word::UNSET,
-            Some(slot) => at.reference(at.op().c).slot(slot).read(),
-        };
+        let Some(slot) = memo_slot(machine, at) else { return machine.halt_full(at) };
+        let object = at.reference(at.op().c);
+        let content = if slot == 0 { Word::UNSET } else { object.slot(slot).read() };
         match machine.stamps.recall(content) {
-            Some(outcome) => machine.give(at, Ok(outcome)),
+            Some(outcome) => {
+                if let (Word::ABSENT, Some(site)) = (outcome, (*(at.op().k as *const Cache)).site) {
+                    machine.causes.suspect_recall(FunctionId(site.function), object, slot as u32);
+                }
+                machine.give(at, Ok(outcome))
+            }
             None => at.jump(),
         }
     }

@@ -120,17 +120,32 @@ impl Machine<'_> {
                 _ if object == Word::VOID => {
                     // The request that builds a global may do what no later one does.
                     self.stamps.observed |= VOLATILE;
+                    if outcome == Word::ABSENT {
+                        self.causes.keep_for_global(slot - 1);
+                    }
                     self.globals[slot - 1] = outcome
                 }
                 _ => self.heap.store(object.slot(slot), outcome),
             }
-            self.give_or_fail(at.caller(), outcome)
+            if has_succeeded {
+                self.give_or_fail(at.caller(), outcome)
+            } else {
+                self.fail(at.caller())
+            }
         }
     }
 
     unsafe fn give_or_fail(&mut self, at: At, outcome: Word) -> At {
         // SAFETY: the instruction is call-like.
-        unsafe { if outcome.is_set() { self.give(at, Ok(outcome)) } else { self.fail(at) } }
+        unsafe {
+            if outcome.is_set() { self.give(at, Ok(outcome)) } else { self.fail_for_no_value(at) }
+        }
+    }
+
+    unsafe fn fail_for_no_value(&mut self, at: At) -> At {
+        self.causes.valueless();
+        // SAFETY: the instruction is call-like.
+        unsafe { self.fail(at) }
     }
 
     /// `c` is the number of the global.
@@ -146,6 +161,10 @@ impl Machine<'_> {
                     index + 1,
                     false,
                 ),
+                Word::ABSENT => {
+                    self.causes.recall_for_global(index);
+                    self.fail(at)
+                }
                 known => self.give_or_fail(at, known),
             }
         }
@@ -190,7 +209,7 @@ impl Machine<'_> {
             };
             let slot = if is_allocated(object) { entry.slot as usize } else { 0 };
             match if slot == 0 { Word::UNSET } else { object.slot(slot).read() } {
-                Word::UNSET if entry.code.is_null() => self.fail(at),
+                Word::UNSET if entry.code.is_null() => self.fail_for_no_value(at),
                 Word::UNSET => self.call(at, entry.code, object, slot, false),
                 known => self.give_or_fail(at, known),
             }
@@ -221,7 +240,7 @@ impl Machine<'_> {
             let receiver = at.reference(at.op().c);
             match self.find(at, receiver, Wanted::Method) {
                 None => self.halt_full(at),
-                Some(entry) if entry.code.is_null() => self.fail(at),
+                Some(entry) if entry.code.is_null() => self.fail_for_no_value(at),
                 Some(entry) => self.call(at, entry.code, receiver, 0, false),
             }
         }
@@ -233,7 +252,7 @@ impl Machine<'_> {
         unsafe {
             match self.find(at, at.reference(8), Wanted::Method) {
                 None => self.halt_full(at),
-                Some(entry) if entry.code.is_null() => self.fail(at.caller()),
+                Some(entry) if entry.code.is_null() => self.fail_for_no_value(at.caller()),
                 Some(entry) => At { op: entry.code, ..at },
             }
         }

@@ -8,6 +8,7 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::slice::from_raw_parts;
 
+use crate::failure::Failure;
 use crate::hashing;
 use crate::heap::{Full, Text, integer_of, is_same_value, string_words, text_of};
 use crate::host::Host;
@@ -22,7 +23,7 @@ pub type Native = unsafe fn(&mut Machine<'_>, At) -> At;
 
 /// Gives each native of the table an entry of its own, into which it can be inlined.
 macro_rules! entries {
-    ($($(#[doc = $doc:literal])+ $name:ident $takes:tt $(-> $gives:ident)? $(, $flag:ident)+;)*) => {
+    ($($(#[doc = $doc:literal])+ $name:ident $takes:tt $(-> $gives:ident)? $(, $flag:ident $($why:literal)?)+;)*) => {
         &[$({
             #[allow(unsafe_code)]
             unsafe fn entry(machine: &mut $crate::machine::Machine<'_>, at: $crate::machine::At) -> $crate::machine::At {
@@ -151,6 +152,10 @@ impl Call<'_, '_> {
 
     pub fn state(&mut self) -> &mut NativeState {
         &mut self.machine.natives
+    }
+
+    pub fn failure(&self) -> Option<&Failure> {
+        self.machine.causes.report.as_ref()
     }
 
     pub fn hash_key(&self) -> &hashing::Key {

@@ -22,6 +22,20 @@ pub fn report_failure(call: &mut Call<'_, '_>) -> Outcome {
     Ok(Given::NOTHING)
 }
 
+pub fn report_assertion(call: &mut Call<'_, '_>) -> Outcome {
+    call.state().failures += 1;
+    let cause = call.failure().map_or(String::new(), |it| format!(": {it}"));
+    let text = format!("ERROR: {}{cause}\n", call.text(0).to_str());
+    call.host().print_error(&text).map_err(Stop::Output)?;
+    Ok(Given::NOTHING)
+}
+
+pub fn print_report(call: &mut Call<'_, '_>) -> Outcome {
+    let text = call.failure().map_or(String::new(), |it| format!("error: {it}\n"));
+    call.host().print_error(&text).map_err(Stop::Output)?;
+    Ok(Given::NOTHING)
+}
+
 pub fn count_failures(call: &mut Call<'_, '_>) -> Outcome {
     Ok(Given::integer(call.state().failures))
 }

@@ -67,6 +67,7 @@ macro_rules! by_number {
 
 // These come after the macros, which they use.
 mod arithmetic;
+mod causes;
 mod control;
 mod objects;
 mod storage;
@@ -260,6 +261,11 @@ pub fn select(writer: &mut Writer<'_, '_>, instruction: &Instruction) -> Result<
         | Instruction::Depend { .. }
         | Instruction::Memoize { .. }
         | Instruction::Touch { .. } => thunks::select(writer, instruction)?,
+        Instruction::Because { .. }
+        | Instruction::Compared { .. }
+        | Instruction::Blame { .. }
+        | Instruction::BlameObject { .. }
+        | Instruction::Explain {} => causes::select(writer, instruction),
         _ => objects::select(writer, instruction)?,
     }
     Ok(())

@@ -9,6 +9,7 @@ use o42a_bytecode::{
     FunctionId, Instruction, NATIVES, NativeEffect, NativeType, Ref, RegisterFile, Scalar,
 };
 
+use super::cycles::cycles;
 use super::points_to::{Atom, Edge, Origin, PointsTo};
 use crate::lower::mir::{Access, Module, NEXT, Stores, is_reference, number, target, written};
 
@@ -113,6 +114,8 @@ struct Analysis<'m, 'a> {
     /// By function.
     callees: Vec<Vec<(FunctionId, Edge)>>,
     callers: Vec<Vec<FunctionId>>,
+    /// A number that it shares with those that it calls and that call it.
+    cycles: Vec<usize>,
     /// The functions of the thunks that it makes.
     delayed: Vec<Vec<FunctionId>>,
 }
@@ -171,7 +174,8 @@ impl<'m, 'a> Analysis<'m, 'a> {
             _ => Stores::one(numbers.next().unwrap_or(0)),
         });
         let (stores, reach, mutable) = (stores.collect(), Vec::new(), Stores::ALL);
-        Analysis { module, points_to, stores, reach, mutable, callees, callers, delayed }
+        let cycles = cycles(&callees);
+        Analysis { cycles, module, points_to, stores, reach, mutable, callees, callers, delayed }
     }
 
     fn ids(&self) -> impl DoubleEndedIterator<Item = FunctionId> + use<> {
@@ -395,19 +399,23 @@ impl<'m, 'a> Analysis<'m, 'a> {
             if is_done[id.index()] || !callees.all(|it| is_done[it.index()]) {
                 return false;
             }
-            let lines = self.module.functions[id.index()].instructions();
+            let function = &self.module.functions[id.index()];
+            let lines = function.instructions();
             let outcomes =
                 lines.zip(&self.points_to.outcomes[id.index()]).filter(|it| it.1.is_reached);
-            costs[id.index()] = outcomes.fold(0, |sum: u32, ((at, instruction), outcome)| {
-                let callees = outcome.callees.iter().filter(|it| counts(it.1));
-                let inner = match instruction {
-                    _ if target(instruction).is_some_and(|it| it <= at) => UNBOUNDED,
-                    Instruction::NewItems { size: Scalar::Constant(..=1000), .. } => 0,
-                    Instruction::NewItems { .. } => UNBOUNDED,
-                    _ => callees.map(|it| costs[it.0.index()]).max().unwrap_or(0),
-                };
-                sum.saturating_add(inner).saturating_add(1)
-            });
+            costs[id.index()] = outcomes.filter(|it| !function.lines[it.0.0].is_note()).fold(
+                0,
+                |sum: u32, ((at, instruction), outcome)| {
+                    let callees = outcome.callees.iter().filter(|it| counts(it.1));
+                    let inner = match instruction {
+                        _ if target(instruction).is_some_and(|it| it <= at) => UNBOUNDED,
+                        Instruction::NewItems { size: Scalar::Constant(..=1000), .. } => 0,
+                        Instruction::NewItems { .. } => UNBOUNDED,
+                        _ => callees.map(|it| costs[it.0.index()]).max().unwrap_or(0),
+                    };
+                    sum.saturating_add(inner).saturating_add(1)
+                },
+            );
             is_done[id.index()] = true;
             true
         });
@@ -448,6 +456,7 @@ impl<'m, 'a> Analysis<'m, 'a> {
                 access.is_quiet &= all.is_silent() && all.reads.is_empty() && cost <= QUICK;
                 if matches!(edge, Edge::Always | Edge::Forced) {
                     access.calls = true;
+                    access.recurs |= self.cycles[callee.index()] == self.cycles[id.index()];
                     access.reads |= all.reads;
                     access.is_repeatable &= !all.has_effect() && is_shareable;
                     // The first run may change what it has read.

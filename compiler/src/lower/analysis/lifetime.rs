@@ -125,6 +125,7 @@ impl<'m, 'a> Lifetimes<'m, 'a> {
                 | Peek { .. }
                 | UnboxInteger { .. }
                 | UnboxFloat { .. } => {}
+                Keep { object, value } if object == register && value != register => {}
                 Force { .. } | PeekTarget { .. } if is_target => {}
                 MoveRef { to, .. } | Force { to, .. } | PeekTarget { to, .. } => {
                     found.next.push(Holder { register: Ref(to.0), ..holder })

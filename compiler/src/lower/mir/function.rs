@@ -3,19 +3,17 @@
 use std::rc::Rc;
 
 use o42a_bytecode::{
-    ClassId, Instruction, Kind, Label, NATIVES, NativeEffect, NativeType, Ref, RegisterFile,
-    Signature,
+    ClassId, Instruction, Kind, NATIVES, NativeEffect, NativeType, Ref, RegisterFile, Signature,
 };
 
 use super::*;
-
-/// The label of an instruction that cannot fail.
-pub const NEXT: Label = Label(u32::MAX);
 
 #[derive(Clone)]
 pub struct Function {
     pub name: NameId,
     pub role: Role,
+    /// Its failure may come to be reported.
+    pub is_reported: bool,
     /// Those of each file take its arguments in this order.
     pub parameters: Vec<Register>,
     pub result: Option<RegisterFile>,
@@ -71,6 +69,8 @@ pub struct Access {
     pub is_quiet: bool,
     /// It may run code that is not an initializer.
     pub calls: bool,
+    /// What it calls may come to call the present function.
+    pub recurs: bool,
 }
 
 /// Why the source at a place is not as fast as it might be.
@@ -109,6 +109,12 @@ impl Line {
         self.replace(Instruction::Jump { target: NEXT });
     }
 
+    /// Whether it only says why something fails.
+    pub fn is_note(&self) -> bool {
+        use Instruction::*;
+        matches!(self.instruction, Because { .. } | Blame { .. } | BlameObject { .. })
+    }
+
     pub fn is_gap(&self) -> bool {
         self.instruction == Instruction::Jump { target: NEXT }
     }
@@ -127,6 +133,7 @@ impl Access {
         is_repeatable: true,
         is_quiet: true,
         calls: false,
+        recurs: false,
     };
     pub fn of_opcode(instruction: &Instruction) -> Access {
         use Instruction::*;
@@ -134,7 +141,7 @@ impl Access {
         let quiet = Access { is_quiet: true, ..nothing };
         let pure = Access::PURE;
         let writing = Access { writes: all, outer_writes: all, ..nothing };
-        let unknown = Access { reads: all, acts: true, calls: true, ..writing };
+        let unknown = Access { reads: all, acts: true, calls: true, recurs: true, ..writing };
         match instruction {
             Call { .. } | Invoke { .. } | Value { .. } | Deref { .. } | Force { .. } => unknown,
             TailCall { .. } | TailInvoke { .. } => unknown,
@@ -154,7 +161,12 @@ impl Access {
             Item { .. } | Peek { .. } => Access { reads: all, ..pure },
             Assign { .. } | SetItem { .. } => writing,
             New { .. } | Link { .. } | Delay { .. } | NewItems { .. } | Recall { .. } => quiet,
-            Absent { .. } => quiet,
+            Absent { .. }
+            | Because { .. }
+            | Compared { .. }
+            | Blame { .. }
+            | BlameObject { .. } => quiet,
+            Explain {} => nothing,
             Derive { .. } | Mix { .. } | Field { .. } | Eager { .. } => quiet,
             Keep { .. } | Remember { .. } | Save { .. } | Restore { .. } => nothing,
             Observe { .. } | Depend { .. } | Memoize { .. } | Touch { .. } => nothing,
@@ -169,7 +181,16 @@ impl Function {
     pub fn new(name: NameId, signature: Signature) -> Self {
         let Signature { scalars, refs, result } = signature;
         let parameters = (0..scalars).map(scalar).chain((0..refs).map(reference)).collect();
-        Function { name, role: Role::Plain, parameters, result, lines: Vec::new(), scalars, refs }
+        Function {
+            name,
+            role: Role::Plain,
+            is_reported: true,
+            parameters,
+            result,
+            lines: Vec::new(),
+            scalars,
+            refs,
+        }
     }
 
     pub fn signature(&self) -> Signature {
@@ -183,6 +204,26 @@ impl Function {
 
     pub fn reference_parameters(&self) -> impl Iterator<Item = Ref> {
         self.parameters.iter().filter(|&&it| is_reference(it)).map(|&it| Ref(number(it)))
+    }
+
+    /// How many lines it has, without the notes of failures and the ways out of those.
+    pub fn size(&self) -> usize {
+        let notes = self.lines.windows(2).filter(|it| it[0].is_note());
+        self.lines.len()
+            - notes.map(|it| 1 + usize::from(!it[1].instruction.falls_through())).sum::<usize>()
+    }
+
+    /// Where a failure that goes to a position ends up, past its notes.
+    pub fn past_notes(&self, mut at: usize) -> usize {
+        loop {
+            match self.lines[at].instruction {
+                Instruction::Jump { target } if target != NEXT && target.index() > at => {
+                    at = target.index()
+                }
+                _ if self.lines[at].is_note() => at += 1,
+                _ => return at,
+            }
+        }
     }
 
     /// More than any register.

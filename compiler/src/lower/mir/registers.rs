@@ -1,8 +1,9 @@
 //! The registers and labels that an instruction names.
 
-use o42a_bytecode::{Instruction, Operand, OperandMut, Ref, Scalar, ToRef, ToScalar};
+use o42a_bytecode::{Instruction, Label, Operand, OperandMut, Ref, Scalar, ToRef, ToScalar};
 
-use super::NEXT;
+/// The label of an instruction that cannot fail.
+pub const NEXT: Label = Label(u32::MAX);
 
 /// A register of either file: twice its number, and one more for a reference register.
 pub type Register = usize;

@@ -24,6 +24,15 @@ pub fn mark_cold(function: &mut Function) {
             is_warm[at + 1] |= line.instruction.falls_through();
         }
     }
+    // So are those that lead straight to the note of a cause.
+    for at in (1..function.lines.len()).rev() {
+        let [before, line] = &mut function.lines[at - 1..=at] else { continue };
+        line.is_cold |= line.is_note();
+        before.is_cold |= line.is_cold
+            && target(&before.instruction).is_none()
+            && before.instruction.falls_through()
+            && at > 1;
+    }
 }
 
 /// No other pass may follow.

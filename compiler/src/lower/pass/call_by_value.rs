@@ -54,6 +54,12 @@ pub fn evaluate_early(module: &mut Module<'_>, points_to: &PointsTo, effects: &E
             out.bind(fail);
             out.turn_cold();
             // To compute it again would double the work at each level of a recursion.
+            if early == Early::Certain && module.functions[function.index()].is_reported {
+                // It runs again only if the cause of its failure is asked for.
+                out.emit(Instruction::Delay { to, class, function, scalars, refs });
+                let value = out.load(|to| Instruction::Absent { to });
+                return out.emit(Instruction::Keep { object: Ref(to.0), value });
+            }
             if early == Early::Certain {
                 let global = speculation.failed_thunk(module, class, line.place);
                 return out.emit(Instruction::Global { to, global, fail: NEXT });

@@ -11,13 +11,21 @@ use crate::lower::mir::Module;
 pub fn build_once(module: &mut Module<'_>, effects: &Effects) -> bool {
     let mut has_changed = false;
     for global in std::mem::take(&mut module.thunk_globals) {
-        let builder = &mut module.globals[global.index()];
+        let builder = module.globals[global.index()];
         if let Instruction::Delay { function, .. } =
             module.functions[builder.index()].lines[0].instruction
             && let value = effects[function]
             && value.is_constant()
         {
-            *builder = function;
+            let mut function = module.functions[function.index()].clone();
+            // The VM then keeps the cause with the failure.
+            function.rewrite(|out, _, line| {
+                if line.instruction == (Instruction::Fail {}) {
+                    out.emit(Instruction::Explain {});
+                }
+                out.keep(line);
+            });
+            module.globals[global.index()] = module.add_function(function);
             has_changed = true;
         }
     }

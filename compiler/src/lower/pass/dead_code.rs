@@ -128,6 +128,8 @@ pub fn remove_overwritten(function: &mut Function) {
 pub fn merge_checks(function: &mut Function) {
     use Instruction::*;
     let (joins, writes) = (function.joins(), function.writes());
+    let ends: Vec<_> =
+        function.instructions().map(|it| target(it.1).map(|to| function.past_notes(to))).collect();
     for at in 0..function.lines.len() {
         let ([.., line], rest) = function.lines.split_at_mut(at + 1) else { continue };
         let check @ (CheckPresent { .. } | CheckIndex { .. } | BranchFloat { .. }) =
@@ -135,10 +137,10 @@ pub fn merge_checks(function: &mut Function) {
         else {
             continue;
         };
-        let run = rest.iter_mut().zip(&joins[at + 1..]).take(CHECK_REACH).take_while(|it| !it.1);
-        for (next, _) in run.filter(|it| !it.0.is_gap()) {
-            let jumps = target(&next.instruction);
-            if jumps.is_some() && jumps != target(check) {
+        let run = rest.iter_mut().zip(at + 1..).take(CHECK_REACH).take_while(|it| !joins[it.1]);
+        for (next, later) in run.filter(|it| !it.0.is_gap()) {
+            let jumps = ends[later];
+            if jumps.is_some() && jumps != ends[at] {
                 break;
             }
             if jumps.is_some() && absorbs(&mut next.instruction, check) {

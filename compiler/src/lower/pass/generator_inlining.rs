@@ -71,7 +71,7 @@ fn local_generators(
         let (New { to, class, .. } | Link { to, class, .. }) = *instruction else { return None };
         let generator = &module.functions[module.classes[class.index()].definition?.index()];
         let is_quick = generator.role == Role::Generator { is_reentrant: false };
-        (is_quick && generator.lines.len() <= MAX_LINES).then_some((at, to, generator))
+        (is_quick && generator.size() <= MAX_LINES).then_some((at, to, generator))
     });
     let made: Vec<_> =
         made.filter(|_| function.role != Role::Generator { is_reentrant: true }).collect();

@@ -36,7 +36,8 @@ pub fn inline(module: &mut Module<'_>) {
                 _ if in_loops[at] || is_recursive => IN_LOOP,
                 _ => SMALL,
             };
-            room = room.checked_sub(code.lines.len()).filter(|_| code.lines.len() <= limit)?;
+            let size = Some(code.size()).filter(|&it| it <= limit)?;
+            room = room.checked_sub(size)?;
             Some((at, code.clone()))
         };
         let mut chosen: FxHashMap<_, _> = function.instructions().filter_map(choose).collect();

@@ -14,7 +14,7 @@ const MAX_LINES: usize = 600;
 
 /// The function must have been simplified.
 pub fn split_failures(function: &mut Function) {
-    if function.lines.len() > MAX_LINES || function.is_generator() {
+    if function.size() > MAX_LINES || function.is_generator() {
         return;
     }
     let exits = repeated_requests(function);
@@ -53,7 +53,8 @@ fn repeated_requests(function: &Function) -> Vec<usize> {
         };
         let repeats =
             |&later: &usize| later > at && requested(&function.lines[later].instruction).is_some();
-        let goes_on = |to: usize| function.lines[to].instruction != Instruction::Fail {};
+        let goes_on =
+            |to: usize| function.lines[function.past_notes(to)].instruction != Instruction::Fail {};
         !line.is_cold
             && line.access().is_repeatable
             && writes[reference(object.0)] == 1

@@ -2,7 +2,7 @@
 //!
 //! The thunk then never leaves the method, so it need not be made, and the object can keep the value.
 
-use o42a_bytecode::{FunctionId, Instruction, Output, SelectorId};
+use o42a_bytecode::{FunctionId, Instruction, Label, Output, SelectorId};
 use rustc_hash::FxHashMap;
 
 use crate::lower::mir::*;
@@ -43,7 +43,7 @@ fn requested_invokes(function: &Function) -> Vec<(usize, SelectorId)> {
                 &Instruction::Invoke { selector, result: Output::Ref(to), fail, .. },
                 &Instruction::Value { object, fail: otherwise, .. },
             ) if object.0 == to.0
-                && fail == otherwise
+                && is_same_failure(function, fail, otherwise)
                 && readers[to.index()] == [at + 1]
                 && !joins[at + 1] =>
             {
@@ -53,6 +53,16 @@ fn requested_invokes(function: &Function) -> Vec<(usize, SelectorId)> {
         }
     });
     pairs.collect()
+}
+
+fn is_same_failure(function: &Function, one: Label, other: Label) -> bool {
+    let way = |label: Label| &function.lines[label.index()..=function.past_notes(label.index())];
+    let notes = |label| way(label).iter().take_while(|it| it.is_note()).map(|it| &it.instruction);
+    one == other
+        || one != NEXT
+            && other != NEXT
+            && function.past_notes(one.index()) == function.past_notes(other.index())
+            && notes(one).eq(notes(other))
 }
 
 fn join(function: &mut Function, at: usize, fused: SelectorId) {
@@ -79,7 +89,7 @@ fn requesting_selector(
             .chain(selector.fallback)
             .map(|it| &module.functions[it.index()])
     };
-    let size: usize = all().map(|it| it.lines.len()).sum();
+    let size: usize = all().map(|it| it.size()).sum();
     if size > MAX_LINES || !all().any(returns_new_thunk) || all().any(Function::is_generator) {
         return None;
     }

@@ -102,13 +102,15 @@ impl Speculation {
             return cost.map(|it| (copy, it));
         }
         let original = &module.functions[id.0.index()];
-        if self.depth > REACH.1 || original.lines.len() > 4 * REACH.0 || original.is_generator() {
+        if self.depth > REACH.1 || original.size() > 4 * REACH.0 || original.is_generator() {
             return None;
         }
         self.costs.insert(id, None);
         let mut function = Function { role: Role::Speculative, ..original.clone() };
         self.depth += 1;
-        let failed = id.1.map(|class| self.failed_thunk(module, class, function.lines[0].place));
+        // A thunk that has failed says nothing of the cause, so where that matters the copy gives up.
+        let class = id.1.filter(|_| !function.is_reported);
+        let failed = class.map(|class| self.failed_thunk(module, class, function.lines[0].place));
         let cost = self.cut(module, &mut function, failed);
         self.depth -= 1;
         if cost > REACH.0 || !function.instructions().any(|it| is_return(it.1)) {
@@ -157,6 +159,7 @@ impl Speculation {
             let is_safe = access.is_quiet && !access.calls;
             // A callee that gives up must not look like one that has failed, so both give up here.
             let instead = match line.instruction.clone() {
+                _ if line.is_note() => return,
                 Call { function, result, scalars, refs, fail: otherwise } => {
                     let original = self.originals.get(&function).copied();
                     let copy = self.copy(module, original.unwrap_or((function, None)));

@@ -17,7 +17,10 @@ fn is_last(function: &Function, at: usize) -> bool {
         (Output::Ref(to), ReturnRef { value }) => *value == Ref(to.0),
         _ => false,
     };
-    let fails = fail == NEXT || function.lines[fail.index()].instruction == Fail {};
+    // A report leaves out such a call only where a recursion might otherwise fill the stack.
+    let recurs = function.lines[at].access().recurs;
+    let end = |fail: Label| if recurs { function.past_notes(fail.index()) } else { fail.index() };
+    let fails = fail == NEXT || function.lines[end(fail)].instruction == Fail {};
     returns && fails && !function.is_generator()
 }
 

@@ -8,7 +8,7 @@ use o42a_bytecode::{Instruction, Kind, Label, Ref, Scalar, ToRef, ToScalar};
 use rustc_hash::FxHashMap;
 
 use super::form::ClassId;
-use crate::lower::mir::{Line, PlaceId, Register, Remark, each_read, target};
+use crate::lower::mir::{ExcerptId, Line, NEXT, PlaceId, Register, Remark, each_read, target};
 use crate::table::{Table, ids};
 
 ids! { SpliceId, SwitchId }
@@ -57,10 +57,19 @@ pub struct Code {
     /// Whether the next instruction can be reached.
     pub live: bool,
     pub place: PlaceId,
+    /// Whether failures get notes at all.
+    pub explains: bool,
+    /// The innermost piece of the user's source that fails if the next instruction does.
+    pub excerpt: Option<ExcerptId>,
+    /// By its label, each way out for a failure: its notes, and a jump.
+    detours: FxHashMap<Label, Vec<Line>>,
+    /// Those that have nothing but a `blame`.
+    blames: FxHashMap<(ExcerptId, Label), Label>,
 }
 
 impl Code {
-    pub fn new(place: PlaceId) -> Self {
+    pub fn new(place: PlaceId, explains: bool) -> Self {
+        let (excerpt, detours, blames) = Default::default();
         let (items, splices, inner, enclosing, switches, demands, used) = Default::default();
         let (scalars, refs, count) = (0, 0, 0);
         Code {
@@ -76,6 +85,10 @@ impl Code {
             count,
             live: true,
             place,
+            explains,
+            excerpt,
+            detours,
+            blames,
         }
     }
 
@@ -83,14 +96,85 @@ impl Code {
         self.emit_with(instruction, None);
     }
 
-    pub fn emit_with(&mut self, instruction: Instruction, remark: Option<Remark>) {
+    pub fn emit_with(&mut self, mut instruction: Instruction, remark: Option<Remark>) {
         if !self.live {
             return;
         }
-        target(&instruction).into_iter().for_each(|label| self.used[label] = true);
+        if let Instruction::Call { fail, .. }
+        | Instruction::Invoke { fail, .. }
+        | Instruction::Value { fail, .. }
+        | Instruction::Deref { fail, .. }
+        | Instruction::Force { fail, .. }
+        | Instruction::Lookup { fail, .. }
+        | Instruction::Global { fail, .. } = &mut instruction
+        {
+            *fail = self.blaming(*fail);
+        }
+        let mut way = target(&instruction);
+        while let Some(label) = way {
+            self.used[label] = true;
+            way = self
+                .detours
+                .get(&Label(label as u32))
+                .and_then(|it| target(&it.last()?.instruction));
+        }
         self.live = instruction.falls_through();
         self.count += usize::from(self.live);
         self.items.push(Item::Line(Line { remark, ..Line::new(instruction, self.place) }));
+    }
+
+    /// A label that leads to `fail` by way of a note, and blames the present excerpt.
+    pub fn noting(&mut self, note: Instruction, fail: Label) -> Label {
+        if !self.explains || fail == NEXT {
+            return fail;
+        }
+        let blame = self.excerpt.map(blame);
+        self.detour([note].into_iter().chain(blame), fail)
+    }
+
+    /// As `noting`, for a failure whose cause has been noted already.
+    pub fn blaming(&mut self, fail: Label) -> Label {
+        let Some(excerpt) = self.excerpt.filter(|_| self.explains && fail != NEXT) else {
+            return fail;
+        };
+        if let Some(&known) = self.blames.get(&(excerpt, fail)) {
+            return known;
+        }
+        let label = self.detour([blame(excerpt)].into_iter(), fail);
+        self.blames.insert((excerpt, fail), label);
+        label
+    }
+
+    fn detour(&mut self, notes: impl Iterator<Item = Instruction>, target: Label) -> Label {
+        let label = self.label();
+        let lines = notes.chain([Instruction::Jump { target }]);
+        self.detours.insert(
+            label,
+            lines.map(|it| Line { is_cold: true, ..Line::new(it, self.place) }).collect(),
+        );
+        label
+    }
+
+    /// Emits a note that is on the way of all paths.
+    pub fn emit_note(&mut self, note: Instruction) {
+        if self.explains && self.live {
+            self.items.push(Item::Line(Line::new(note, self.place)));
+        }
+    }
+
+    /// Adds to the items of a whole function the ways out that they take.
+    pub fn add_detours(&mut self, items: &mut Vec<Item>) {
+        let mut next = 0;
+        while let Some(item) = items.get(next) {
+            if let Item::Line(line) = item
+                && let Some(label) = target(&line.instruction).map(|it| Label(it as u32))
+                && let Some(lines) = self.detours.remove(&label)
+            {
+                items.push(Item::Label(label));
+                items.extend(lines.into_iter().map(Item::Line));
+            }
+            next += 1;
+        }
     }
 
     pub fn note(&mut self, note: Note) {
@@ -254,4 +338,8 @@ impl Code {
         }
         flat
     }
+}
+
+fn blame(excerpt: ExcerptId) -> Instruction {
+    Instruction::Blame { excerpt: o42a_bytecode::ExcerptId(excerpt.0) }
 }

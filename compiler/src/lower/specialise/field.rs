@@ -5,8 +5,9 @@
 
 use o42a_bytecode as bytecode;
 use o42a_bytecode::layering::add_field_layers;
-use o42a_bytecode::{Instruction, Kind, Label, Ref};
+use o42a_bytecode::{Cause, Instruction, Kind, Label, Ref};
 
+use super::cause;
 use super::form::Static;
 use super::known::{Backing, Base, Env, Layer, ObjectId, Step, Val};
 use super::unit::Synthetic;
@@ -251,7 +252,7 @@ pub fn build_field(
     let members: Vec<_> =
         holders.iter().filter_map(|&it| Some((it, cx.unit.body(it).member(key)?))).collect();
     let Some(last) = members.iter().rposition(|it| it.1.ancestor.is_some()) else {
-        return cx.code.jump(fail);
+        return cause::fail_for(cx, Cause::Valueless, fail);
     };
     let (holder, member) = members[last];
     if let Val::Object(id) = owner

@@ -62,6 +62,9 @@ fn function(cx: &mut Specialiser<'_, '_>, job: &Job, signature: Signature, is_ge
         cx.code.emit(instruction);
     }
     cx.code.bind(fail, true);
+    if matches!(job, Job::Entry | Job::Export(_)) {
+        cx.code.emit_note(Instruction::Explain {});
+    }
     cx.code.emit(Instruction::Fail {});
 }
 

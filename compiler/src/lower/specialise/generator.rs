@@ -35,10 +35,12 @@ pub fn resume(
         subroutine.requests.push([succeeded, failed]);
         cx.code.set(subroutine.way_back, subroutine.requests.len() as i64 - 1);
         cx.code.jump::<()>(subroutine.entry);
+        let value = subroutine.value.content();
         cx.code.bind(failed, true);
+        let fail = cx.code.blaming(fail);
         cx.code.jump::<()>(fail);
         cx.code.bind(succeeded, true);
-        Some(subroutine.value.content())
+        Some(value)
     };
     let kind = cx.object(id).traits.kind;
     state::either(cx, id, kind, if_virtual, |cx, object| cx.request(object, kind, fail))
@@ -54,11 +56,14 @@ fn write_subroutine(cx: &mut Specialiser<'_, '_>, id: ObjectId) {
     cx.state(id).running = true;
     cx.loops += 1;
     cx.code.bind(entry, true);
+    // Each request adds its own.
+    let excerpt = cx.code.excerpt.take();
     if let Some(given) = cx.inline(id, Some(resume), failed) {
         slot::write_slot(cx, value, given, Reason::Returned);
         cx.code.jump::<()>(succeeded);
     }
     cx.loops -= 1;
+    cx.code.excerpt = excerpt;
     cx.code.end_apart(code, outer);
     let index = cx.generators.len();
     let state = cx.state(id);
@@ -93,5 +98,6 @@ pub fn flatten(cx: &mut Specialiser<'_, '_>) -> Vec<Item> {
         }
     }
     items.append(&mut cx.code.items);
+    cx.code.add_detours(&mut items);
     items
 }

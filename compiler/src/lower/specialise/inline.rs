@@ -1,7 +1,8 @@
 //! Requests the value of an object, and decides whether its definition is inlined.
 
-use o42a_bytecode::{Instruction, Kind, Label, Ref};
+use o42a_bytecode::{Cause, Instruction, Kind, Label, Ref};
 
+use super::cause;
 use super::code::Note;
 use super::form::Static;
 use super::known::{Backing, ObjectId, Val};
@@ -87,7 +88,11 @@ pub fn inline(
 ) -> Option<Val> {
     let traits = cx.object(id).traits;
     let Some(definition) = traits.definition else {
-        return if traits.kind == Kind::Void { Some(Val::Void) } else { cx.code.jump(fail) };
+        return if traits.kind == Kind::Void {
+            Some(Val::Void)
+        } else {
+            cause::fail_for(cx, Cause::Valueless, fail)
+        };
     };
     if cx.object(id).backing == Backing::Virtual {
         cx.state(id);

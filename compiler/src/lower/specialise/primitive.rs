@@ -1,14 +1,15 @@
 //! Lowers the operations beneath the library, and folds those on constants.
 
 use o42a_bytecode::{
-    DivideOp, Instruction, IntegerOp, Kind, Label, NativeEffect, NativeType, Outcomes, Ref,
-    SMALL_INTEGER_BITS, Scalar,
+    Cause, DivideOp, Instruction, IntegerOp, Kind, Label, NEGATIVE_SIZE, Native, NativeEffect,
+    NativeType, Outcomes, Ref, SMALL_INTEGER_BITS, Scalar,
 };
 
+use super::cause::{self, Sides};
 use super::form::Static;
 use super::known::{Env, Val};
 use super::{Specialiser, escape, expression, register};
-use crate::ir::{Call, Primitive};
+use crate::ir::{Call, Expr, Primitive};
 use crate::lower::mir::{NEXT, Reason, TextId};
 
 fn float(bits: i64) -> f64 {
@@ -16,18 +17,26 @@ fn float(bits: i64) -> f64 {
 }
 
 pub fn primitive(cx: &mut Specialiser<'_, '_>, call: &Call, env: &Env, fail: Label) -> Option<Val> {
-    let mut values = Vec::new();
-    for &(expr, kind) in &call.arguments {
+    let (mut values, mut arguments) = (Vec::new(), &call.arguments[..]);
+    let mut stated = "";
+    if let (Primitive::FailBecause, [(text, _), rest @ ..]) = (call.primitive, arguments)
+        && let Expr::String(text) = cx.unit.program.exprs[*text]
+    {
+        (stated, arguments) = (text, rest);
+    }
+    for &(expr, kind) in arguments {
         if let (Primitive::SetItem, &[index, items]) = (call.primitive, &values[..]) {
             let (index, items) = (
                 register::scalar(cx, index, Kind::Integer),
                 escape::word(cx, items, Reason::Stored),
             );
+            let fail =
+                cause::detailed(cx, Cause::Slot, owner_of_items(call), (&[index], &[items]), fail);
             cx.code.emit(Instruction::CheckIndex { items, index, fail });
         }
         values.push(match kind {
             Some(kind) => expression::value_of(cx, expr, kind, env, fail)?,
-            None if matches!(call.primitive, Primitive::Native(_)) => {
+            None if matches!(call.primitive, Primitive::Native(_) | Primitive::FailBecause) => {
                 let object = expression::expr(cx, expr, env, fail)?;
                 if_bare(cx, object)
             }
@@ -36,6 +45,16 @@ pub fn primitive(cx: &mut Specialiser<'_, '_>, call: &Call, env: &Env, fail: Lab
                 Val::Word(escape::word(cx, object, Reason::Stored))
             }
         });
+    }
+    match call.primitive {
+        Primitive::GiveUp => return cause::fail_for(cx, Cause::Chosen, fail),
+        Primitive::FailBecause => {
+            let refs: Vec<_> =
+                values.into_iter().map(|it| escape::word(cx, it, Reason::Stored)).collect();
+            let fail = cause::detailed(cx, Cause::Stated, stated, (&[], &refs), fail);
+            return cx.code.jump(fail);
+        }
+        _ => {}
     }
     if let Some(folded) = on_known_strings(cx, call.primitive, &values) {
         return Some(folded);
@@ -51,10 +70,11 @@ pub fn primitive(cx: &mut Specialiser<'_, '_>, call: &Call, env: &Env, fail: Lab
                 return Some(Val::IntegerHash(register::scalar(cx, value, Kind::Integer)));
             }
             ("hashed_integer", Val::IntegerHash(integer)) => {
+                let fail = cause::simple(cx, Cause::Untrue, fail);
                 return small_integer(cx, integer, fail);
             }
             ("hashed_integer", Val::Integer(hash)) if cx.text_hashes.contains(&hash) => {
-                return cx.code.jump(fail);
+                return cause::fail_for(cx, Cause::Untrue, fail);
             }
             ("bare_integer", Val::Integer(_)) => return Some(value),
             ("hash_string", _) => {
@@ -75,6 +95,7 @@ pub fn primitive(cx: &mut Specialiser<'_, '_>, call: &Call, env: &Env, fail: Lab
             _ => refs.push(escape::word(cx, value, Reason::Stored)),
         }
     }
+    let fail = explained(cx, call, (&scalars, &refs), fail);
     let is_row = call.arguments.iter().any(|it| it.1 == Some(Kind::Row));
     let is_constant = is_row && !cx.unit.rows_change
         || refs.first().is_some_and(|it| cx.constant_items.contains_key(&it.0));
@@ -96,6 +117,47 @@ pub fn primitive(cx: &mut Specialiser<'_, '_>, call: &Call, env: &Env, fail: Lab
         }
         _ => Some(on_references(cx, call.primitive, &scalars, &refs, fail)),
     }
+}
+
+/// A label that leads to `fail` and says why a primitive has failed on these operands.
+fn explained(
+    cx: &mut Specialiser<'_, '_>,
+    call: &Call,
+    (scalars, refs): (&[Scalar], &[Ref]),
+    fail: Label,
+) -> Label {
+    let (cause, text, refs) = match call.primitive {
+        Primitive::Native(Native { failure: Some(""), .. }) => {
+            return cause::simple(cx, Cause::Untrue, fail);
+        }
+        Primitive::Native(&Native { failure: Some(text), .. }) => (Cause::Stated, text, refs),
+        Primitive::Divide(_) => (Cause::Stated, "division by zero: {i} is divided by 0", refs),
+        Primitive::CodePoint | Primitive::Char => {
+            (Cause::Stated, "index {i} is outside a string of {n}", refs)
+        }
+        Primitive::Item | Primitive::SetItem => (Cause::Slot, owner_of_items(call), &refs[..1]),
+        Primitive::CountItems | Primitive::FilledItems | Primitive::EmptyItems => {
+            return cause::detailed(cx, Cause::Stated, NEGATIVE_SIZE, (&[], &[]), fail);
+        }
+        Primitive::IntegersEqual | Primitive::Integer(IntegerOp::Compare) => {
+            cause::note_sides(cx, Sides::Integers(scalars[0], scalars[1]));
+            return cause::of_comparison(cx, fail);
+        }
+        Primitive::FloatsEqual | Primitive::CompareFloats => {
+            cause::note_sides(cx, Sides::Floats(scalars[0], scalars[1]));
+            return cause::of_comparison(cx, fail);
+        }
+        Primitive::CompareStrings => {
+            cause::note_sides(cx, Sides::Strings(refs[0], refs[1]));
+            return fail;
+        }
+        _ => return fail,
+    };
+    cause::detailed(cx, cause, text, (scalars, refs), fail)
+}
+
+fn owner_of_items(call: &Call) -> &'static str {
+    if call.arguments.iter().any(|it| it.1 == Some(Kind::Row)) { "a row" } else { "an array" }
 }
 
 /// A native asks of an object only whether it is a bare integer or string, so no other is made real.
@@ -251,7 +313,9 @@ fn on_known_strings(
     match (primitive, values) {
         _ if !cx.unit.optimize => None,
         (Primitive::CompareStrings, &[left, right]) => {
-            Some(Val::IntegerOrder(code_point(cx, left)?, code_point(cx, right)?))
+            let (left, right) = (code_point(cx, left)?, code_point(cx, right)?);
+            cause::note_sides(cx, Sides::Characters(left, right));
+            Some(Val::IntegerOrder(left, right))
         }
         (Primitive::CodePoint, &[string, Val::Integer(Scalar::Constant(0))]) => {
             code_point(cx, string).map(Val::Integer)

@@ -226,7 +226,7 @@ pub fn native(
     cx.effects.fresh |= native.result == Some(NativeType::Items);
     let id =
         NativeId(NATIVES.iter().position(|it| it.name == native.name).unwrap_or_default() as u32);
-    let fail = fail.filter(|_| native.fallible).unwrap_or(NEXT);
+    let fail = fail.filter(|_| native.failure.is_some()).unwrap_or(NEXT);
     cx.code.emit(Instruction::Native {
         native: id,
         result,

@@ -251,9 +251,10 @@ fn thunk_job(cx: &mut Specialiser<'_, '_>, id: ObjectId) -> (JobId, Arguments) {
     let (object, top) = (cx.object(id), cx.top(id));
     let (kind, backing) = (object.traits.kind, object.backing);
     let definition: BodyId = object.traits.definition.unwrap_or(top);
-    // A definition that does not look at its object needs only its own layer.
-    let is_alone =
-        !cx.unit.survey.names_itself(definition) && cx.unit.body(definition).kind == kind;
+    // A definition that does not look at its object needs only its own layer, unless the user's is to blame.
+    let is_alone = cx.unit.is_users(definition, cx.unit.body(definition).span)
+        && !cx.unit.survey.names_itself(definition)
+        && cx.unit.body(definition).kind == kind;
     let layers: Vec<_> =
         object.layers.iter().filter(|it| !is_alone || it.body == definition).cloned().collect();
     let mut arguments = call::arguments(cx, top, None);

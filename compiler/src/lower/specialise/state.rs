@@ -7,8 +7,9 @@
 //! request tests a flag, and has its own copy of the definition.
 
 use o42a_bytecode as bytecode;
-use o42a_bytecode::{Instruction, Kind, Label, Ref, ToRef, ToScalar};
+use o42a_bytecode::{Cause, Instruction, Kind, Label, NEGATIVE_SIZE, Ref, ToRef, ToScalar};
 
+use super::cause;
 use super::code::Note;
 use super::form::ClassId;
 use super::known::{Backing, Cell, ObjectId, Slot, Sort, State, Val};
@@ -177,6 +178,7 @@ pub fn read_cell(cx: &mut Specialiser<'_, '_>, id: ObjectId, fail: Label) -> Opt
     let (slot, flag) = match cell.filter(|_| !cx.state(id).running) {
         Some(Cell::Known(value)) => return Some(value),
         Some(Cell::Items(object)) => {
+            let fail = cause::detailed(cx, Cause::Stated, NEGATIVE_SIZE, (&[], &[]), fail);
             cx.code.emit(Instruction::CheckPresent { object, fail });
             return Some(Val::Word(object));
         }
@@ -199,7 +201,8 @@ fn define_if_unset(
 ) {
     let (ready, failed) = (cx.code.label(), cx.code.label());
     cx.code.branch_on(flag, SET, ready);
-    cx.code.branch_on(flag, FALSE, fail);
+    let kept = cause::simple(cx, Cause::Valueless, fail);
+    cx.code.branch_on(flag, FALSE, kept);
     cx.state(id).running = true;
     // It runs only once, so it does not make the code around it heavy.
     let (effects, count) = (cx.effects, cx.code.count);

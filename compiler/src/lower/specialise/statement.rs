@@ -1,12 +1,15 @@
 //! Lowers the statements of a definition. Failure is a jump.
 
-use o42a_bytecode::{Instruction, Kind, Label, LayerId, Ref, Scalar, ToScalar};
+use o42a_bytecode::{Cause, ExcerptRole, Instruction, Kind, Label, LayerId, Ref, Scalar, ToScalar};
 
+use super::cause;
 use super::code::SpliceId;
 use super::form::Static;
 use super::known::{Env, Sort, Val};
 use super::{Specialiser, escape, expression, primitive, register, slot, state};
-use crate::ir::{Action, BodyId, Expansion, ExprId, LoopId, Statement, Value, Variant};
+use crate::ir::{
+    Action, BodyId, Call, Expansion, Expr, ExprId, LoopId, Primitive, Statement, Value, Variant,
+};
 use crate::lower::mir::{NEXT, PlaceId, Reason};
 use crate::source::Span;
 use crate::stack::deeper;
@@ -25,6 +28,9 @@ struct Run {
     /// The register that tells where a generator goes on.
     resume: Option<ToScalar>,
     resume_points: Vec<Label>,
+    /// The present statement is the last of its definition, and a loop repeats right after it.
+    is_last: bool,
+    ends_loop: bool,
 }
 
 /// Runs the definition that a layer gives to an object of the kind, and gives the value.
@@ -59,12 +65,19 @@ pub fn run(
         loops,
         resume,
         resume_points,
+        is_last: true,
+        ends_loop: false,
     };
+    let (outer, otherwise) = (cx.code.excerpt, fail);
+    let fail = blame_heir(cx, object, layer, fail);
     let dispatch = resume.map(|register| (register, cx.code.splice()));
     if statement(cx, body.definition.as_ref()?, &mut run, fail).is_some() {
         match body.kind {
             Kind::Void => leave(cx, Val::Void, &mut run),
-            _ => cx.code.jump(fail),
+            _ => {
+                let fail = cause::of_end(cx, layer, fail);
+                cx.code.jump(fail)
+            }
         };
     }
     if let Some((register, splice)) = dispatch {
@@ -76,8 +89,28 @@ pub fn run(
     }
     let value = join(cx, &run.exits);
     cx.code.bind(end, false);
-    cx.code.place = caller;
-    if body.kind == Kind::Void && kind != Kind::Void { cx.code.jump(fail) } else { value }
+    (cx.code.place, cx.code.excerpt) = (caller, outer);
+    if body.kind == Kind::Void && kind != Kind::Void {
+        cause::fail_for(cx, Cause::Valueless, otherwise)
+    } else {
+        value
+    }
+}
+
+/// Where a definition of the library fails, the user's expression that has inherited it is to blame.
+fn blame_heir(cx: &mut Specialiser<'_, '_>, object: Val, layer: BodyId, fail: Label) -> Label {
+    if cx.unit.is_synthetic(layer) || !cx.unit.places.is_library(cx.unit.body(layer).span) {
+        return fail;
+    }
+    let Some(layers) = cx.layers(object) else {
+        let Val::Word(object) = object else { return fail };
+        return cx.code.noting(Instruction::BlameObject { object }, fail);
+    };
+    let mut spans = layers.iter().map(|it| (it.body, cx.unit.body(it.body).span));
+    if let Some((heir, span)) = spans.rfind(|it| cx.unit.is_users(it.0, it.1)) {
+        cause::enter(cx, heir, span, ExcerptRole::default());
+    }
+    fail
 }
 
 fn leave(cx: &mut Specialiser<'_, '_>, value: Val, run: &mut Run) -> Option<()> {
@@ -119,14 +152,27 @@ fn statement(
     match statement {
         Statement::Act(action, span) => {
             move_to(cx, *span, run);
-            self::action(cx, action, run, fail)?;
+            let outer = cx.code.excerpt;
+            enter_action(cx, action, *span, run);
+            let outcome = self::action(cx, action, *span, run, fail);
+            cx.code.excerpt = outer;
+            outcome?;
         }
         Statement::All(all) => {
-            all.iter().try_for_each(|it| deeper(|| self::statement(cx, it, run, fail)))?
+            let (is_last, ends_loop) = (run.is_last, run.ends_loop);
+            for (at, each) in all.iter().enumerate() {
+                (run.is_last, run.ends_loop) = match all.get(at + 1) {
+                    Some(next) => (false, matches!(next, Statement::Repeat(_))),
+                    None => (is_last, ends_loop),
+                };
+                deeper(|| self::statement(cx, each, run, fail))?;
+            }
         }
+        Statement::Any(any) if any.is_empty() => return cause::fail_for(cx, Cause::Untrue, fail),
         Statement::Any(any) => {
-            let end = cx.code.label();
+            let (end, place) = (cx.code.label(), (run.is_last, run.ends_loop));
             for alternative in any {
+                (run.is_last, run.ends_loop) = place;
                 let next = cx.code.label();
                 self::statement(cx, alternative, run, next);
                 cx.code.jump::<()>(end);
@@ -136,14 +182,18 @@ fn statement(
             cx.code.bind(end, false);
         }
         Statement::If(both) => {
-            let skip = cx.code.label();
-            self::statement(cx, &both[0], run, skip)
-                .and_then(|()| self::statement(cx, &both[1], run, fail));
+            let (skip, place) = (cx.code.label(), (run.is_last, run.ends_loop));
+            if self::statement(cx, &both[0], run, skip).is_some() {
+                (run.is_last, run.ends_loop) = place;
+                self::statement(cx, &both[1], run, fail);
+            }
             cx.code.bind(skip, false);
         }
         Statement::Not(negated) => {
             let end = cx.code.label();
+            cx.sides = None;
             self::statement(cx, negated, run, end);
+            let fail = refuted(cx, negated, run, fail);
             cx.code.jump::<()>(fail);
             cx.code.bind(end, false);
         }
@@ -168,6 +218,38 @@ fn statement(
     cx.code.live.then_some(())
 }
 
+fn enter_action(cx: &mut Specialiser<'_, '_>, action: &Action, span: Span, run: &Run) {
+    let is_last =
+        matches!(action, Action::Return(_)) || run.is_last && matches!(action, Action::Test(..));
+    let role = ExcerptRole {
+        definition: Some(run.env.layer.0),
+        is_last,
+        ends_loop: run.ends_loop,
+        is_comparison: false,
+    };
+    cause::enter(cx, run.env.layer, span, role);
+}
+
+/// A label that leads to `fail` because a statement has succeeded.
+fn refuted(cx: &mut Specialiser<'_, '_>, statement: &Statement, run: &Run, fail: Label) -> Label {
+    let Statement::Act(action, span) = statement else {
+        return cause::simple(cx, Cause::Untrue, fail);
+    };
+    let outer = cx.code.excerpt;
+    enter_action(cx, action, *span, run);
+    let label = untrue(cx, *span, fail);
+    cx.code.excerpt = outer;
+    label
+}
+
+/// For a condition that has been worked out in full, and does not hold.
+fn untrue(cx: &mut Specialiser<'_, '_>, span: Span, fail: Label) -> Label {
+    match cx.unit.program.comparisons.contains_key(&span) {
+        true => cause::of_comparison(cx, fail),
+        false => cause::simple(cx, Cause::Untrue, fail),
+    }
+}
+
 /// Charges the code that follows to a statement. That of the library goes to its user.
 fn move_to(cx: &mut Specialiser<'_, '_>, span: Span, run: &Run) {
     let (from, places) = (cx.unit.places.all[run.caller], &cx.unit.places);
@@ -179,13 +261,28 @@ fn move_to(cx: &mut Specialiser<'_, '_>, span: Span, run: &Run) {
     cx.code.place = cx.unit.place(run.env.layer, span, caller);
 }
 
-fn action(cx: &mut Specialiser<'_, '_>, action: &Action, run: &mut Run, fail: Label) -> Option<()> {
+fn action(
+    cx: &mut Specialiser<'_, '_>,
+    action: &Action,
+    span: Span,
+    run: &mut Run,
+    fail: Label,
+) -> Option<()> {
     match *action {
+        Action::Test(expr, _)
+            if cx.unit.program.exprs[expr] == Expr::Global(cx.unit.program.falsehood)
+                && cx.unit.is_users(run.env.layer, span) =>
+        {
+            return cause::fail_for(cx, Cause::Chosen, fail);
+        }
         Action::Test(expr, kind) => drop(expression::value_of(cx, expr, kind, &run.env, fail)?),
         Action::Sign(expr, outcomes) => {
+            cx.sides = None;
             let order = expression::value_of(cx, expr, Kind::Integer, &run.env, fail)?;
+            let fail = untrue(cx, span, fail);
             primitive::require_sign(cx, order, outcomes, fail)?;
         }
+        Action::Perform(Call { primitive: Primitive::Explain, .. }) => explain(cx, run),
         Action::Perform(ref call) => drop(primitive::primitive(cx, call, &run.env, fail)?),
         Action::Bind(local, expr) => {
             let object = expression::expr(cx, expr, &run.env, fail)?;
@@ -211,6 +308,25 @@ fn action(cx: &mut Specialiser<'_, '_>, action: &Action, run: &mut Run, fail: La
         Action::Expand(site) => expansion(cx, &cx.unit.program.sites[site].clone(), run, fail),
     }
     Some(())
+}
+
+/// The report also names the object whose definition asks for it, as an assertion's does.
+fn explain(cx: &mut Specialiser<'_, '_>, run: &Run) {
+    let here = cx.code.label();
+    let way = match run.env.this {
+        Val::Word(object) => cx.code.noting(Instruction::BlameObject { object }, here),
+        this => {
+            let outer = cx.code.excerpt.take();
+            blame_heir(cx, this, run.env.layer, here);
+            let way = cx.code.blaming(here);
+            cx.code.excerpt = outer;
+            way
+        }
+    };
+    let is_library = cx.unit.places.is_library(cx.unit.body(run.env.layer).span);
+    cx.code.jump::<()>(if is_library { way } else { here });
+    cx.code.bind(here, false);
+    cx.emit_impure(Instruction::Explain {});
 }
 
 fn returned(cx: &mut Specialiser<'_, '_>, value: &Value, run: &Run, fail: Label) -> Option<Val> {

@@ -10,6 +10,7 @@ use crate::ir::{
     Action, Body, BodyId, Call, Expr, KeyId, Member, Primitive, Program, Statement, Value,
     Variable, is_bare_kind,
 };
+use crate::source::Span;
 
 impl SyntheticBodies {
     pub fn new(program: &mut Program<'_>) -> Self {
@@ -37,6 +38,11 @@ impl Unit<'_> {
     /// Whether a body is the compiler's own: the layer of eager objects, or one made here.
     pub fn is_synthetic(&self, id: BodyId) -> bool {
         id >= self.program.held
+    }
+
+    /// Whether the user has written a piece of a body.
+    pub fn is_users(&self, body: BodyId, span: Span) -> bool {
+        !self.is_synthetic(body) && !self.places.is_library(span)
     }
 
     /// A new one takes its name and its place in the source from `like`.

@@ -7,6 +7,7 @@ use o42a_bytecode::{
 };
 use rustc_hash::FxHashMap;
 
+use super::cause;
 use super::form::{ClassId, Job, SelectorId, Static};
 use super::schedule::Lowered;
 use super::unit::Unit;
@@ -38,6 +39,12 @@ struct Numbering<'u, 'a> {
 }
 
 pub fn module<'a>(mut unit: Unit<'a>, mut lowered: Lowered) -> Module<'a> {
+    let excerpt = |&body: &BodyId| {
+        let span = unit.body(body).span;
+        unit.is_users(body, span)
+            .then(|| cause::excerpt(&mut unit, body, span, Default::default(), None))
+    };
+    let layer_excerpts = lowered.layers.iter().map(excerpt).collect();
     let (texts, places) = (std::mem::take(&mut unit.texts), std::mem::take(&mut unit.places));
     let unit = &unit;
     let numbering = Numbering {
@@ -83,6 +90,7 @@ pub fn module<'a>(mut unit: Unit<'a>, mut lowered: Lowered) -> Module<'a> {
         texts,
         places,
         keys: keys.collect(),
+        layer_excerpts,
         layer_names: lowered.layers.iter().map(|&it| unit.body(it).name.clone()).collect(),
         thunk_globals: globals
             .filter(|it| matches!(unit.statics[*it.0], Static::Thunk(_)))
@@ -182,7 +190,7 @@ impl Numbering<'_, '_> {
             line.instruction.operands_mut(|operand| {
                 let OperandMut::Index(table, index) = operand else { return };
                 *index = match table {
-                    Table::Strings | Table::Natives => *index,
+                    Table::Strings | Table::Natives | Table::Excerpts => *index,
                     Table::Keys => self.keys.of(*index),
                     Table::Layers => self.layers.of(*index),
                     Table::Classes => self.classes.of(*index),

@@ -62,7 +62,7 @@ struct Exporter<'r, 'a, 'p> {
 pub fn export<'a>(cx: &mut Resolver<'a, '_>, main: BodyId, goal: Goal) -> Option<Program<'a>> {
     let scope = cx.bodies[main].scope;
     let exporter = Exporter {
-        cx: cx,
+        cx,
         live: Live::default(),
         pending: Vec::new(),
         waiting: FxHashMap::default(),
@@ -163,7 +163,10 @@ impl<'a> Exporter<'_, 'a, '_> {
         }
         self.complete_bodies(&roots);
         let held = self.held_layer(main);
+        let falsehood = objects::root_key(self.cx, "false")?;
         Ok(Program {
+            falsehood,
+            comparisons: self.cx.statements.take_comparisons(),
             exprs: std::mem::take(&mut self.cx.exprs),
             locals: self.cx.locals.ids().map(|it| self.cx.locals[it].body).collect(),
             library: self

@@ -27,8 +27,18 @@ pub(super) fn test_runner(
 
     let mut steps = Vec::new();
     for (field, test) in statements::tests(cx, main, span)? {
-        let run =
-            Statement::All(vec![start.clone(), statements::test(cx, test, span)?, passed.clone()]);
+        let perform = |name| {
+            let call = Call {
+                primitive: Primitive::named(name).ok_or(Fault::Reported)?,
+                arguments: Vec::new(),
+            };
+            Ok::<_, Fault>(Statement::Act(Action::Perform(call), span))
+        };
+        let reported =
+            Statement::All(vec![perform("explain")?, perform("print_report")?, Statement::FAIL]);
+        let tested =
+            Statement::Any(vec![statements::test(cx, test, objects::place(cx, field))?, reported]);
+        let run = Statement::All(vec![start.clone(), tested, passed.clone()]);
         steps.push(Statement::Any(vec![run, failed.clone()]));
         let line = cx.arena.alloc_str(&(objects::spelling(cx, field).unwrap_or_default() + "\n"));
         let call = Call {

@@ -32,14 +32,8 @@ struct Planner<'r, 'a, 'p> {
 pub fn make_plan<'a>(cx: &mut Resolver<'a, '_>, body: BodyId) -> Res<Rc<Plan<'a>>> {
     let pieces = objects::head(cx, body)?.pieces;
     let scope = model::inside(cx, cx.bodies[body].scope, body, body, false);
-    let mut planner = Planner {
-        cx: cx,
-        body,
-        scope,
-        members: Members::default(),
-        loops: Vec::new(),
-        loop_count: 0,
-    };
+    let mut planner =
+        Planner { cx, body, scope, members: Members::default(), loops: Vec::new(), loop_count: 0 };
     let steps = pieces.iter().map(|&piece| planner.piece(piece)).collect::<Res<Vec<_>>>()?;
     if let Some(DeclaredBy::File(tree)) = planner.cx.bodies.declared_by(body) {
         for child in tree.children {

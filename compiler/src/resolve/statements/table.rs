@@ -2,6 +2,9 @@
 
 use std::rc::Rc;
 
+use o42a_bytecode::Kind;
+use rustc_hash::FxHashMap;
+
 use crate::ir::{BodyId, SiteId, Statement, Variant};
 use crate::resolve::id::ScopeId;
 use crate::resolve::memo::{Memo, Memos};
@@ -13,11 +16,16 @@ use crate::table::Table;
 pub struct Statements<'a> {
     pub(super) definitions: Memos<BodyId, Option<Rc<Statement>>>,
     pub(super) sites: Table<SiteId, Site>,
+    pub(super) comparisons: FxHashMap<Span, Kind>,
     /// Shared by the many bodies that have no members.
     pub(super) no_members: Rc<Members<'a>>,
 }
 
 impl Statements<'_> {
+    pub fn take_comparisons(&mut self) -> FxHashMap<Span, Kind> {
+        std::mem::take(&mut self.comparisons)
+    }
+
     /// Gives a generated body its definition.
     pub fn define(&mut self, body: BodyId, statement: Statement) {
         self.definitions[body] = Memo::Done(Some(statement.into()));

@@ -117,6 +117,10 @@ pub fn comparison(
     };
     let built = phrases::phrase(cx, prefix, &[Part::value(key, right, at)], scope, span)?;
     let result = phrases::finish(cx, built, scope, span)?.unexpanded()?.usable(cx)?;
+    // The sides of a user's own comparison are no values that a report could show.
+    if let Some(kind) = compared_kind(cx, result) {
+        cx.statements.comparisons.insert(span, kind);
+    }
     if key == PartKey::Equals {
         let test = self::test(cx, result, span)?;
         return Ok(if operator == Binary::Equal { test } else { Statement::Not(Box::new(test)) });
@@ -139,6 +143,18 @@ pub fn comparison(
         _ => Outcomes::EQUAL,
     };
     Ok(Statement::Act(Action::Sign(result.expr, outcomes), span))
+}
+
+/// The kind of the operands, if the object is an heir of one of the root's comparisons.
+fn compared_kind(cx: &mut Resolver<'_, '_>, comparison: Reference) -> Option<Kind> {
+    let (_, key) = objects::nearest_field(cx, comparison.object)?;
+    let holder = cx.bodies.parent(key.declaration()).filter(|&it| objects::is_built_in(cx, it));
+    match holder.and_then(|it| cx.bodies.name_of(it)).map(|it| it.canonical) {
+        Some("integers") => Some(Kind::Integer),
+        Some("floats") => Some(Kind::Float),
+        Some("strings") => Some(Kind::String),
+        _ => None,
+    }
 }
 
 /// `native 'name' [arguments]`, which only the library may write.

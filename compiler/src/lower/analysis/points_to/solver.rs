@@ -413,7 +413,7 @@ impl Solver<'_, '_> {
             (NativeEffect::Writes, Some(&last)) => self.held(last),
             _ => Vec::new(),
         };
-        self.outcome.fails = native.fallible;
+        self.outcome.fails = native.failure.is_some();
         match (native.result, result) {
             (Some(NativeType::Items), _) => {
                 let atom = self.atom(Maker::Line(self.task), Origin::Items);
