@@ -42,6 +42,7 @@ const ORDERS: &[Order] = &[
         "o42a_compiler::lower::specialise",
         "form code known unit synthetic job object register escape expression primitive field slot arguments state call generator sharing statement input statics inline recursion function schedule tables",
     ),
+    ("o42a_system", "signal wait stream file"),
     ("o42a_rpl", "vm stack error console content json description layout solve file command"),
     (
         "o42a_vm",
