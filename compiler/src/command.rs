@@ -8,14 +8,17 @@ mod output;
 mod report;
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
+
+use o42a_system::stream::{self, Output};
 
 pub use arguments::Flags;
 
 use crate::compile::{Compilation, Options, compile};
 use crate::diagnostic::Severity;
 use arguments::Request;
-use file_loader::FileLoader;
+use file_loader::{FileLoader, STANDARD_INPUT};
 
 const NAME: &str = "o42a-compile";
 
@@ -54,9 +57,14 @@ pub fn build(flags: &Flags, tests: bool) -> Result<Compilation, Failure> {
     if let Some(missing) = options.include.iter().find(|folder| !folder.is_dir()) {
         return Err(Failure::Call(format!("`-I {}` does not name a folder", missing.display())));
     }
+    let loader = FileLoader { reads_input: main == stream::NAME };
+    let main = if loader.reads_input { Path::new(STANDARD_INPUT) } else { main };
     let compilation =
-        compile(main, &options, &FileLoader).map_err(|error| Failure::Call(error.to_string()))?;
-    report::show(&compilation, flags.message_format)?;
+        compile(main, &options, &loader).map_err(|error| Failure::Call(error.to_string()))?;
+    let is_taken =
+        !options.check_only && flags.output.as_ref().is_some_and(|it| it == stream::NAME);
+    let answers = if is_taken { Output::Errors } else { Output::Standard };
+    report::show(&compilation, flags.message_format, answers)?;
     if compilation.diagnostics.iter().any(|each| each.severity == Severity::Error) {
         return Err(Failure::Source);
     }
@@ -70,10 +78,13 @@ pub fn build(flags: &Flags, tests: bool) -> Result<Compilation, Failure> {
 
 fn run(arguments: impl IntoIterator<Item = OsString>) -> Result<(), Failure> {
     match arguments::parse(arguments)? {
-        Request::Print(text) => report::print([text]),
+        Request::Print(text) => report::print([text], Output::Standard),
         Request::Compile(mut flags) => {
-            let beside_source = flags.file.as_ref().map(|file| file.with_extension("o42b"));
-            flags.output = flags.output.or(beside_source);
+            let usual = flags.file.as_ref().map(|file| match file == stream::NAME {
+                true => file.clone(),
+                false => file.with_extension("o42b"),
+            });
+            flags.output = flags.output.or(usual);
             build(&flags, false).map(drop)
         }
     }

@@ -6,6 +6,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use argh::{ArgsInfo, FromArgs};
+use o42a_system::stream;
 
 use super::report::MessageFormat;
 use super::{Failure, NAME};
@@ -27,10 +28,10 @@ pub enum Request {
     error_code(2, "The call is wrong, or a file cannot be read or written.")
 )]
 pub struct Flags {
-    /// the main source file
+    /// the main source file, or - for standard input
     #[argh(positional, arg_name = "FILE")]
     pub(super) file: Option<PathBuf>,
-    /// write the bytecode to this file
+    /// write the bytecode to this file, or to standard output for -
     #[argh(option, short = 'o', arg_name = "OUT")]
     pub(super) output: Option<PathBuf>,
     /// a folder to search for modules, after that of FILE; may be repeated
@@ -88,26 +89,29 @@ pub fn wrong(fault: &str) -> Failure {
     Failure::Call(format!("{}\nRun `{NAME} --help` for the usage.", fault.trim_end()))
 }
 
-/// Splits `--option=value` and `-Ivalue`, which compilers accept and argh does not.
+/// Splits `--option=value` and `-Ivalue`, which compilers accept and argh does not. It takes
+/// `-` for a file only after `--`, so that goes last.
 fn separate_values(arguments: &[String]) -> Vec<&str> {
     const SHORT: [&str; 2] = ["-o", "-I"];
     const LONG: [&str; 3] = ["--output", "--include", "--message-format"];
-    let mut words = Vec::new();
+    let (mut words, mut files) = (Vec::new(), Vec::new());
     let mut rest = arguments.iter().map(String::as_str);
     while let Some(word) = rest.next() {
         let long = word.split_once('=').filter(|(option, _)| LONG.contains(option));
         let short = word.split_at_checked(2).filter(|(option, _)| SHORT.contains(option));
         if word == "--" {
-            words.push(word);
-            words.extend(&mut rest);
+            files.extend(&mut rest);
+        } else if word == stream::NAME {
+            files.push(word);
         } else if SHORT.contains(&word) || LONG.contains(&word) {
             words.push(word);
-            words.extend(rest.next());
+            let Some(value) = rest.next() else { return words };
+            words.push(value);
         } else if let Some((option, value)) = long.or(short) {
             words.extend([option, value]);
         } else {
             words.push(word);
         }
     }
-    words
+    [words, vec!["--"], files].concat()
 }

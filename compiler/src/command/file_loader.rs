@@ -1,21 +1,33 @@
-//! Gives the compiler its source from the file system.
+//! Gives the compiler its source from the file system, and from standard input.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, Read};
 use std::path::Path;
+
+use o42a_system::{file, stream};
 
 use crate::project::{Entry, Folder, Loader};
 use crate::source::MAX_FILE_BYTES;
 
+/// The name of a main file that comes from standard input. It lies in the current folder.
+pub const STANDARD_INPUT: &str = "<stdin>";
+
 /// Reads the file system, following symbolic links.
 #[derive(Clone, Copy, Debug)]
-pub struct FileLoader;
+pub struct FileLoader {
+    /// Whether [`STANDARD_INPUT`] has that meaning.
+    pub reads_input: bool,
+}
 
 impl Loader for FileLoader {
-    fn read(&self, file: &Path) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         // One byte too many is enough to have the file refused, and a stream may have no end.
-        File::open(file)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        let limit = MAX_FILE_BYTES + 1;
+        if !self.reads_input || path != STANDARD_INPUT {
+            return file::read(path, limit);
+        }
+        let mut bytes = Vec::new();
+        stream::Input.take(limit as u64).read_to_end(&mut bytes)?;
         Ok(bytes)
     }
 

@@ -1,12 +1,13 @@
 //! What the command prints, and on which stream.
 //!
 //! Diagnostics for people go to standard error. What was asked for, JSON and explanations, goes
-//! to standard output. A reader that has gone away is no failure.
+//! to standard output unless the bytecode does. A reader that has gone away is no failure.
 
 use std::env;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 
 use argh::FromArgValue;
+use o42a_system::stream::{self, Output};
 use serde_json::json;
 
 use super::Failure;
@@ -20,29 +21,33 @@ pub enum MessageFormat {
     Json,
 }
 
-pub fn show(compilation: &Compilation, format: MessageFormat) -> Result<(), Failure> {
+pub fn show(
+    compilation: &Compilation,
+    format: MessageFormat,
+    answers: Output,
+) -> Result<(), Failure> {
     let Compilation { diagnostics, explanations, sources, .. } = compilation;
     match format {
         MessageFormat::Human => {
             let colour = wants_colour();
             for diagnostic in diagnostics {
-                to_standard_error(&format!("{}\n\n", render(diagnostic, sources, colour)));
+                stream::report(&format!("{}\n\n", render(diagnostic, sources, colour)));
             }
-            print(explanations.iter().cloned())
+            print(explanations.iter().cloned(), answers)
         }
         MessageFormat::Json => {
             let diagnostics = diagnostics.iter().map(|diagnostic| to_json(diagnostic, sources));
             let note = |line| json!({ "severity": "note", "message": line }).to_string();
-            print(diagnostics.chain(explanations.iter().map(note)))
+            print(diagnostics.chain(explanations.iter().map(note)), answers)
         }
     }
 }
 
-pub fn print(lines: impl IntoIterator<Item = String>) -> Result<(), Failure> {
-    let mut output = BufWriter::new(io::stdout().lock());
+pub fn print(lines: impl IntoIterator<Item = String>, to: Output) -> Result<(), Failure> {
+    let mut output = BufWriter::new(to);
     let written = lines.into_iter().try_for_each(|line| writeln!(output, "{line}"));
     match written.and_then(|()| output.flush()) {
-        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+        Err(cause) if matches!(to, Output::Standard) && cause.kind() != ErrorKind::BrokenPipe => {
             Err(Failure::Call(format!("cannot write to standard output: {cause}")))
         }
         _ => Ok(()),
@@ -50,12 +55,7 @@ pub fn print(lines: impl IntoIterator<Item = String>) -> Result<(), Failure> {
 }
 
 pub fn complain(message: &str) {
-    to_standard_error(&format!("error: {message}\n"));
-}
-
-fn to_standard_error(text: &str) {
-    // There is nowhere left to report a failure.
-    let _ = io::stderr().write_all(text.as_bytes());
+    stream::report(&format!("error: {message}\n"));
 }
 
 fn wants_colour() -> bool {
