@@ -20,7 +20,8 @@ Usage: o42a [OPTIONS] FILE [ARGS]...
        o42a test [OPTIONS] FILE [ARGS]...
 
 Compiles and runs an o42a program or an RPL description. All that follows FILE
-belongs to the program. `o42a test` runs the module's tests in its place.";
+belongs to the program. `o42a test` runs the module's tests in its place.
+FILE may be - for standard input.";
 
 const STATUSES: &str = "\
 Exit status:

@@ -3,13 +3,15 @@
 mod arguments;
 mod describe;
 
+use std::io::ErrorKind;
+
 use crate::console::Console;
 use crate::description::{self, Description, parse_query};
 use crate::error::Error;
 use crate::file::{export, import};
 use crate::json;
 use crate::layout::Layout;
-use crate::vm::{Host, Limits, Objects, Status, Stop};
+use crate::vm::{Host, Limit, Limits, Objects, Status, Stop};
 use arguments::{Action, Command};
 
 /// A description that has been copied out of its objects. If they are damaged, [`run`] says so.
@@ -25,10 +27,19 @@ pub fn run(description: Loaded, host: &mut dyn Host, limits: Limits) -> Result<S
     let mut console = Console::new(host, limits);
     let done = description.0.ok_or_else(Error::damaged).and_then(|it| execute(it, &mut console));
     let (status, message) = match done {
-        Ok(()) => return console.finish().map(|()| Status::Done).map_err(Stop::Output),
+        Ok(()) => {
+            return match console.finish() {
+                Err(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(Stop::Output(cause)),
+                _ => Ok(Status::Done),
+            };
+        }
         Err(Error::Output(cause)) => return Err(Stop::Output(cause)),
         Err(Error::Limit(limit)) => {
-            console.finish().map_err(Stop::Output)?;
+            // A stream that fails must not hide the limit.
+            let _ = console.finish();
+            if let (Limit::Interrupt, Some(progress)) = (limit, console.progress()) {
+                let _ = console.report("note", &format!("stopped at: {progress}"));
+            }
             return Err(Stop::Limit(limit));
         }
         Err(Error::Failed(message)) => (Status::Failed, message),

@@ -9,7 +9,7 @@ use std::time::Duration;
 pub use budget::Budget;
 
 use crate::error::Error;
-use crate::vm::{Host, Limits};
+use crate::vm::{Host, Limit, Limits};
 
 /// Quicker work shows no progress.
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
@@ -60,15 +60,33 @@ impl<'h> Console<'h> {
             "-" => self.host.read_input(limit),
             _ => self.host.read_file(Path::new(name), limit),
         };
+        self.check_interrupt()?;
         let bytes =
             read.map_err(|cause| Error::Unusable(format!("cannot read {name}: {cause}")))?;
         self.budget.take(bytes.len())?;
         Ok(bytes)
     }
 
+    /// The name `-` stands for standard output.
     pub fn write(&mut self, name: &str, bytes: &[u8]) -> Result<(), Error> {
-        let written = self.host.write_file(Path::new(name), bytes);
+        self.check_interrupt()?;
+        let written = match name {
+            "-" => self.host.print_bytes(bytes),
+            _ => self.host.write_file(Path::new(name), bytes),
+        };
         written.map_err(|cause| Error::Unusable(format!("cannot write {name}: {cause}")))
+    }
+
+    fn check_interrupt(&mut self) -> Result<(), Limit> {
+        if self.host.take_interrupt() { Err(Limit::Interrupt) } else { Ok(()) }
+    }
+
+    /// Lets the budget know of the time and of an interrupt.
+    pub fn update_budget(&mut self) {
+        self.budget.read_clock();
+        if self.host.take_interrupt() {
+            self.budget.interrupt();
+        }
     }
 
     pub fn print(&mut self, text: &str) -> io::Result<()> {
@@ -99,6 +117,12 @@ impl<'h> Console<'h> {
         (self.stage, self.total, self.done) = (stage, total, 0);
     }
 
+    /// The stage and how far it has come, if one has begun.
+    pub fn progress(&self) -> Option<String> {
+        let percent = (self.done.saturating_mul(100) / self.total.max(1)).min(100);
+        (!self.stage.is_empty()).then(|| format!("{} {percent}%", self.stage))
+    }
+
     pub fn advance(&mut self, amount: u64) {
         self.done += amount;
         self.work += amount + STEP_COST;
@@ -110,14 +134,13 @@ impl<'h> Console<'h> {
     #[cold]
     fn poll(&mut self) {
         self.work = 0;
-        self.budget.read_clock();
+        self.update_budget();
         let now = self.host.clock();
         if self.may_show_progress && now >= self.due {
             self.due = now + REFRESH;
-            let percent = (self.done.saturating_mul(100) / self.total.max(1)).min(100);
+            let Some(progress) = self.progress() else { return };
             // Progress is not worth stopping for.
-            self.showing =
-                self.host.print_error(&format!("{ERASE_LINE}{} {percent}%", self.stage)).is_ok();
+            self.showing = self.host.print_error(&format!("{ERASE_LINE}{progress}")).is_ok();
         }
     }
 }

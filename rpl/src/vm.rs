@@ -63,6 +63,9 @@ pub trait Host {
     /// Writes to standard output.
     fn print(&mut self, text: &str) -> io::Result<()>;
 
+    /// Writes a binary file to standard output.
+    fn print_bytes(&mut self, bytes: &[u8]) -> io::Result<()>;
+
     /// Writes to standard error.
     fn print_error(&mut self, text: &str) -> io::Result<()>;
 
@@ -74,6 +77,9 @@ pub trait Host {
 
     /// Whether a person is watching standard error, where long work then shows its progress.
     fn error_is_terminal(&self) -> bool;
+
+    /// Whether the command has been asked to stop since the last call.
+    fn take_interrupt(&mut self) -> bool;
 
     /// A time that never goes back. It paces the display of progress, and no limit.
     fn clock(&mut self) -> Duration;
@@ -90,13 +96,15 @@ pub struct Limits {
     pub started: Instant,
 }
 
-/// One of the [`Limits`], which a command has reached.
+/// One of the [`Limits`], which a command has reached, or the end that its host has set.
 #[derive(Clone, Copy, Debug)]
 pub enum Limit {
     /// That on memory.
     Memory,
     /// That on time, with its length.
     Time(Duration),
+    /// The host has asked it to stop.
+    Interrupt,
 }
 
 /// How a command has ended by itself. Any message has gone to standard error.

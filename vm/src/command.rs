@@ -5,22 +5,24 @@
 mod flags;
 mod profile_file;
 mod run;
+mod watchdog;
 mod words;
 
 use std::error::Error;
 use std::ffi::OsString;
-use std::io::{self, ErrorKind, Write};
+use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use argh::ArgsInfo;
+use o42a_system::file;
+use o42a_system::stream::{self, Input, Output};
 
 pub use flags::Flags;
 pub use run::run;
 pub use words::{Flag, Words, help, wrong};
 
 use crate::Program;
-use crate::host::files;
 
 const NAME: &str = "o42a-vm";
 
@@ -28,7 +30,7 @@ const INTRODUCTION: &str = "\
 Usage: o42a-vm [OPTIONS] FILE [ARGS]...
 
 Runs the bytecode that o42a-compile writes. All that follows FILE belongs to the
-program.";
+program. FILE may be - for standard input.";
 
 const STATUSES: &str = "\
 Exit status:
@@ -36,6 +38,8 @@ Exit status:
   1  It is false.
   2  The call is wrong, or a file cannot be loaded or written.
   3  A limit has stopped the run.";
+
+const LIMIT_STATUS: u8 = 3;
 
 /// The most mebibytes in a bytecode file. It also ends the reading of a stream that has no end.
 const MAX_MEBIBYTES: usize = 512;
@@ -48,15 +52,14 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 /// Shows the message if there is one, and gives the exit status.
 pub fn exit(outcome: Result<ExitCode, String>) -> ExitCode {
     outcome.unwrap_or_else(|message| {
-        to_standard_error(&format!("error: {message}\n"));
+        stream::report(&format!("error: {message}\n"));
         ExitCode::from(2)
     })
 }
 
 /// Answers a request for text on standard output. A reader that has gone away is no failure.
 pub fn print(text: &str) -> Result<ExitCode, String> {
-    let mut output = io::stdout().lock();
-    match writeln!(output, "{}", text.trim_end()).and_then(|()| output.flush()) {
+    match Output::Standard.write_all(format!("{}\n", text.trim_end()).as_bytes()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
             Err(format!("cannot write to standard output: {cause}"))
         }
@@ -75,19 +78,20 @@ fn load_and_run(arguments: impl IntoIterator<Item = OsString>) -> Result<ExitCod
     let file = PathBuf::from(words.next().ok_or_else(|| wrong(NAME, "no bytecode file is given"))?);
 
     let program = load(&file).map_err(|why| format!("cannot load `{}`: {why}", file.display()))?;
-    run(&program, &flags, words.collect(), &[file])
+    let input = (file.as_path() != stream::NAME).then_some(file);
+    run(&program, &flags, words.collect(), input.as_slice())
 }
 
-fn load(file: &Path) -> Result<Program, Box<dyn Error>> {
+fn load(path: &Path) -> Result<Program, Box<dyn Error>> {
     let limit = MAX_MEBIBYTES << 20;
-    let bytes = files::read(file, limit + 1)?;
+    let mut bytes = Vec::new();
+    if path == stream::NAME {
+        Input.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+    } else {
+        bytes = file::read(path, limit + 1)?;
+    }
     if bytes.len() > limit {
         return Err(format!("it is larger than {MAX_MEBIBYTES} MiB").into());
     }
     Ok(Program::load(&bytes)?)
-}
-
-fn to_standard_error(text: &str) {
-    // There is nowhere left to report a failure.
-    let _ = io::stderr().write_all(text.as_bytes());
 }

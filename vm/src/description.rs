@@ -12,10 +12,11 @@ use o42a_bytecode::{Function, FunctionId, Instruction, KeyId, Kind, Label, Ref, 
 use o42a_rpl::{BYTES_PER_OBJECT, Limits, ObjectValue, Status};
 
 use crate::host::{Host, Terminals};
+use crate::interrupt::Interrupt;
 use crate::machine::{Handle, Machine, Routine};
 use crate::shape::Shape;
 use crate::size::size;
-use crate::stop::{Limit, Stop};
+use crate::stop::{Limit, Stop, Trace};
 use crate::value::Value;
 
 /// The exit status after a wrong call, or a file that cannot be read or written.
@@ -32,12 +33,15 @@ pub fn run(machine: &mut Machine, entry: FunctionId, terminals: Terminals) -> Re
         time: machine.watch.time_limit,
         started: machine.watch.started,
     };
-    let mut host = EngineHost { host: machine.host, terminals };
+    let mut host = EngineHost { host: machine.host, terminals, interrupt: &machine.interrupt };
     let limit = match o42a_rpl::run(description, &mut host, limits) {
         Ok(Status::Done) => return Ok(true),
         Ok(Status::Failed) => return Ok(false),
         Ok(Status::Unusable) => return Err(Stop::Exit(UNUSABLE)),
         Err(o42a_rpl::Stop::Output(cause)) => return Err(Stop::Output(cause)),
+        Err(o42a_rpl::Stop::Limit(o42a_rpl::Limit::Interrupt)) => {
+            return Err(Stop::Interrupted { trace: Trace::default() });
+        }
         Err(o42a_rpl::Stop::Limit(o42a_rpl::Limit::Memory)) => Limit::Heap(machine.heap.limit),
         Err(o42a_rpl::Stop::Limit(o42a_rpl::Limit::Time(time))) => Limit::Time(time),
     };
@@ -184,6 +188,7 @@ impl Request {
 struct EngineHost<'h> {
     host: &'h mut dyn Host,
     terminals: Terminals,
+    interrupt: &'h Interrupt,
 }
 
 impl o42a_rpl::Host for EngineHost<'_> {
@@ -212,6 +217,10 @@ impl o42a_rpl::Host for EngineHost<'_> {
         self.host.print(text)
     }
 
+    fn print_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.host.print_bytes(bytes)
+    }
+
     fn print_error(&mut self, text: &str) -> io::Result<()> {
         self.host.print_error(text)
     }
@@ -226,6 +235,11 @@ impl o42a_rpl::Host for EngineHost<'_> {
 
     fn error_is_terminal(&self) -> bool {
         self.terminals.errors
+    }
+
+    fn take_interrupt(&mut self) -> bool {
+        // No handler is running, and the next run sets its own limit on the stack.
+        self.interrupt.take(0)
     }
 
     fn clock(&mut self) -> Duration {

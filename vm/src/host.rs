@@ -3,7 +3,6 @@
 //! Each method has a default that grants nothing, so a host names only what it allows, and a
 //! method added later takes no host by surprise.
 
-pub(crate) mod files;
 mod memory;
 mod standard;
 
@@ -24,6 +23,12 @@ pub trait Host {
     /// Writes to standard output. By default the text is dropped.
     fn print(&mut self, text: &str) -> io::Result<()> {
         Ok(())
+    }
+
+    /// Writes what need not be text to standard output: the file that an RPL description builds
+    /// for `import DATA -`. Refused by default.
+    fn print_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        Err(io::Error::new(ErrorKind::Unsupported, "standard output takes only text"))
     }
 
     /// Writes to standard error. By default the text is dropped.

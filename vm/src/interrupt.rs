@@ -19,6 +19,15 @@ impl Interrupt {
         self.0.store(RAISED, Ordering::Relaxed);
     }
 
+    /// The place and the number that [`raise`](Self::raise) stores there.
+    pub(crate) fn parts(&self) -> (Arc<AtomicUsize>, usize) {
+        (Arc::clone(&self.0), RAISED)
+    }
+
+    pub(crate) fn is_raised(&self) -> bool {
+        self.stack_limit() == RAISED
+    }
+
     /// Tells whether it has been raised, and lowers it.
     pub(crate) fn take(&self, limit: usize) -> bool {
         self.0.swap(limit, Ordering::Relaxed) == RAISED

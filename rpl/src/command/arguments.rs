@@ -21,7 +21,7 @@ Commands:
   export FILE           print the data of a binary file as JSON
   import DATA.json OUT  build a binary file; tied values that are left out are worked out
 
-FILE and DATA.json may be `-`, for standard input.
+FILE and DATA.json may be `-`, for standard input, and OUT for standard output.
 
 Options:
   -D name=value         replace or add a key of `Defs`
@@ -80,10 +80,10 @@ impl Command {
             ["help"] => Action::Help,
             ["get", reference] => Action::Get(reference.to_owned()),
             ["export", file] => Action::Export(file.to_owned()),
-            ["import", _, "-"] => {
-                return Err("`import` writes to a file, and `-` is none".to_owned());
+            ["import", _, "-"] if host.output_is_terminal() => {
+                return Err("`import` does not write a binary file to a terminal".to_owned());
             }
-            ["import", data, out] if is_same_path(data, out) => {
+            ["import", data, out] if out != "-" && is_same_path(data, out) => {
                 return Err(format!("`import` would write over its input {data}"));
             }
             ["import", data, out] => Action::Import { data: data.to_owned(), out: out.to_owned() },

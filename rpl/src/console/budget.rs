@@ -10,14 +10,15 @@ use crate::vm::{Limit, Limits};
 pub struct Budget {
     started: Instant,
     time_limit: Option<Duration>,
-    is_late: bool,
+    /// Why the command must stop, whatever room there is.
+    end: Option<Limit>,
     /// The bytes that may still be taken.
     room: usize,
 }
 
 impl Budget {
     pub fn new(Limits { memory, time, started }: Limits) -> Self {
-        Budget { started, time_limit: time, is_late: false, room: memory }
+        Budget { started, time_limit: time, end: None, room: memory }
     }
 
     pub fn room(&self) -> usize {
@@ -25,16 +26,22 @@ impl Budget {
     }
 
     pub fn read_clock(&mut self) {
-        self.is_late = self.time_limit.is_some_and(|limit| self.started.elapsed() > limit);
+        let passed = self.time_limit.filter(|&limit| self.started.elapsed() > limit);
+        self.end = self.end.or(passed.map(Limit::Time));
     }
 
-    /// Fails if the time had run out when the clock was last read, or there is no such room.
+    pub fn interrupt(&mut self) {
+        self.end = Some(Limit::Interrupt);
+    }
+
+    /// Fails after an interrupt, if the time had run out when the clock was last read, or if there
+    /// is no such room.
     #[inline]
     pub fn check(&self, bytes: usize) -> Result<(), Limit> {
-        match self.time_limit {
-            Some(limit) if self.is_late => Err(Limit::Time(limit)),
-            _ if bytes > self.room => Err(Limit::Memory),
-            _ => Ok(()),
+        match self.end {
+            Some(limit) => Err(limit),
+            None if bytes > self.room => Err(Limit::Memory),
+            None => Ok(()),
         }
     }
 

@@ -146,7 +146,7 @@ impl<'c, 'h> Printer<'c, 'h> {
     }
 
     fn flush(&mut self) -> Result<(), Error> {
-        self.console.budget.read_clock();
+        self.console.update_budget();
         self.console.budget.check(0)?;
         self.console.print(str::from_utf8(&self.buffer).map_err(io::Error::other)?)?;
         self.flushed = self.length();

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use argh::{ArgsInfo, FromArgs};
+use o42a_system::{file, stream};
 
 use crate::Options;
 use crate::size::size;
@@ -42,7 +43,7 @@ pub struct Flags {
     #[argh(switch)]
     stats: bool,
     /// sample the stack, and write a flame graph if OUT ends in .svg, or else folded stacks
-    #[argh(option, arg_name = "OUT")]
+    #[argh(option, arg_name = "OUT", from_str_fn(output))]
     pub(super) profile: Option<PathBuf>,
 }
 
@@ -60,6 +61,10 @@ impl Flags {
             profile: self.profile.is_some(),
         }
     }
+}
+
+fn output(text: &str) -> Result<PathBuf, String> {
+    Ok(if text == stream::NAME { file::STANDARD_OUTPUT } else { text }.into())
 }
 
 fn depth(text: &str) -> Result<usize, String> {

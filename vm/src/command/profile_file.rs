@@ -5,7 +5,6 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::host::files;
 use crate::{Profile, Program};
 
 type Render = fn(&Profile, &Program) -> io::Result<Vec<u8>>;
@@ -45,7 +44,7 @@ impl<'a> ProfileFile<'a> {
 
     pub fn write(self, profile: &Profile, program: &Program) -> Result<(), String> {
         (self.render)(profile, program)
-            .and_then(|bytes| files::replace(self.path, &bytes))
+            .and_then(|bytes| o42a_system::file::replace(self.path, &bytes))
             .map_err(|why| fault(self.path, why))
     }
 }

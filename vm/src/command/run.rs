@@ -2,20 +2,24 @@
 
 use std::io::{self, ErrorKind, IsTerminal};
 use std::path::PathBuf;
-use std::process::{self, ExitCode};
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::thread;
+use std::process::ExitCode;
 use std::time::Duration;
 
-use super::profile_file::ProfileFile;
-use super::{Flags, print, to_standard_error};
-use crate::{FileAccess, Host, Limit, Program, StandardHost, Stop, Terminals, Vm};
+use o42a_system::{file, signal, stream};
 
-const LIMIT_STATUS: u8 = 3;
+use super::profile_file::ProfileFile;
+use super::{Flags, LIMIT_STATUS, exit, print, watchdog};
+use crate::{FileAccess, Host, Limit, Program, StandardHost, Stop, Terminals, Trace, Vm};
+
+/// What a shell shows for any command that a broken pipe has ended.
+const BROKEN_PIPE_STATUS: u8 = 141;
 /// How long after the time limit the VM still has to stop by itself, with a trace.
 const GRACE: Duration = Duration::from_secs(2);
+/// Drawing a large profile takes longer.
+const PROFILE_GRACE: Duration = Duration::from_secs(10);
 
 /// Does with a program what the flags ask. `inputs` are its files, which are never overwritten.
+/// After a signal it reports, and ends the process by that signal.
 pub fn run(
     program: &Program,
     flags: &Flags,
@@ -25,7 +29,7 @@ pub fn run(
     // In `--verify *.o42b`, the other files must not seem to have passed.
     if let Some(first) = arguments.first().filter(|_| flags.disassemble || flags.verify) {
         let reason = "all that follows the file belongs to the program, which is not run";
-        to_standard_error(&format!("warning: `{first}` is not looked at: {reason}\n"));
+        stream::report(&format!("warning: `{first}` is not looked at: {reason}\n"));
     }
     if flags.disassemble {
         return print(&program.disassemble());
@@ -33,41 +37,55 @@ pub fn run(
     if flags.verify {
         return print("The bytecode is valid.");
     }
+    if let Some(path) = &flags.profile
+        && inputs.iter().any(|input| file::is_same(input, path))
+    {
+        return Err(format!("cannot write `{}`: it is a file of the program", path.display()));
+    }
     let profile_file = flags.profile.as_ref().map(|path| ProfileFile::open(path, inputs));
     let profile_file = profile_file.transpose()?;
     let options = flags.options();
     let files = if flags.sandbox { FileAccess::Denied } else { FileAccess::Granted };
     let mut host = StandardHost::new(arguments, files);
 
-    let watchdog = options.time_limit.map(watch).transpose()?;
+    let watch = |grace| options.time_limit.map(|limit| watchdog::start(limit, grace)).transpose();
+    let watchdog = watch(GRACE)?;
+    let signals = signal::catch();
     let (outcome, statistics, profile) = {
         let mut vm = Vm::new(program, &options, &mut host);
+        let (cell, raised) = vm.interrupt().parts();
+        signals.announce(cell, raised);
         let (output, errors) = (io::stdout().is_terminal(), io::stderr().is_terminal());
         vm.set_terminals(Terminals { output, errors });
         (vm.run(), vm.statistics(), vm.profile())
     };
     let flushed = host.flush();
-    drop(watchdog);
+    // Dropping the host tries once more to write, which may wait.
+    drop(host);
 
-    let status = match flushed {
-        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => status(Err(Stop::Output(cause))),
-        _ => status(outcome),
+    let outcome = match (outcome, flushed) {
+        (stopped @ Err(Stop::Interrupted { .. }), _) => stopped,
+        _ if signal::is_caught() => Err(Stop::Interrupted { trace: Trace::default() }),
+        (_, Err(cause)) if cause.kind() != ErrorKind::BrokenPipe => Err(Stop::Output(cause)),
+        (outcome, _) => outcome,
     };
+    let status = exit(status(outcome).map(ExitCode::from));
     if let Some(statistics) = statistics {
-        to_standard_error(&statistics.report(program));
+        stream::report(&statistics.report(program));
     }
-    if let Some((file, profile)) = profile_file.zip(profile) {
-        file.write(&profile, program)?;
-    }
-    status.map(ExitCode::from)
+    drop(watchdog);
+    let Some((file, profile)) = profile_file.zip(profile) else { return Ok(status) };
+    let _watchdog = watch(PROFILE_GRACE)?;
+    Ok(exit(file.write(&profile, program).map(|()| status)))
 }
 
-/// Shows a limit that has been reached. A reader that has gone away is no failure.
+/// Shows a limit that has been reached. A run that its reader has cut short ends quietly, but not
+/// with success, since it may have been about to fail.
 fn status(outcome: Result<bool, Stop>) -> Result<u8, String> {
     match outcome {
         Ok(value) => Ok(u8::from(!value)),
         Err(Stop::Exit(status)) => Ok(status),
-        Err(Stop::Output(cause)) if cause.kind() == ErrorKind::BrokenPipe => Ok(0),
+        Err(Stop::Output(cause)) if cause.kind() == ErrorKind::BrokenPipe => Ok(BROKEN_PIPE_STATUS),
         Err(stop @ (Stop::Output(_) | Stop::Interrupted { .. })) => Err(stop.to_string()),
         Err(stop @ Stop::Limit { limit, .. }) => {
             let remedy = match limit {
@@ -76,22 +94,8 @@ fn status(outcome: Result<bool, Stop>) -> Result<u8, String> {
                 Limit::Time(_) => "note: `--time-limit` sets this limit\n",
                 Limit::Stack => "",
             };
-            to_standard_error(&format!("error: {stop}\n{remedy}"));
+            stream::report(&format!("error: {stop}\n{remedy}"));
             Ok(LIMIT_STATUS)
         }
     }
-}
-
-/// Ends the process some time after the limit, unless the result is dropped first. The VM cannot
-/// look at the clock while the program waits for a stream.
-fn watch(limit: Duration) -> Result<Sender<()>, String> {
-    let (running, ended) = mpsc::channel();
-    let wait = move || {
-        if ended.recv_timeout(limit + GRACE) == Err(RecvTimeoutError::Timeout) {
-            to_standard_error(&format!("error: {}\n", Limit::Time(limit)));
-            process::exit(LIMIT_STATUS.into());
-        }
-    };
-    thread::Builder::new().spawn(wait).map_err(|why| format!("cannot keep the time: {why}"))?;
-    Ok(running)
 }

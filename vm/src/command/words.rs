@@ -8,6 +8,7 @@ use std::iter::Peekable;
 use std::vec;
 
 use argh::{FlagInfo, FlagInfoKind, FromArgs};
+use o42a_system::stream;
 
 type Table = &'static [FlagInfo<'static>];
 
@@ -46,7 +47,8 @@ impl Words {
         };
         let mut flags = Vec::new();
         while !self.flags_ended
-            && let Some(word) = self.rest.next_if(|word| word.starts_with('-'))
+            && let Some(word) =
+                self.rest.next_if(|word| word.starts_with('-') && word != stream::NAME)
         {
             let option = options().find_map(|flag| Some((flag.long, joined_value(flag, &word)?)));
             match option {

@@ -4,11 +4,14 @@
 //! goes to standard error or to a file, before waiting for input, and at each line on a terminal.
 
 use std::env;
-use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Read, Stdout, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Read, Write};
 use std::path::Path;
 use std::time::{Duration, Instant, SystemTime};
 
-use super::{Host, denied, files};
+use o42a_system::file;
+use o42a_system::stream::{self, Input, Output};
+
+use super::{Host, denied};
 
 const BUFFER_SIZE: usize = 32 << 10;
 
@@ -25,6 +28,7 @@ pub enum FileAccess {
 /// Gives a program the streams, the environment and the clock of the process.
 ///
 /// Dropping it writes the rest of the output; call [`Host::flush`] to learn whether that worked.
+/// What standard error does not take is dropped, and is no error.
 #[derive(Debug)]
 pub struct StandardHost {
     streams: BufReader<Streams>,
@@ -38,7 +42,7 @@ pub struct StandardHost {
 /// Standard input, tied to standard output so that a prompt shows before the wait for its answer.
 #[derive(Debug)]
 struct Streams {
-    output: BufWriter<Stdout>,
+    output: BufWriter<Output>,
 }
 
 impl Streams {
@@ -51,14 +55,14 @@ impl Streams {
 impl Read for Streams {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.catch_up();
-        io::stdin().read(buffer)
+        Input.read(buffer)
     }
 }
 
 impl StandardHost {
     /// `arguments` are those of the program, without its own name.
     pub fn new(arguments: Vec<String>, files: FileAccess) -> Self {
-        let output = BufWriter::with_capacity(BUFFER_SIZE, io::stdout());
+        let output = BufWriter::with_capacity(BUFFER_SIZE, Output::Standard);
         StandardHost {
             streams: BufReader::with_capacity(BUFFER_SIZE, Streams { output }),
             on_terminal: io::stdout().is_terminal(),
@@ -85,9 +89,15 @@ impl Host for StandardHost {
         if self.on_terminal && text.contains('\n') { self.flush() } else { Ok(()) }
     }
 
+    fn print_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.streams.get_mut().output.write_all(bytes)?;
+        self.flush()
+    }
+
     fn print_error(&mut self, text: &str) -> io::Result<()> {
-        self.flush()?;
-        io::stderr().write_all(text.as_bytes())
+        self.streams.get_mut().catch_up();
+        stream::report(text);
+        Ok(())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -118,16 +128,16 @@ impl Host for StandardHost {
 
     fn read_file(&mut self, path: &Path, limit: usize) -> io::Result<Vec<u8>> {
         self.before_file()?;
-        files::read(path, limit)
+        file::read(path, limit)
     }
 
     fn write_file(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
         self.before_file()?;
-        files::replace(path, bytes)
+        file::replace(path, bytes)
     }
 
     fn append_file(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
         self.before_file()?;
-        files::append(path, bytes)
+        file::append(path, bytes)
     }
 }

@@ -78,6 +78,8 @@ pub enum End {
     False,
     Full,
     Stop(Box<Stop>),
+    /// The run stops at this native, which the trace then shows.
+    Interrupted,
 }
 
 pub type Outcome = Result<Given, End>;
@@ -128,6 +130,7 @@ pub unsafe fn run(
             Ok(Given(bits)) => machine.give(at, Ok(Word(bits))),
             Err(End::False) => machine.fail(at),
             Err(End::Full) => machine.halt_full(at),
+            Err(End::Interrupted) => machine.halt_interrupted(at),
             Err(End::Stop(stop)) => halt(machine, at, stop),
         }
     }
@@ -263,6 +266,10 @@ impl Call<'_, '_> {
             text => text.chars().map(char::len_utf8).sum(),
         };
         self.reserve(bytes.saturating_mul(copies))
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.machine.interrupt.is_raised()
     }
 
     pub fn heap_limit(&self) -> usize {

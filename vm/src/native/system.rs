@@ -69,8 +69,12 @@ pub fn failure_reason(call: &mut Call<'_, '_>) -> Outcome {
     call.string(&reason)
 }
 
-/// Keeps the reason of a failure for the program to ask, and forgets the one before.
+/// Keeps the reason of a failure for the program to ask, and forgets the one before. A wait that an
+/// interrupt has cut short is no failure.
 pub fn settle<T>(call: &mut Call<'_, '_>, outcome: Result<T, String>) -> Result<T, End> {
+    if outcome.is_err() && call.is_interrupted() {
+        return Err(End::Interrupted);
+    }
     let kept = &mut call.state().reason;
     *kept = None;
     outcome.map_err(|reason| {
