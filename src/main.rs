@@ -58,5 +58,5 @@ fn compile_and_run() -> Result<ExitCode, String> {
         return Ok(ExitCode::SUCCESS);
     };
     let program = loaded.map_err(|why| format!("a fault in the compiler: {why}"))?;
-    vm::run(&program, &running, words.collect(), &inputs)
+    vm::run(&program, &running, words.collect(), &inputs, tests)
 }

@@ -27,7 +27,7 @@ const ORDERS: &[Order] = &[
     ),
     (
         "o42a_compiler",
-        "stack table source diagnostic syntax rpl project ir resolve lower emit compile command",
+        "stack table source diagnostic syntax rpl project ir resolve laziness lower emit compile command",
     ),
     (
         "o42a_compiler::syntax::parser",
@@ -37,6 +37,7 @@ const ORDERS: &[Order] = &[
         "o42a_compiler::resolve",
         "id fault model report memo objects names phrases expressions statements queries message check export occurrence",
     ),
+    ("o42a_compiler::laziness", "term timeline world rehearsal finding check message"),
     ("o42a_compiler::lower", "mir analysis pass specialise"),
     (
         "o42a_compiler::lower::specialise",

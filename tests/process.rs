@@ -180,7 +180,7 @@ fn a_broken_pipe_never_makes_a_failure_a_success() {
     let long = format!("@Main (Print \"{}\". Rt-false)", "x".repeat(40_000));
     let failing = "Sound := test (Void)\nFlawed := test (Assert [1 > 2] \"no\")";
     for (source, arguments, expected) in
-        [(failing, "test app.o42a", 1), (&long, "app.o42a", 141), (HELLO, "app.o42a", 0)]
+        [(failing, "test app.o42a", 1), (&long, "app.o42a", 1), (HELLO, "app.o42a", 0)]
     {
         let folder = compiled(source);
         let mut o42a = folder.prepare(common::o42a(), arguments);

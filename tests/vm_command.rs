@@ -107,7 +107,7 @@ fn a_closed_pipe_ends_the_run_quietly() {
     let errors = File::create(folder.path("errors")).unwrap();
     let mut child = vm.stdout(Stdio::piped()).stderr(errors).spawn().unwrap();
     child.stdout.take().unwrap().read_exact(&mut [0; 5]).unwrap();
-    assert_eq!(common::wait(&mut child).unwrap().code(), Some(141));
+    assert!(common::wait(&mut child).unwrap().success());
     assert_eq!(folder.read("errors"), b"");
 }
 

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use bumpalo::Bump;
 
-use crate::diagnostic::Diagnostic;
-use crate::emit;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::lower::lower;
 use crate::project::{Loader, Project, ReadError};
 pub use crate::resolve::Occurrence;
 use crate::resolve::{self, Goal, resolve};
 use crate::source::Sources;
+use crate::{emit, laziness};
 
 pub struct Options {
     /// The folders to search for modules after that of the main file.
@@ -21,6 +21,8 @@ pub struct Options {
     /// Says why objects are still allocated, and why values are computed again.
     pub explain: bool,
     pub check_only: bool,
+    /// Makes every warning an error.
+    pub deny_warnings: bool,
     /// Makes a program that runs the module's tests.
     pub tests: bool,
 }
@@ -33,6 +35,7 @@ impl Default for Options {
             strip: false,
             explain: false,
             check_only: false,
+            deny_warnings: false,
             tests: false,
         }
     }
@@ -66,6 +69,13 @@ pub fn compile(
         false => Goal::Program,
     };
     let mut program = resolve(&arena, &mut project, main, goal);
+    if let Some(program) = &program {
+        project.diagnostics.extend(laziness::warnings(program, &project.sources));
+    }
+    if options.deny_warnings && !project.diagnostics.is_empty() {
+        project.diagnostics.iter_mut().for_each(|it| it.severity = Severity::Error);
+        program = None;
+    }
     if let Some(Err(span)) = program.as_mut().map(|it| it.analyse(options.optimize)) {
         let error = Diagnostic::error(span, "too many locals are used in these nested objects");
         let hint =

@@ -24,12 +24,21 @@ pub struct Diagnostic {
     pub labels: Vec<(Span, String)>,
     /// Ways to mend the program.
     pub hints: Vec<String>,
+    /// Pieces of the source, each with the text to put in its place, that together mend it.
+    pub edits: Vec<(Span, String)>,
 }
 
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Self {
         let message = message.into();
-        Diagnostic { severity: Severity::Error, message, span, labels: vec![], hints: vec![] }
+        Diagnostic {
+            severity: Severity::Error,
+            message,
+            span,
+            labels: vec![],
+            hints: vec![],
+            edits: vec![],
+        }
     }
 
     pub fn warning(span: Span, message: impl Into<String>) -> Self {

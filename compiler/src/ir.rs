@@ -239,6 +239,17 @@ pub enum Entry {
     Description(ExprId),
 }
 
+/// Where the parts of statements stand in the source, so that a warning can reword them.
+#[derive(Debug, Default)]
+pub struct Wording {
+    /// Every statement that runs, other than a block.
+    pub statements: Vec<Span>,
+    /// By declaration of a local: its name and its expression.
+    pub locals: FxHashMap<Span, (Span, Span)>,
+    /// By assignment, its right side.
+    pub assigned: FxHashMap<Span, Span>,
+}
+
 /// The part of a program that can run.
 #[derive(Debug)]
 pub struct Program<'a> {
@@ -258,6 +269,7 @@ pub struct Program<'a> {
     pub library: FxHashSet<FileId>,
     /// Where numbers or strings are compared by the built-in rules, each with their kind.
     pub comparisons: FxHashMap<Span, Kind>,
+    pub wording: Wording,
     /// The field `false` of the root.
     pub falsehood: KeyId,
     /// The body of the main module.

@@ -11,6 +11,7 @@ pub mod compile;
 pub mod diagnostic;
 mod emit;
 mod ir;
+mod laziness;
 mod lower;
 #[doc(hidden)]
 pub mod project;

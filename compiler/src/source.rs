@@ -25,6 +25,10 @@ pub struct Span {
 }
 
 impl Span {
+    pub fn holds(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
+
     /// From the start of this span to the end of `other`.
     pub fn to(self, other: Span) -> Span {
         Span { end: other.end, ..self }

@@ -79,7 +79,7 @@ fn load_and_run(arguments: impl IntoIterator<Item = OsString>) -> Result<ExitCod
 
     let program = load(&file).map_err(|why| format!("cannot load `{}`: {why}", file.display()))?;
     let input = (file.as_path() != stream::NAME).then_some(file);
-    run(&program, &flags, words.collect(), input.as_slice())
+    run(&program, &flags, words.collect(), input.as_slice(), false)
 }
 
 fn load(path: &Path) -> Result<Program, Box<dyn Error>> {

@@ -40,6 +40,9 @@ pub struct Flags {
     /// report errors, and write nothing
     #[argh(switch)]
     check: bool,
+    /// treat every warning as an error
+    #[argh(switch)]
+    deny_warnings: bool,
     /// translate the program literally; it gives the same results, slowly
     #[argh(switch)]
     no_optimize: bool,
@@ -65,6 +68,7 @@ impl Flags {
             strip: self.strip,
             explain: self.explain,
             check_only: self.check,
+            deny_warnings: self.deny_warnings,
             ..Options::default()
         }
     }

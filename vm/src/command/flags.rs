@@ -21,6 +21,9 @@ pub struct Flags {
     /// deny the program access to files
     #[argh(switch)]
     pub(super) sandbox: bool,
+    /// do not say why the program has ended false
+    #[argh(switch)]
+    pub(super) quiet: bool,
     /// stop when more calls than this are in progress
     #[argh(option, arg_name = "N", from_str_fn(depth))]
     max_depth: Option<usize>,

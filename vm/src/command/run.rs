@@ -11,8 +11,8 @@ use super::profile_file::ProfileFile;
 use super::{Flags, LIMIT_STATUS, exit, print, watchdog};
 use crate::{FileAccess, Host, Limit, Program, StandardHost, Stop, Terminals, Trace, Vm};
 
-/// What a shell shows for any command that a broken pipe has ended.
-const BROKEN_PIPE_STATUS: u8 = 141;
+/// How long a program whose output nobody reads still has to reach a status of its own.
+const PATIENCE: Duration = Duration::from_secs(1);
 /// How long after the time limit the VM still has to stop by itself, with a trace.
 const GRACE: Duration = Duration::from_secs(2);
 /// Drawing a large profile takes longer.
@@ -25,6 +25,7 @@ pub fn run(
     flags: &Flags,
     arguments: Vec<String>,
     inputs: &[PathBuf],
+    runs_tests: bool,
 ) -> Result<ExitCode, String> {
     // In `--verify *.o42b`, the other files must not seem to have passed.
     if let Some(first) = arguments.first().filter(|_| flags.disassemble || flags.verify) {
@@ -47,17 +48,18 @@ pub fn run(
     let options = flags.options();
     let files = if flags.sandbox { FileAccess::Denied } else { FileAccess::Granted };
     let mut host = StandardHost::new(arguments, files);
+    host.outlive_reader(if runs_tests { Duration::MAX } else { PATIENCE });
 
     let watch = |grace| options.time_limit.map(|limit| watchdog::start(limit, grace)).transpose();
     let watchdog = watch(GRACE)?;
     let signals = signal::catch();
-    let (outcome, statistics, profile) = {
+    let (outcome, failure, statistics, profile) = {
         let mut vm = Vm::new(program, &options, &mut host);
         let (cell, raised) = vm.interrupt().parts();
         signals.announce(cell, raised);
         let (output, errors) = (io::stdout().is_terminal(), io::stderr().is_terminal());
         vm.set_terminals(Terminals { output, errors });
-        (vm.run(), vm.statistics(), vm.profile())
+        (vm.run(), vm.failure().cloned(), vm.statistics(), vm.profile())
     };
     let flushed = host.flush();
     // Dropping the host tries once more to write, which may wait.
@@ -69,6 +71,9 @@ pub fn run(
         (_, Err(cause)) if cause.kind() != ErrorKind::BrokenPipe => Err(Stop::Output(cause)),
         (outcome, _) => outcome,
     };
+    if let Some(failure) = failure.filter(|it| !flags.quiet && !it.is_chosen()) {
+        stream::report(&format!("error: {failure}\n"));
+    }
     let status = exit(status(outcome).map(ExitCode::from));
     if let Some(statistics) = statistics {
         stream::report(&statistics.report(program));
@@ -79,13 +84,12 @@ pub fn run(
     Ok(exit(file.write(&profile, program).map(|()| status)))
 }
 
-/// Shows a limit that has been reached. A run that its reader has cut short ends quietly, but not
-/// with success, since it may have been about to fail.
+/// Shows a limit that has been reached. A reader that has gone away is no failure.
 fn status(outcome: Result<bool, Stop>) -> Result<u8, String> {
     match outcome {
         Ok(value) => Ok(u8::from(!value)),
         Err(Stop::Exit(status)) => Ok(status),
-        Err(Stop::Output(cause)) if cause.kind() == ErrorKind::BrokenPipe => Ok(BROKEN_PIPE_STATUS),
+        Err(Stop::Output(cause)) if cause.kind() == ErrorKind::BrokenPipe => Ok(0),
         Err(stop @ (Stop::Output(_) | Stop::Interrupted { .. })) => Err(stop.to_string()),
         Err(stop @ Stop::Limit { limit, .. }) => {
             let remedy = match limit {

@@ -4,7 +4,7 @@
 //! goes to standard error or to a file, before waiting for input, and at each line on a terminal.
 
 use std::env;
-use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Read, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, ErrorKind, IsTerminal, Read, Write};
 use std::path::Path;
 use std::time::{Duration, Instant, SystemTime};
 
@@ -42,7 +42,33 @@ pub struct StandardHost {
 /// Standard input, tied to standard output so that a prompt shows before the wait for its answer.
 #[derive(Debug)]
 struct Streams {
-    output: BufWriter<Output>,
+    output: BufWriter<Sink>,
+}
+
+/// Standard output, which for a time drops what its reader has not stayed for.
+#[derive(Debug, Default)]
+struct Sink {
+    patience: Duration,
+    broken_since: Option<Instant>,
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match Output::Standard.write(bytes) {
+            Err(cause)
+                if cause.kind() == ErrorKind::BrokenPipe
+                    && self.broken_since.get_or_insert_with(Instant::now).elapsed()
+                        < self.patience =>
+            {
+                Ok(bytes.len())
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Output::Standard.flush()
+    }
 }
 
 impl Streams {
@@ -62,7 +88,7 @@ impl Read for Streams {
 impl StandardHost {
     /// `arguments` are those of the program, without its own name.
     pub fn new(arguments: Vec<String>, files: FileAccess) -> Self {
-        let output = BufWriter::with_capacity(BUFFER_SIZE, Output::Standard);
+        let output = BufWriter::with_capacity(BUFFER_SIZE, Sink::default());
         StandardHost {
             streams: BufReader::with_capacity(BUFFER_SIZE, Streams { output }),
             on_terminal: io::stdout().is_terminal(),
@@ -71,6 +97,11 @@ impl StandardHost {
             started: Instant::now(),
             started_since_epoch: SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(),
         }
+    }
+
+    /// Lets a run go on for so long after standard output has lost its reader.
+    pub(crate) fn outlive_reader(&mut self, patience: Duration) {
+        self.streams.get_mut().output.get_mut().patience = patience;
     }
 
     /// A file may be one of the streams under another name, or a pipe that makes the program wait.

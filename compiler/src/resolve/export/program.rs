@@ -166,6 +166,7 @@ impl<'a> Exporter<'_, 'a, '_> {
         let falsehood = objects::root_key(self.cx, "false")?;
         Ok(Program {
             falsehood,
+            wording: self.cx.statements.take_wording(),
             comparisons: self.cx.statements.take_comparisons(),
             exprs: std::mem::take(&mut self.cx.exprs),
             locals: self.cx.locals.ids().map(|it| self.cx.locals[it].body).collect(),

@@ -296,6 +296,7 @@ impl<'a> Planner<'_, 'a, '_> {
             }
             StatementKind::Clause(clause) => return self.clause(clause, *scope),
             StatementKind::Local { name, value, .. } => {
+                cx.statements.wording.locals.insert(statement.span, (name.span, value.span));
                 Leaf::Bind(self.local(Some(name), value, scope))
             }
             StatementKind::LocalScope { value, name, content } => {
@@ -310,6 +311,7 @@ impl<'a> Planner<'_, 'a, '_> {
                 return Some(Step::all([bind].into_iter().chain(content).collect()));
             }
             StatementKind::Assignment(assignment) => {
+                cx.statements.wording.assigned.insert(statement.span, assignment.value.span);
                 let before = *scope;
                 Leaf::Assign(assignment, before, self.possible_local(assignment, scope))
             }
@@ -318,6 +320,7 @@ impl<'a> Planner<'_, 'a, '_> {
                 return Some(self.looping(name, |this| this.block(block, *scope)));
             }
         };
+        self.cx.statements.wording.statements.push(statement.span);
         Some(Step::Act(leaf, statement.span))
     }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use o42a_bytecode::Kind;
 use rustc_hash::FxHashMap;
 
-use crate::ir::{BodyId, SiteId, Statement, Variant};
+use crate::ir::{BodyId, SiteId, Statement, Variant, Wording};
 use crate::resolve::id::ScopeId;
 use crate::resolve::memo::{Memo, Memos};
 use crate::resolve::model::{Members, Reference};
@@ -17,6 +17,7 @@ pub struct Statements<'a> {
     pub(super) definitions: Memos<BodyId, Option<Rc<Statement>>>,
     pub(super) sites: Table<SiteId, Site>,
     pub(super) comparisons: FxHashMap<Span, Kind>,
+    pub(super) wording: Wording,
     /// Shared by the many bodies that have no members.
     pub(super) no_members: Rc<Members<'a>>,
 }
@@ -24,6 +25,10 @@ pub struct Statements<'a> {
 impl Statements<'_> {
     pub fn take_comparisons(&mut self) -> FxHashMap<Span, Kind> {
         std::mem::take(&mut self.comparisons)
+    }
+
+    pub fn take_wording(&mut self) -> Wording {
+        std::mem::take(&mut self.wording)
     }
 
     /// Gives a generated body its definition.
