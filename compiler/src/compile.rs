@@ -11,6 +11,7 @@ use crate::project::{Loader, Project, ReadError};
 pub use crate::resolve::Occurrence;
 use crate::resolve::{self, Goal, resolve};
 use crate::source::Sources;
+use crate::stack::with_room;
 
 pub struct Options {
     /// The folders to search for modules after that of the main file.
@@ -50,6 +51,14 @@ pub struct Compilation {
 }
 
 pub fn compile(
+    main: &Path,
+    options: &Options,
+    loader: &dyn Loader,
+) -> Result<Compilation, ReadError> {
+    with_room(|| run_stages(main, options, loader))
+}
+
+fn run_stages(
     main: &Path,
     options: &Options,
     loader: &dyn Loader,
@@ -115,10 +124,12 @@ pub fn inspect(
     options: &Options,
     loader: &dyn Loader,
 ) -> Result<Inspection, ReadError> {
-    let arena = Bump::new();
-    let mut project = Project::new(&arena, loader, &options.include);
-    let main = project.load_main(main)?;
-    let occurrences = resolve::inspect(&arena, &mut project, main);
-    project.diagnostics.sort_by_key(|it| (it.span.file, it.span.start));
-    Ok(Inspection { occurrences, diagnostics: project.diagnostics, sources: project.sources })
+    with_room(|| {
+        let arena = Bump::new();
+        let mut project = Project::new(&arena, loader, &options.include);
+        let main = project.load_main(main)?;
+        let occurrences = resolve::inspect(&arena, &mut project, main);
+        project.diagnostics.sort_by_key(|it| (it.span.file, it.span.start));
+        Ok(Inspection { occurrences, diagnostics: project.diagnostics, sources: project.sources })
+    })
 }
