@@ -14,6 +14,7 @@ mod module;
 mod native;
 mod operand;
 mod operator;
+mod printable;
 #[doc(hidden)]
 pub mod rpl;
 mod verify;
@@ -28,5 +29,6 @@ pub use {
     native::*,
     operand::*,
     operator::*,
+    printable::*,
     verify::{MAX_CAPTURES, MAX_REGISTERS, verify},
 };

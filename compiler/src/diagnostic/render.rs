@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use o42a_bytecode::{is_unprintable, printable};
 
 use super::{Diagnostic, Severity};
 use crate::source::{Sources, Span};
@@ -32,11 +33,11 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> Strin
         Severity::Warning => Level::WARNING,
     };
     let mut groups = Vec::new();
-    let mut group = Group::with_title(level.clone().primary_title(&diagnostic.message));
+    let mut group = Group::with_title(level.clone().primary_title(printable(&diagnostic.message)));
     for excerpt in &excerpts {
         let snippet = excerpt.snippet(sources);
         if excerpt.starts_line(sources) {
-            group = group.element(snippet.path(sources.path(excerpt.anchor.file)));
+            group = group.element(snippet.path(printable(sources.path(excerpt.anchor.file))));
         } else {
             // A snippet would count its column from the cut. Only the first one in a group can
             // do without a position of its own.
@@ -44,10 +45,15 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> Strin
             group = Group::with_level(level.clone()).element(snippet);
         }
     }
-    groups.push(group.elements(diagnostic.hints.iter().map(|hint| Level::HELP.message(hint))));
+    groups.push(
+        group.elements(diagnostic.hints.iter().map(|hint| Level::HELP.message(printable(hint)))),
+    );
     let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
     // Lines are trimmed already; this width holds the longest even if it is all tabs.
-    renderer.term_width(LONG_LINE * 5).render(&groups)
+    let drawn = renderer.term_width(LONG_LINE * 5).render(&groups);
+    // In an excerpt an escape would shift the marks. The renderer replaces what is ASCII there, so
+    // any such character that is left is its own.
+    drawn.replace(|it: char| !it.is_ascii() && is_unprintable(it), "\u{fffd}")
 }
 
 /// A stretch of one file with its marks. The cause is the mark without a label.
@@ -95,7 +101,7 @@ impl<'a> Excerpt<'a> {
 
     fn origin(&self, sources: &'a Sources) -> Origin<'a> {
         let (line, column) = sources.position(self.anchor);
-        Origin::path(sources.path(self.anchor.file))
+        Origin::path(printable(sources.path(self.anchor.file)))
             .line(line as usize)
             .char_column(column as usize)
     }
@@ -113,7 +119,7 @@ impl<'a> Excerpt<'a> {
             let line_end = sources.line_range(file, sources.line(span)).end;
             let to = (span.end.max(span.start) as usize).min(line_end);
             let kind = label.map_or(AnnotationKind::Primary, |_| AnnotationKind::Context);
-            kind.span(place(span.start as usize)..place(to)).label(label)
+            kind.span(place(span.start as usize)..place(to)).label(label.map(printable))
         });
         Snippet::source(format!("{before}{}{after}\n", &text[start..end]))
             .line_start(sources.line(Span { start: start as u32, ..self.anchor }) as usize)

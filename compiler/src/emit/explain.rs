@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use o42a_bytecode::{Operand, Table};
+use o42a_bytecode::{Operand, Table, printable};
 
 use crate::lower::mir::{Function, Module, Reason, Remark};
 use crate::source::{Sources, Span};
@@ -25,7 +25,7 @@ pub fn explain(module: &mut Module<'_>, sources: &Sources) -> Vec<String> {
     }
     let line = |(span, reason): (Span, Reason)| {
         let (line, column) = sources.position(span);
-        format!("{}:{line}:{column}: {}", sources.path(span.file), wording(reason))
+        format!("{}:{line}:{column}: {}", printable(sources.path(span.file)), wording(reason))
     };
     reasons.into_iter().map(line).collect()
 }

@@ -6,6 +6,8 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
+use o42a_bytecode::printable;
+
 /// Gives the compiler its source.
 pub trait Loader {
     fn read(&self, file: &Path) -> io::Result<Vec<u8>>;
@@ -47,7 +49,7 @@ pub struct ReadError {
 
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "cannot read `{}`: {}", self.path.display(), self.cause)
+        write!(f, "cannot read `{}`: {}", printable(self.path.display()), self.cause)
     }
 }
 
