@@ -3,12 +3,15 @@
 mod arguments;
 mod describe;
 
+use o42a_bytecode::{printable, printable_lines};
+
 use crate::console::Console;
 use crate::description::{self, Description, parse_query};
 use crate::error::Error;
 use crate::file::{export, import};
 use crate::json;
 use crate::layout::Layout;
+use crate::stack::with_room;
 use crate::vm::{Host, Limits, Objects, Status, Stop};
 use arguments::{Action, Command};
 
@@ -17,13 +20,13 @@ pub struct Loaded(Option<Description>);
 
 /// Reads a description. The objects need not be trusted, and are not used afterwards.
 pub fn load<'a>(objects: &mut impl Objects<'a>) -> Loaded {
-    Loaded(description::load(objects))
+    Loaded(with_room(|| description::load(objects)))
 }
 
 /// Carries out the command in the host's arguments.
 pub fn run(description: Loaded, host: &mut dyn Host, limits: Limits) -> Result<Status, Stop> {
     let mut console = Console::new(host, limits);
-    let done = description.0.ok_or_else(Error::damaged).and_then(|it| execute(it, &mut console));
+    let done = with_room(|| execute(description.0.ok_or_else(Error::damaged)?, &mut console));
     let (status, message) = match done {
         Ok(()) => return console.finish().map(|()| Status::Done).map_err(Stop::Output),
         Err(Error::Output(cause)) => return Err(Stop::Output(cause)),
@@ -44,7 +47,7 @@ fn execute(mut description: Description, console: &mut Console) -> Result<(), Er
     }
     let layout = Layout::new(&description).ok_or_else(Error::damaged)?;
     match command.action {
-        Action::Help => Ok(console.print(&arguments::help(&description))?),
+        Action::Help => Ok(console.print(&printable_lines(&arguments::help(&description)))?),
         Action::Describe => describe::root(&description, &layout, console),
         Action::Get(text) => {
             let reference = parse_query(&mut description, &text)?;
@@ -55,8 +58,9 @@ fn execute(mut description: Description, console: &mut Console) -> Result<(), Er
             export(&description, &layout, &bytes, console)
         }
         Action::Import { data, out } => {
-            let text = json::decode(console.read(&data)?, &data, &mut console.budget)?;
-            let given = json::parse(&text, &data, console)?;
+            let name = printable(&data);
+            let text = json::decode(console.read(&data)?, &name, &mut console.budget)?;
+            let given = json::parse(&text, &name, console)?;
             let bytes = import(&description, &layout, &given, command.max_size, console)?;
             drop(given);
             drop(text);

@@ -6,10 +6,12 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
+use o42a_bytecode::{printable, printable_lines};
+
 pub use budget::Budget;
 
 use crate::error::Error;
-use crate::vm::{Host, Limits};
+use crate::vm::{Host, Limit, Limits};
 
 /// Quicker work shows no progress.
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
@@ -60,15 +62,18 @@ impl<'h> Console<'h> {
             "-" => self.host.read_input(limit),
             _ => self.host.read_file(Path::new(name), limit),
         };
-        let bytes =
-            read.map_err(|cause| Error::Unusable(format!("cannot read {name}: {cause}")))?;
+        let bytes = read.map_err(|cause| match cause.kind() {
+            io::ErrorKind::OutOfMemory => Error::Limit(Limit::Memory),
+            _ => Error::Unusable(format!("cannot read {}: {cause}", printable(name))),
+        })?;
         self.budget.take(bytes.len())?;
         Ok(bytes)
     }
 
     pub fn write(&mut self, name: &str, bytes: &[u8]) -> Result<(), Error> {
         let written = self.host.write_file(Path::new(name), bytes);
-        written.map_err(|cause| Error::Unusable(format!("cannot write {name}: {cause}")))
+        written
+            .map_err(|cause| Error::Unusable(format!("cannot write {}: {cause}", printable(name))))
     }
 
     pub fn print(&mut self, text: &str) -> io::Result<()> {
@@ -82,7 +87,7 @@ impl<'h> Console<'h> {
 
     pub fn report(&mut self, severity: &str, message: &str) -> io::Result<()> {
         self.erase()?;
-        self.host.print_error(&format!("{severity}: {message}\n"))
+        self.host.print_error(&format!("{severity}: {}\n", printable_lines(message)))
     }
 
     pub fn finish(&mut self) -> io::Result<()> {

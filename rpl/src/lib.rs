@@ -9,6 +9,7 @@
 //! | Module | Holds |
 //! |---|---|
 //! | `vm`, `stack`, `error` | the two traits, room to recurse, and the ways to go wrong |
+//! | `memory` | room that the system may refuse |
 //! | `console` | a command's files, output, progress and budget |
 //! | `content` | numbers, text and bins, as values and as bytes |
 //! | `json` | JSON, read and printed |
@@ -29,6 +30,7 @@ mod error;
 mod file;
 mod json;
 mod layout;
+mod memory;
 mod solve;
 mod stack;
 mod vm;

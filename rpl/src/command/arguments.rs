@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::path::{Component, Path};
 
+use o42a_bytecode::printable;
 use o42a_bytecode::rpl::{Scalar, is_name, parse_number};
 
 use crate::description::{Description, Entry, Value};
@@ -46,7 +47,10 @@ pub enum Action {
 impl Command {
     pub fn parse(host: &dyn Host) -> Result<Command, Error> {
         Command::read(host).map_err(|fault| {
-            Error::Unusable(format!("{fault}\n`--help` after the file lists its commands"))
+            Error::Unusable(format!(
+                "{}\n`--help` after the file lists its commands",
+                printable(fault)
+            ))
         })
     }
 

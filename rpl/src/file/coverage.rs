@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use crate::memory;
+use crate::vm::Limit;
+
 pub struct Coverage {
     words: Vec<u64>,
     length: usize,
@@ -18,8 +21,10 @@ fn masks(range: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
 }
 
 impl Coverage {
-    pub fn new(length: usize) -> Coverage {
-        Coverage { words: vec![0; length.div_ceil(64)], length }
+    pub fn new(length: usize) -> Result<Coverage, Limit> {
+        let mut words = memory::vector(length.div_ceil(64))?;
+        words.resize(length.div_ceil(64), 0);
+        Ok(Coverage { words, length })
     }
 
     pub fn cover(&mut self, range: Range<usize>) {
@@ -46,7 +51,7 @@ mod tests {
     #[test]
     fn every_range_covers_exactly_its_bytes() {
         for (start, end) in (0..=130).flat_map(|end| (0..=end).map(move |start| (start, end))) {
-            let mut coverage = Coverage::new(130);
+            let mut coverage = Coverage::new(130).unwrap();
             coverage.cover(start..end);
             assert!(!coverage.touches(0..start) && !coverage.touches(end..130));
             assert_eq!(coverage.touches(0..130), start < end);

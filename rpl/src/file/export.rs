@@ -28,7 +28,7 @@ pub fn export(
 ) -> Result<(), Error> {
     console.begin("reading", file.len() as u64);
     let mut walk = Walk::new(Evaluator::new(description, layout, Some(file.len())), console);
-    let coverage = Coverage::new(file.len());
+    let coverage = Coverage::new(file.len())?;
     let mut export = Export {
         file,
         coverage,

@@ -17,6 +17,7 @@ use crate::description::Description;
 use crate::error::{At, Error, KeyFailure, counted};
 use crate::json::{Array, Document, Json};
 use crate::layout::{Layout, PatternId, Placement};
+use crate::memory;
 use crate::solve::{Evaluator, InstanceId};
 
 type Given<'a> = Option<Json<'a>>;
@@ -221,9 +222,13 @@ impl<'a> Import<'a> {
         for json in (1..=room).map_while(|index| array.get(index as usize)) {
             let encoded = match (datum(kind, json), format) {
                 (Ok(Datum::Number(number)), Some(format)) => {
+                    memory::reserve(&mut bytes, size as usize)?;
                     format.encode(number, size as usize, &mut bytes)
                 }
-                (Ok(data), None) if data.byte_count() == Ok(size) => data.push_bytes(&mut bytes),
+                (Ok(data), None) if data.byte_count() == Ok(size) => {
+                    memory::reserve(&mut bytes, size as usize)?;
+                    data.push_bytes(&mut bytes)
+                }
                 _ => break,
             };
             if encoded.is_err() {

@@ -10,6 +10,7 @@ use super::tree::Node;
 use crate::console::{Budget, Console};
 use crate::content::TextFormat;
 use crate::error::Error;
+use crate::memory;
 use crate::stack::deeper;
 use crate::vm::Limit;
 
@@ -90,7 +91,17 @@ impl Parser<'_, '_, '_> {
     }
 
     fn take<E: de::Error>(&mut self, bytes: usize) -> Result<(), E> {
-        self.console.budget.take(bytes).map_err(|limit| {
+        let taken = self.console.budget.take(bytes);
+        self.unless_limited(taken)
+    }
+
+    fn push<T, E: de::Error>(&mut self, vector: &mut Vec<T>, item: T) -> Result<(), E> {
+        self.take(size_of::<T>())?;
+        self.unless_limited(memory::reserve(vector, 1)).map(|()| vector.push(item))
+    }
+
+    fn unless_limited<T, E: de::Error>(&mut self, outcome: Result<T, Limit>) -> Result<T, E> {
+        outcome.map_err(|limit| {
             self.limit = Some(limit);
             E::custom("a limit is reached")
         })
@@ -161,18 +172,16 @@ impl<'t> Visitor<'t> for &mut Parser<'t, '_, '_> {
                 let Some(element) = source.next_element_seed(&mut *parser)? else {
                     return Ok(Node::Integers(integers.into()));
                 };
-                parser.take(size_of::<i32>())?;
                 match element.small_integer() {
-                    Some(number) => integers.push(number),
+                    Some(number) => parser.push(&mut integers, number)?,
                     None => break element,
                 }
             };
             parser.take((integers.len() + 1) * size_of::<Node>())?;
-            let mut elements: Vec<_> =
-                integers.into_iter().map(Node::from).chain([other]).collect();
+            let mut elements = parser.unless_limited(memory::vector(integers.len() + 1))?;
+            elements.extend(integers.into_iter().map(Node::from).chain([other]));
             while let Some(element) = source.next_element_seed(&mut *parser)? {
-                parser.take(size_of::<Node>())?;
-                elements.push(element);
+                parser.push(&mut elements, element)?;
             }
             Ok(Node::Array(elements.into()))
         })
@@ -185,9 +194,14 @@ impl<'t> Visitor<'t> for &mut Parser<'t, '_, '_> {
                 parser.values -= 1;
                 let value = source.next_value_seed(&mut *parser)?;
                 parser.take(size_of::<(Cow<str>, Node)>())?;
+                let reserved = memory::reserve(&mut parser.entries, 1);
+                parser.unless_limited(reserved)?;
                 parser.entries.push((name, value));
             }
-            Ok(Node::Object(parser.entries.drain(first..).collect()))
+            let mut entries =
+                parser.unless_limited(memory::vector(parser.entries.len() - first))?;
+            entries.extend(parser.entries.drain(first..));
+            Ok(Node::Object(entries.into()))
         })
     }
 }

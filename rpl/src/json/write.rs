@@ -119,13 +119,26 @@ impl<'c, 'h> Printer<'c, 'h> {
         Ok(())
     }
 
-    fn text(&mut self, text: &str) -> Result<(), Error> {
-        if text.bytes().any(|byte| byte < b' ' || byte == b'"' || byte == b'\\') {
-            return Ok(serde_json::to_writer(&mut self.buffer, text).map_err(io::Error::from)?);
+    fn text(&mut self, mut text: &str) -> Result<(), Error> {
+        self.buffer.push(b'"');
+        while text.len() > CHUNK {
+            let chunk;
+            (chunk, text) = text.split_at(text.floor_char_boundary(CHUNK));
+            self.escaped(chunk)?;
+            self.flush()?;
         }
+        self.escaped(text)?;
         self.buffer.push(b'"');
-        self.buffer.extend_from_slice(text.as_bytes());
-        self.buffer.push(b'"');
+        Ok(())
+    }
+
+    fn escaped(&mut self, text: &str) -> io::Result<()> {
+        if text.bytes().any(|byte| byte < b' ' || byte == b'"' || byte == b'\\') {
+            let quoted = serde_json::to_vec(text)?;
+            self.buffer.extend_from_slice(&quoted[1..quoted.len() - 1]);
+        } else {
+            self.buffer.extend_from_slice(text.as_bytes());
+        }
         Ok(())
     }
 

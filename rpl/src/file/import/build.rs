@@ -8,6 +8,7 @@ use crate::content::Datum;
 use crate::error::{At, Error, KeyFailure, counted};
 use crate::file::coverage::Coverage;
 use crate::file::walk::{Site, Walk, missing};
+use crate::memory;
 use crate::solve::{Evaluator, InstanceId};
 
 /// `packed` has the offset and bytes of each list among the `leaves`.
@@ -20,11 +21,8 @@ pub fn build(
     walk.console.begin("building", length);
     walk.console.budget.take(walk.evaluator.instances.footprint())?;
     walk.console.budget.take(length as usize)?;
-    let mut bytes = Vec::new();
-    let reserved = bytes.try_reserve_exact(length as usize);
-    reserved
-        .map_err(|_| Error::Failed(format!("there is no memory for a file of {length} bytes")))?;
-    let mut file = File { bytes, coverage: Coverage::new(length as usize), scratch: Vec::new() };
+    let (bytes, coverage) = (memory::vector(length as usize)?, Coverage::new(length as usize)?);
+    let mut file = File { bytes, coverage, scratch: Vec::new() };
     for &id in leaves {
         let evaluator = &mut walk.evaluator;
         let packed = evaluator.instances.pattern(id).element.and_then(|_| packed.get(&id));
