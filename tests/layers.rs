@@ -23,7 +23,7 @@ type Order<'a> = (&'a str, &'a str);
 const ORDERS: &[Order] = &[
     (
         "o42a_bytecode",
-        "error layering operand operator instruction module native disassemble verify file rpl",
+        "printable error layering operand operator instruction module native disassemble verify file rpl",
     ),
     (
         "o42a_compiler",
@@ -42,10 +42,13 @@ const ORDERS: &[Order] = &[
         "o42a_compiler::lower::specialise",
         "form code known unit synthetic job object register escape expression primitive field slot arguments state call generator sharing statement input statics inline recursion function schedule tables",
     ),
-    ("o42a_rpl", "vm stack error console content json description layout solve file command"),
+    (
+        "o42a_rpl",
+        "vm stack error memory console content json description layout solve file command",
+    ),
     (
         "o42a_vm",
-        "size options value interrupt stop program report host shape word heap stack hashing machine native interpreter prepare description vm command",
+        "memory allocator size options value interrupt stop program report host shape word heap stack hashing machine native interpreter prepare description vm command",
     ),
 ];
 

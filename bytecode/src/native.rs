@@ -29,6 +29,9 @@ impl NativeType {
 pub enum NativeEffect {
     /// Nothing, and the same arguments have the same outcome.
     None,
+    /// As `None`, but it may warn, once in a run. So one call may stand for a later one, but none may
+    /// be left out or run before its time.
+    Warns,
     /// It reads slots of items, or makes new ones.
     Reads,
     /// It writes slots of items.
@@ -202,6 +205,16 @@ macro_rules! with_natives {
             /// The integer of which this is the hash. Fails unless there is one that is not negative and is
             /// below 2^30.
             hashed_integer (Integer) -> Integer, None, fails;
+
+            /// As `string_to_float`, but fails for text whose comma could group thousands.
+            unambiguous_float (String) -> Float, None, fails;
+            /// As `string_to_float`, but fails for all other text. The first success of a run writes a
+            /// warning to standard error.
+            ambiguous_float (String) -> Float, Warns, fails;
+            /// Reads an integer that may have groups and white space. The second string is the decimal mark.
+            grouped_integer (String, String) -> Integer, None, fails;
+            /// Reads a float that may have groups and white space. The second string is the decimal mark.
+            grouped_float (String, String) -> Float, None, fails;
         }
     };
 }

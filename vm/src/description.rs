@@ -156,7 +156,9 @@ impl<'a> o42a_rpl::Objects<'a> for Objects<'_, 'a> {
             Kind::Void => Some(ObjectValue::Void),
             Kind::Link => self.request(object, Request::Target).map(ObjectValue::Link),
             _ => {
-                match self.request(object, Request::Value).map(|it| self.machine.take_value(it))? {
+                let value = self.request(object, Request::Value)?;
+                let value = self.machine.take_value(value);
+                match self.unless_stopped(value)? {
                     Value::Integer(number) => Some(ObjectValue::Integer(number)),
                     Value::String(text) => {
                         self.copy(text.len()).map(|()| ObjectValue::String(text))

@@ -15,6 +15,8 @@ pub use block::Block;
 pub use text::{Text, first_eight, string_words, text_of};
 pub use value::{integer_of, is_same_value};
 
+use crate::memory;
+pub use crate::memory::Full;
 use crate::options::Options;
 use crate::shape::Shape;
 use crate::word::Word;
@@ -27,9 +29,6 @@ const NURSERY: (usize, usize) = (4 << 10, 1 << 30);
 const LEAST_GROWTH: usize = 2 << 20;
 /// The limit in bytes where the host sets none.
 const DEFAULT_LIMIT: usize = 8 << 30;
-
-/// The heap is full, or the system has no more memory.
-pub struct Full;
 
 pub struct Heap {
     /// The free part of the nursery.
@@ -65,8 +64,12 @@ pub struct Pause {
 }
 
 impl Heap {
+    pub fn limit_for(options: &Options) -> usize {
+        options.max_heap.unwrap_or(DEFAULT_LIMIT)
+    }
+
     pub fn new(options: &Options) -> Option<Self> {
-        let limit = options.max_heap.unwrap_or(DEFAULT_LIMIT);
+        let limit = Self::limit_for(options);
         let nursery = Block::new(options.nursery.min(limit / 2).clamp(NURSERY.0, NURSERY.1) & !7)?;
         let old = Block::new(0)?;
         let top = nursery.start.cast();
@@ -197,7 +200,11 @@ impl Heap {
     }
 
     fn remember(&mut self, slot: *mut Word) {
-        self.remembered.push(slot);
+        if memory::push(&mut self.remembered, slot).is_err() {
+            // This makes the next collection a major one, which needs no remembered slots.
+            self.threshold = 0;
+            self.remembered.clear();
+        }
         if self.remembered.len() >= self.remembered_limit {
             self.remembered.sort_unstable();
             self.remembered.dedup();

@@ -17,9 +17,12 @@
 //! commands and tests, and may change with any release.
 
 #![warn(missing_docs)]
-// Only the modules that own an invariant of the heap or the stack may allow it.
+// Only the modules that own an invariant of the heap, the stack or the allocator may allow it.
 #![deny(unsafe_code)]
 
+#[doc(hidden)]
+#[allow(unsafe_code)]
+pub mod allocator;
 #[doc(hidden)]
 pub mod command;
 #[cfg(feature = "rpl")]
@@ -33,6 +36,7 @@ mod interpreter;
 mod interrupt;
 #[allow(unsafe_code)]
 mod machine;
+mod memory;
 mod native;
 mod options;
 mod prepare;

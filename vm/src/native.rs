@@ -7,6 +7,7 @@
 mod call;
 mod console;
 mod encoding;
+mod grouping;
 mod hash;
 mod index;
 mod input;
@@ -23,6 +24,7 @@ use o42a_bytecode::{NATIVES, with_natives};
 pub use call::call;
 use call::{Call, End, Given, Native, Outcome, entries};
 use console::*;
+use grouping::*;
 use hash::*;
 use index::*;
 use input::*;

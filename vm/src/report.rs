@@ -8,13 +8,16 @@ mod statistics;
 pub use profile::Profile;
 pub use statistics::Statistics;
 
-use crate::stop::{Frame, clip, printable};
+use o42a_bytecode::printable;
 
-/// A frame as `name (file:line)`, on one line.
+use crate::stop::{Frame, clip};
+
+/// A frame as `name (file:line)`, on one line. It always ends in a bracket: in a folded stack, a
+/// number there would be read as a second count.
 fn label((name, place): Frame<'_>) -> String {
-    printable(&match place {
+    printable(match place {
         Some((file, line)) => format!("{} ({}:{line})", clip(&name), clip(file)),
-        None => clip(&name).to_owned(),
+        None => format!("{} (stripped)", clip(&name)),
     })
 }
 

@@ -9,7 +9,7 @@ use std::time::Duration;
 use std::{fmt, io};
 
 pub use trace::Trace;
-pub(crate) use trace::{Frame, clip, printable};
+pub(crate) use trace::{Frame, clip};
 
 /// Why a run ended early.
 #[derive(Debug)]

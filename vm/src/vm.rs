@@ -2,6 +2,7 @@
 
 use o42a_bytecode::{Entry, FunctionId};
 
+use crate::heap::Heap;
 use crate::host::{Host, Terminals};
 use crate::interrupt::Interrupt;
 use crate::machine::Machine;
@@ -16,6 +17,7 @@ use crate::value::Value;
 pub struct Vm<'a> {
     /// Missing if the system had no memory for it.
     machine: Option<Box<Machine<'a>>>,
+    heap_limit: usize,
     terminals: Terminals,
 }
 
@@ -23,7 +25,7 @@ impl<'a> Vm<'a> {
     /// Nothing runs yet. A time limit counts from now.
     pub fn new(program: &'a Program, options: &Options, host: &'a mut dyn Host) -> Self {
         let machine = Machine::new(program, &options.defined(), host, &INTERPRETER).map(Box::new);
-        Vm { machine, terminals: Terminals::default() }
+        Vm { machine, heap_limit: Heap::limit_for(options), terminals: Terminals::default() }
     }
 
     /// Says which of the host's streams a person is watching, so that long work on an RPL
@@ -40,16 +42,17 @@ impl<'a> Vm<'a> {
     }
 
     fn machine(&mut self) -> Result<&mut Machine<'a>, Stop> {
-        self.machine
-            .as_deref_mut()
-            .ok_or_else(|| Stop::Limit { limit: Limit::Heap(0), trace: Trace::default() })
+        self.machine.as_deref_mut().ok_or_else(|| Stop::Limit {
+            limit: Limit::Heap(self.heap_limit),
+            trace: Trace::default(),
+        })
     }
 
     /// Gives nothing if the function fails.
     fn call(&mut self, function: FunctionId) -> Result<Option<Value>, Stop> {
         let machine = self.machine()?;
         let result = machine.execute(machine.routine(function), None)?;
-        Ok(result.map(|it| machine.take_value(it)))
+        result.map(|it| machine.take_value(it)).transpose()
     }
 
     /// Evaluates the program, and tells whether its value is true. Variables keep their targets

@@ -1,8 +1,10 @@
 //! Strings as they lie on the heap: a byte for each code point if all are below 256, else four.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use crate::memory::{self, Full};
 use crate::shape::Content;
 use crate::word::Word;
 
@@ -91,11 +93,34 @@ impl<'h> Text<'h> {
         (0..self.len()).filter_map(move |at| self.get(at))
     }
 
-    pub fn to_str(self) -> std::borrow::Cow<'h, str> {
+    /// The text as it lies, if that is UTF-8 too.
+    #[inline]
+    pub fn as_ascii(self) -> Option<&'h str> {
         match self {
-            Text::Narrow(bytes) if bytes.is_ascii() => String::from_utf8_lossy(bytes),
-            _ => self.chars().collect::<String>().into(),
+            // SAFETY: ASCII is UTF-8.
+            Text::Narrow(bytes) if bytes.is_ascii() => {
+                Some(unsafe { str::from_utf8_unchecked(bytes) })
+            }
+            _ => None,
         }
+    }
+
+    pub fn utf8_len(self) -> usize {
+        self.as_ascii().map_or_else(|| self.chars().map(char::len_utf8).sum(), str::len)
+    }
+
+    #[inline]
+    pub fn to_str(self) -> Result<Cow<'h, str>, Full> {
+        self.as_ascii().map_or_else(|| self.to_utf8().map(Cow::Owned), |it| Ok(it.into()))
+    }
+
+    pub fn to_utf8(self) -> Result<String, Full> {
+        let mut string = memory::string(self.utf8_len())?;
+        match self.as_ascii() {
+            Some(ascii) => string.push_str(ascii),
+            None => string.extend(self.chars()),
+        }
+        Ok(string)
     }
 
     pub fn compare(self, other: Text<'_>) -> Ordering {

@@ -4,9 +4,9 @@ use o42a_bytecode::FunctionId;
 
 use super::Machine;
 use super::op::{At, Op};
-use crate::heap::text_of;
+use crate::heap::{Full, text_of};
 use crate::shape::Content;
-use crate::stop::Stop;
+use crate::stop::{Limit, Stop};
 use crate::value::Value;
 use crate::word::Word;
 
@@ -51,11 +51,11 @@ impl Machine<'_> {
     }
 
     /// Copies a bare number or string out of the heap, and releases it. Anything else is `False`.
-    pub fn take_value(&mut self, handle: Handle) -> Value {
+    pub fn take_value(&mut self, handle: Handle) -> Result<Value, Stop> {
         // SAFETY: a handle is a root.
         let value = unsafe { bare_value(self.handles[handle.0]) };
         self.release(handle);
-        value
+        value.map_err(|Full| self.stop_for(Limit::Heap(self.heap.limit), None))
     }
 }
 
@@ -65,7 +65,7 @@ impl<'a> Machine<'a> {
     pub fn own_routine(&mut self, function: &o42a_bytecode::Function) -> Result<Routine, Stop> {
         match (self.executor.prepare)(self, function, None) {
             Ok(prepared) => Ok(Routine(self.code.add(prepared))),
-            Err(_) => Err(self.stop_for(crate::stop::Limit::Heap(self.heap.limit), None)),
+            Err(_) => Err(self.stop_for(Limit::Heap(self.heap.limit), None)),
         }
     }
 
@@ -77,20 +77,20 @@ impl<'a> Machine<'a> {
 
 /// # Safety
 /// The word is valid: nothing has been allocated since it was read.
-unsafe fn bare_value(word: Word) -> Value {
+unsafe fn bare_value(word: Word) -> Result<Value, Full> {
     // SAFETY: a boxed number has its bits in the second word.
     unsafe {
-        match word.shape().map(|it| it.content) {
+        Ok(match word.shape().map(|it| it.content) {
             Some(Content::Integer) => Value::Integer(word.slot(1).read().0 as i64),
             Some(Content::Float) => Value::Float(f64::from_bits(word.slot(1).read().0)),
             Some(Content::Narrow | Content::Wide | Content::Prefix) => {
-                Value::String(text_of(word).to_str().into())
+                Value::String(text_of(word).to_utf8()?)
             }
             None if word.is_small_integer() => Value::Integer(word.as_small_integer()),
             None if word.is_set() && word != Word::VOID => {
                 Value::Float(f64::from_bits(word.as_small_float()))
             }
             _ => Value::False,
-        }
+        })
     }
 }

@@ -8,6 +8,8 @@ use crate::hashing;
 pub struct NativeState {
     /// How many failures tests have reported.
     pub failures: i64,
+    /// Whether the run has warned of a comma that could group thousands.
+    pub has_warned_of_comma: bool,
     pub hash_key: hashing::Key,
     pub input: Input,
     /// Why the latest reading or writing of text failed.

@@ -10,6 +10,7 @@ use o42a_bytecode::Instruction;
 use super::Machine;
 use super::op::At;
 use crate::heap::Pause;
+use crate::memory;
 use crate::options::Options;
 use crate::program::{Program, Site};
 use crate::report::{Profile, Statistics};
@@ -100,7 +101,9 @@ pub unsafe fn check_depth(machine: &mut Machine<'_>, at: At) -> At {
     let (frame, frames) =
         (at.frame as usize - machine.stack.base() as usize, &mut machine.watch.frames);
     while frames.pop_if(|it| *it >= frame).is_some() {}
-    frames.push(frame);
+    if memory::push(frames, frame).is_err() {
+        return machine.halt_full(at);
+    }
     match machine.watch.max_depth {
         Some(limit) if frames.len() > limit => machine.halt_at_limit(at, Limit::Depth(limit)),
         _ => at.next(),

@@ -192,11 +192,6 @@ impl Call<'_, '_> {
         (unsafe { text_of(self.word(position)) }, self.machine.host)
     }
 
-    /// Two string arguments, from position 0 on, together with the host.
-    pub fn texts_and_host(&mut self) -> ([Text<'_>; 2], &mut dyn Host) {
-        ([0, 1].map(|position| unsafe { text_of(self.word(position)) }), self.machine.host)
-    }
-
     pub fn string(&mut self, text: &str) -> Outcome {
         if text.is_ascii() {
             return self.copied(Text::Narrow(text.as_bytes()));
@@ -258,11 +253,7 @@ impl Call<'_, '_> {
 
     /// As `reserve`, for so many copies of a string argument in UTF-8.
     pub fn reserve_copies(&mut self, position: u32, copies: usize) -> Result<(), Full> {
-        let bytes = match self.text(position) {
-            Text::Narrow(bytes) if bytes.is_ascii() => bytes.len(),
-            text => text.chars().map(char::len_utf8).sum(),
-        };
-        self.reserve(bytes.saturating_mul(copies))
+        self.reserve(self.text(position).utf8_len().saturating_mul(copies))
     }
 
     pub fn heap_limit(&self) -> usize {

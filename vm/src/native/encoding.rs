@@ -4,7 +4,7 @@
 //! it is refused with the line that shows it.
 
 use super::Call;
-use crate::heap::Full;
+use crate::memory::{self, Full};
 
 const REMEDY: &str = "save it as UTF-8";
 
@@ -32,8 +32,8 @@ pub fn unmark(
             [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
                 Err(format!("it is not UTF-8, but marked as UTF-32; {REMEDY}"))
             }
-            [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
-            [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
+            [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
+            [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes)?,
             _ => Err(format!("it is not UTF-8, but looks like UTF-16 without a mark; {REMEDY}")),
         });
     }
@@ -43,12 +43,15 @@ pub fn unmark(
     Ok(Ok(bytes))
 }
 
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Vec<u8>, Refusal> {
-    let (units, odd) = bytes.as_chunks::<2>();
-    match char::decode_utf16(units.iter().copied().map(unit)).collect::<Result<String, _>>() {
-        Ok(text) if odd.is_empty() => Ok(text.into_bytes()),
-        _ => Err("it is marked as UTF-16, but has half a character".to_owned()),
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Result<Vec<u8>, Refusal>, Full> {
+    let broken = || Ok(Err("it is marked as UTF-16, but has half a character".to_owned()));
+    let (units, []) = bytes.as_chunks::<2>() else { return broken() };
+    let mut text = memory::string(units.len())?;
+    for char in char::decode_utf16(units.iter().copied().map(unit)) {
+        let Ok(char) = char else { return broken() };
+        memory::push_char(&mut text, char)?;
     }
+    Ok(Ok(text.into_bytes()))
 }
 
 /// Gives a line feed for each line end. `lines_before` have been read from the same input.

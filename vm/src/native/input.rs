@@ -8,8 +8,8 @@ use std::io;
 use super::encoding::{self, Refusal};
 use super::system::settle;
 use super::{Call, End, Outcome};
-use crate::heap::Full;
 use crate::machine::Input;
+use crate::memory::{self, Full};
 
 /// A reading starts with room for this many bytes, and doubles it as often as it needs.
 const FIRST_STEP: usize = 1 << 10;
@@ -30,7 +30,9 @@ pub fn read_line(call: &mut Call<'_, '_>) -> Outcome {
         return Err(End::False);
     }
     let length = waiting.iter().take_while(|it| !matches!(it, b'\n' | b'\r')).count();
-    let line = encoding::text(waiting.drain(..length).collect(), *lines_read);
+    let mut line = memory::vector(length)?;
+    line.extend(waiting.drain(..length));
+    let line = encoding::text(line, *lines_read);
     if waiting.pop_front() == Some(b'\r') {
         waiting.pop_front_if(|it| *it == b'\n');
     }
@@ -80,9 +82,10 @@ fn append(
     loop {
         let wanted = (2 * bytes.len()).max(FIRST_STEP);
         let step = call.room(wanted)?.min(wanted).saturating_sub(bytes.len());
-        if step == 0 || bytes.try_reserve_exact(step).is_err() {
+        if step == 0 {
             return Err(Full);
         }
+        memory::reserve(|| bytes.try_reserve_exact(step))?;
         let read = match extent {
             Extent::Line => call.host().read_line(bytes, step),
             Extent::Rest => call.host().read_to_end(bytes, step),

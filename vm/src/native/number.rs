@@ -3,6 +3,32 @@
 //! A scanner checks the language's grammar and leaves the number in Rust's, so that the standard
 //! library does the rounding.
 
+use super::End;
+use crate::memory::{self, Full};
+
+/// Why there is no number.
+#[derive(Debug, PartialEq)]
+pub enum Fault {
+    /// The message that says why the text is none.
+    Spelling(String),
+    Full,
+}
+
+impl From<String> for Fault {
+    fn from(message: String) -> Self {
+        Fault::Spelling(message)
+    }
+}
+
+impl From<Fault> for End {
+    fn from(fault: Fault) -> Self {
+        match fault {
+            Fault::Spelling(_) => End::False,
+            Fault::Full => End::Full,
+        }
+    }
+}
+
 /// The fewest digits that read back as the same float.
 pub fn format_float(value: f64) -> String {
     if value.is_infinite() {
@@ -24,8 +50,7 @@ pub fn format_fixed(value: f64, decimals: usize) -> Option<String> {
     }
 }
 
-/// Reads an integer, or gives the message that says why the text is none.
-pub fn parse_integer(text: &str) -> Result<i64, String> {
+pub fn parse_integer(text: &str) -> Result<i64, Fault> {
     // What Rust reads is a part of the language's grammar.
     if let Ok(value) = text.parse() {
         return Ok(value);
@@ -33,11 +58,10 @@ pub fn parse_integer(text: &str) -> Result<i64, String> {
     let mut scanner = Scanner::new(text, "integer", "integer")?;
     scanner.sign();
     let complete = scanner.digits()?;
-    scanner.finish(complete)?.parse().map_err(|_| "Integer overflow".to_owned())
+    scanner.finish(complete)?.parse().map_err(|_| "Integer overflow".to_owned().into())
 }
 
-/// Reads a float, or gives the message that says why the text is none.
-pub fn parse_float(text: &str) -> Result<f64, String> {
+pub fn parse_float(text: &str) -> Result<f64, Fault> {
     let mut scanner = Scanner::new(text, "float", "floating-point number")?;
     scanner.sign();
     let mut complete = scanner.digits()?;
@@ -49,7 +73,7 @@ pub fn parse_float(text: &str) -> Result<f64, String> {
         complete = scanner.digits()?;
     }
     let value = scanner.finish(complete)?.parse().ok().filter(|value: &f64| value.is_finite());
-    value.ok_or_else(|| "Floating point number overflow".to_owned())
+    value.ok_or_else(|| "Floating point number overflow".to_owned().into())
 }
 
 struct Scanner<'a> {
@@ -61,11 +85,12 @@ struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    fn new(text: &'a str, kind: &str, noun: &'static str) -> Result<Self, String> {
+    fn new(text: &'a str, kind: &str, noun: &'static str) -> Result<Self, Fault> {
         if text.is_empty() {
-            return Err(format!("Empty string can not be converted to {kind}"));
+            return Err(format!("Empty string can not be converted to {kind}").into());
         }
-        Ok(Scanner { text, rest: text, plain: String::with_capacity(text.len()), noun })
+        let plain = memory::string(text.len()).map_err(|Full| Fault::Full)?;
+        Ok(Scanner { text, rest: text, plain, noun })
     }
 
     fn take(&mut self, spellings: &[char], plain: char) -> bool {
@@ -160,7 +185,7 @@ mod tests {
             ("9223372036854775808", "Integer overflow"),
             ("1.5", "Illegal character in number at position 1"),
         ] {
-            assert_eq!(parse_integer(text).unwrap_err(), message);
+            assert_eq!(parse_integer(text), Err(message.to_owned().into()));
         }
         for (text, message) in [
             ("", "Empty string can not be converted to float"),
@@ -169,7 +194,7 @@ mod tests {
             ("1e+", "Unexpected end of floating-point number input"),
             ("-1e99999999999999999999", "Floating point number overflow"),
         ] {
-            assert_eq!(parse_float(text).unwrap_err(), message);
+            assert_eq!(parse_float(text), Err(message.to_owned().into()));
         }
     }
 
@@ -178,7 +203,7 @@ mod tests {
         let faults = [(" 1", 0), ("NaN", 0), ("+-1", 1), (".e1", 1), ("1 .5", 2), ("1. 5", 2)];
         for (text, position) in faults.into_iter().chain([("\u{2212}4k", 2), ("1.2.3", 3)]) {
             let message = format!("Illegal character in number at position {position}");
-            assert_eq!(parse_float(text), Err(message), "{text}");
+            assert_eq!(parse_float(text), Err(message.into()), "{text}");
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Call, End, Given, Outcome};
 use crate::heap::Text;
+use crate::memory::{self, Full};
 
 /// Up to this length, comparing the pattern at every index is quicker than preparing it.
 const SHORT: usize = 16;
@@ -15,9 +16,9 @@ pub fn find(call: &mut Call<'_, '_>) -> Outcome {
     let found = match (text, call.text(1)) {
         (Text::Narrow(text), Text::Narrow(&[byte])) => memchr::memchr(byte, text),
         (Text::Narrow(text), Text::Narrow(pattern)) => memchr::memmem::find(text, pattern),
-        (Text::Narrow(text), Text::Wide(pattern)) => position(text, pattern),
-        (Text::Wide(text), Text::Narrow(pattern)) => position(text, pattern),
-        (Text::Wide(text), Text::Wide(pattern)) => position(text, pattern),
+        (Text::Narrow(text), Text::Wide(pattern)) => position(text, pattern)?,
+        (Text::Wide(text), Text::Narrow(pattern)) => position(text, pattern)?,
+        (Text::Wide(text), Text::Wide(pattern)) => position(text, pattern)?,
     };
     Ok(Given::integer((from + found.ok_or(End::False)?) as i64))
 }
@@ -26,14 +27,15 @@ pub fn find(call: &mut Call<'_, '_>) -> Outcome {
 fn position<T: Copy + Into<char>, P: Copy + Into<char>>(
     text: &[T],
     pattern: &[P],
-) -> Option<usize> {
+) -> Result<Option<usize>, Full> {
     if pattern.len() <= SHORT {
         let matches =
             |&at: &usize| pattern.iter().zip(&text[at..]).all(|(&p, &t)| p.into() == t.into());
-        return (0..=text.len().checked_sub(pattern.len())?).find(matches);
+        return Ok((0..(text.len() + 1).saturating_sub(pattern.len())).find(matches));
     }
     // For each prefix of the pattern, the length of the longest shorter one that it ends with.
-    let mut borders = vec![0; pattern.len()];
+    let mut borders = memory::vector(pattern.len())?;
+    borders.resize(pattern.len(), 0);
     let extended = |borders: &[u32], mut matched: usize, next: char| {
         while matched > 0 && pattern[matched].into() != next {
             matched = borders[matched - 1] as usize;
@@ -47,8 +49,8 @@ fn position<T: Copy + Into<char>, P: Copy + Into<char>>(
     let last = text.iter().position(|&next| {
         matched = extended(&borders, matched, next.into());
         matched == pattern.len()
-    })?;
-    Some(last + 1 - pattern.len())
+    });
+    Ok(last.map(|last| last + 1 - pattern.len()))
 }
 
 #[cfg(test)]
@@ -65,8 +67,8 @@ mod tests {
         for (start, length) in (0..100).flat_map(|start| (0..60).map(move |it| (start, it))) {
             for end in ["", "a", "b"] {
                 let pattern = format!("{}{end}", &text[start..start + length]);
-                assert_eq!(position(text.as_bytes(), pattern.as_bytes()), text.find(&pattern));
-                assert_eq!(position(pattern.as_bytes(), text.as_bytes()), None);
+                assert_eq!(position(text.as_bytes(), pattern.as_bytes()), Ok(text.find(&pattern)));
+                assert_eq!(position(pattern.as_bytes(), text.as_bytes()), Ok(None));
             }
         }
     }

@@ -1,7 +1,8 @@
 //! Natives beneath the root's strings, and their conversions to and from numbers.
 
 use super::console::complain;
-use super::{Call, End, Given, Outcome, number};
+use super::number::{self, Fault};
+use super::{Call, End, Given, Outcome};
 use crate::heap::{Text, first_eight};
 
 pub fn integer_to_string(call: &mut Call<'_, '_>) -> Outcome {
@@ -22,10 +23,14 @@ pub fn float_to_string(call: &mut Call<'_, '_>) -> Outcome {
 /// Reads the string argument as a number. That takes two copies of it outside the heap.
 fn read<T>(
     call: &mut Call<'_, '_>,
-    parse: fn(&str) -> Result<T, String>,
+    parse: fn(&str) -> Result<T, Fault>,
 ) -> Result<Result<T, String>, End> {
     call.reserve_copies(0, 2)?;
-    Ok(parse(&call.text(0).to_str()))
+    match parse(&call.text(0).to_str()?) {
+        Ok(number) => Ok(Ok(number)),
+        Err(Fault::Spelling(why)) => Ok(Err(why)),
+        Err(Fault::Full) => Err(End::Full),
+    }
 }
 
 /// Reads the commonest spelling of an integer: only digits, and too few to overflow.

@@ -5,7 +5,11 @@ use std::path::Path;
 
 use super::{Call, End, Given, Outcome, encoding};
 use crate::host::Host;
+use crate::memory;
 use crate::stop::Stop;
+
+/// No system takes a longer path or name, but a host and a message would copy it.
+const LONGEST_NAME: usize = 1 << 20;
 
 pub fn argument(call: &mut Call<'_, '_>) -> Outcome {
     let index = call.index(0)?;
@@ -14,9 +18,8 @@ pub fn argument(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 pub fn environment(call: &mut Call<'_, '_>) -> Outcome {
-    call.reserve_copies(0, 1)?;
-    let (name, host) = call.text_and_host(0);
-    let value = host.environment(&name.to_str()).ok_or(End::False)?;
+    let name = name(call)?.map_err(|_| End::False)?;
+    let value = call.host().environment(&name).ok_or(End::False)?;
     call.string(&value)
 }
 
@@ -29,11 +32,10 @@ pub fn exit(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 pub fn read_file(call: &mut Call<'_, '_>) -> Outcome {
-    call.reserve_copies(0, 2)?;
-    let path = call.text(0).to_str().into_owned();
+    let path = path(call, "read")?;
     // A file may be a pipe, which cannot be read again after a collection has made more room.
     let room = call.room((call.heap_limit() / 4).min(1 << 30))?;
-    let text = match call.host().read_file(Path::new(&path), room) {
+    let text = match memory::ask(|| call.host().read_file(Path::new(&path), room)) {
         Ok(bytes) if bytes.len() >= room => return Err(End::Full),
         Ok(bytes) => encoding::unmark(call, bytes)?.and_then(|bytes| encoding::text(bytes, 0)),
         Err(cause) if cause.kind() == ErrorKind::OutOfMemory => return Err(End::Full),
@@ -55,13 +57,24 @@ fn write(
     call: &mut Call<'_, '_>,
     put: fn(&mut dyn Host, &Path, &[u8]) -> io::Result<()>,
 ) -> Outcome {
-    call.reserve_copies(0, 2)?;
+    let path = path(call, "write")?;
     call.reserve_copies(1, 1)?;
-    let ([path, text], host) = call.texts_and_host();
-    let path = path.to_str();
-    let written = put(host, Path::new(&*path), text.to_str().as_bytes())
+    let (text, host) = call.text_and_host(1);
+    let written = put(host, Path::new(&path), text.to_str()?.as_bytes())
         .map_err(|cause| format!("cannot write {path}: {}", plainly(&cause)));
     settle(call, written).map(|()| Given::NOTHING)
+}
+
+/// The first argument, or its length if that is too great.
+fn name(call: &Call<'_, '_>) -> Result<Result<String, usize>, End> {
+    let name = call.text(0);
+    Ok(if name.len() > LONGEST_NAME { Err(name.len()) } else { Ok(name.to_utf8()?) })
+}
+
+fn path(call: &mut Call<'_, '_>, verb: &str) -> Result<String, End> {
+    name(call)?.or_else(|length| {
+        settle(call, Err(format!("cannot {verb} a file whose path has {length} characters")))
+    })
 }
 
 pub fn failure_reason(call: &mut Call<'_, '_>) -> Outcome {

@@ -1,4 +1,7 @@
 //! Letter case and the classes of characters, as Unicode defines them.
+//!
+//! The standard library has the letters and their case, and `unicode-properties` the general
+//! categories. A test holds both, and the manual, to one version of Unicode.
 
 use std::sync::LazyLock;
 
@@ -6,6 +9,7 @@ use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCa
 
 use super::{Call, End, Given, Outcome};
 use crate::heap::{Text, first_eight};
+use crate::memory::{self, Full};
 
 // Each character is of exactly one class, so a set of classes has a complement.
 const UPPER_CASE: u8 = 1;
@@ -21,15 +25,19 @@ static NARROW_CLASSES: LazyLock<[u8; 256]> =
     LazyLock::new(|| std::array::from_fn(|code| class_by_tables(char::from(code as u8))));
 
 /// A change of case makes UTF-8 at most three times as long.
-const COPIES: usize = 4;
+const COPIES: usize = 3;
+
+/// The punctuation that may stand within a word, by the property Word_Break.
+const WITHIN_WORDS: &str = "'.:\u{b7}\u{387}\u{55f}\u{5f4}\u{2018}\u{2019}\u{2024}\u{2027}\
+    \u{fe13}\u{fe52}\u{fe55}\u{ff07}\u{ff0e}\u{ff1a}";
 
 #[inline(always)]
 pub fn lower_case(call: &mut Call<'_, '_>) -> Outcome {
-    change_case(call, b'A', u8::to_ascii_lowercase, str::to_lowercase)
+    change_case(call, b'A', u8::to_ascii_lowercase, lowered)
 }
 
 pub fn upper_case(call: &mut Call<'_, '_>) -> Outcome {
-    change_case(call, b'a', u8::to_ascii_uppercase, str::to_uppercase)
+    change_case(call, b'a', u8::to_ascii_uppercase, raised)
 }
 
 /// `first` is the first of the 26 letters of ASCII that change.
@@ -38,7 +46,7 @@ fn change_case(
     call: &mut Call<'_, '_>,
     first: u8,
     change_ascii: impl Fn(&u8) -> u8,
-    change: fn(&str) -> String,
+    change: fn(Text<'_>) -> Result<String, Full>,
 ) -> Outcome {
     const ONES: u64 = u64::from_ne_bytes([1; 8]);
     const TOPS: u64 = ONES << 7;
@@ -70,10 +78,49 @@ fn each_eight(bytes: &[u8], mut visit: impl FnMut(u64)) {
 }
 
 #[inline(never)]
-fn change_by_tables(call: &mut Call<'_, '_>, change: fn(&str) -> String) -> Outcome {
+fn change_by_tables(
+    call: &mut Call<'_, '_>,
+    change: fn(Text<'_>) -> Result<String, Full>,
+) -> Outcome {
     call.reserve_copies(0, COPIES)?;
-    let changed = change(&call.text(0).to_str());
+    let changed = change(call.text(0))?;
     call.string(&changed)
+}
+
+// These two give what the methods of `str` give, which abort where memory is refused.
+fn raised(text: Text<'_>) -> Result<String, Full> {
+    gather(text.len(), text.chars().flat_map(char::to_uppercase))
+}
+
+fn lowered(text: Text<'_>) -> Result<String, Full> {
+    let lower = |(at, char): (usize, char)| match char {
+        'Σ' if ends_word(text, at) => 'ς'.to_lowercase(),
+        _ => char.to_lowercase(),
+    };
+    gather(text.len(), text.chars().enumerate().flat_map(lower))
+}
+
+fn gather(capacity: usize, mut chars: impl Iterator<Item = char>) -> Result<String, Full> {
+    let mut string = memory::string(capacity)?;
+    chars.try_for_each(|char| memory::push_char(&mut string, char)).map(|()| string)
+}
+
+/// Unicode's condition Final_Sigma.
+fn ends_word(text: Text<'_>, at: usize) -> bool {
+    let char = |at| text.get(at);
+    leads_to_case((0..at).rev().map_while(char)) && !leads_to_case((at + 1..).map_while(char))
+}
+
+/// Whether the first character that is not Case_Ignorable is Cased.
+fn leads_to_case(mut chars: impl Iterator<Item = char>) -> bool {
+    use GeneralCategory::*;
+    let is_ignorable = |char: char| match char.general_category() {
+        NonspacingMark | EnclosingMark | Format | ModifierLetter | ModifierSymbol => true,
+        _ => WITHIN_WORDS.contains(char),
+    };
+    chars.find(|&it| !is_ignorable(it)).is_some_and(|it| {
+        it.is_uppercase() || it.is_lowercase() || it.general_category() == TitlecaseLetter
+    })
 }
 
 pub fn character_class(call: &mut Call<'_, '_>) -> Outcome {
@@ -122,5 +169,30 @@ mod tests {
     fn classes_reach_beyond_ascii() {
         let chars = ['Ж', 'ß', '語', '٣', '\u{a0}', '\u{301}', '«', '½'];
         assert_eq!(chars.map(class), [1, 2, 4, 8, 16, 32, 64, 128]);
+    }
+
+    #[test]
+    fn the_tables_and_the_manual_have_one_version_of_unicode() {
+        let (major, minor, patch) = char::UNICODE_VERSION;
+        assert_eq!(unicode_properties::UNICODE_VERSION, (major.into(), minor.into(), patch.into()));
+        let version = format!("Unicode {major}.{minor}");
+        assert!(include_str!("../../../docs/library.md").contains(&version));
+        assert!(include_str!("../../../docs/language/syntax.md").contains(&version));
+    }
+
+    #[test]
+    fn case_changes_as_in_the_standard_library_whatever_stands_by_a_sigma() {
+        let is_assigned = |it: &char| {
+            !matches!(
+                it.general_category(),
+                GeneralCategory::Unassigned | GeneralCategory::PrivateUse
+            )
+        };
+        for char in (char::MIN..=char::MAX).filter(is_assigned) {
+            let chars = [char, 'Σ', ' ', 'a', 'Σ', char, 'a'];
+            let string = String::from_iter(chars);
+            assert_eq!(lowered(Text::Wide(&chars)), Ok(string.to_lowercase()));
+            assert_eq!(raised(Text::Wide(&[char])), Ok(char.to_string().to_uppercase()));
+        }
     }
 }

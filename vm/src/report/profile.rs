@@ -81,7 +81,10 @@ mod tests {
              Main (app.o42a:3);add (<library>/root.o42a:40) 2\n"
         );
         program.module.debug = None;
-        assert_eq!(profile.folded(&program), "function 0 2\nfunction 0;function 1 1\n");
+        assert_eq!(
+            profile.folded(&program),
+            "function 0 (stripped) 2\nfunction 0 (stripped);function 1 (stripped) 1\n"
+        );
     }
 
     #[test]
@@ -97,5 +100,18 @@ mod tests {
         let draw = |stacks| String::from_utf8(profile(stacks).flame_graph(&specimen()).unwrap());
         assert!(draw(&[&[(0, 1)]]).unwrap().contains("add (&lt;library&gt;/root.o42a:40)"));
         assert!(draw(&[]).unwrap().starts_with("<svg"));
+    }
+
+    #[cfg(feature = "flame-graph")]
+    #[test]
+    fn a_flame_graph_keeps_numbers_in_names_and_escapes_control_characters() {
+        let draw = |program: &Program| {
+            String::from_utf8(profile(&[&[(1, 0), (0, 0)]]).flame_graph(program).unwrap()).unwrap()
+        };
+        let mut program = specimen();
+        program.module.debug.as_mut().unwrap().files[0] = "\x1b[2J\u{ffff}".into();
+        assert!(draw(&program).contains(r"Main (\u{1b}[2J\u{ffff}:3)"));
+        program.module.debug = None;
+        assert!(draw(&program).contains("function 1 (stripped) (1 samples, 100.00%)"));
     }
 }

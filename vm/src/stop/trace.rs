@@ -8,7 +8,10 @@ use std::collections::HashMap;
 use std::fmt;
 use std::hash::Hash;
 
+use o42a_bytecode::printable;
 use rustc_hash::FxHashMap;
+
+use crate::memory;
 
 /// The name of a definition, with the file and line unless the module is stripped.
 pub(crate) type Frame<'a> = (std::borrow::Cow<'a, str>, Option<(&'a str, u32)>);
@@ -61,8 +64,12 @@ impl Trace {
                 inlined.len() as u32 - 1
             })
         };
-        let calls: Vec<u32> = calls.into_iter().map(expand).collect();
-        let stack = calls.iter().flat_map(|&call| &inlined[call as usize]).copied();
+        let (mut calls, mut listed) = (calls.into_iter(), Vec::new());
+        // Without memory for the list, the outer calls are only counted.
+        let all_listed =
+            calls.by_ref().map(expand).try_for_each(|it| memory::push(&mut listed, it));
+        let unlisted = all_listed.is_err().then(|| 1 + calls.count());
+        let stack = listed.iter().flat_map(|&call| &inlined[call as usize]).copied();
 
         let depth = stack.clone().count();
         let inner = fold(stack.clone(), INNER_LINES);
@@ -76,6 +83,7 @@ impl Trace {
             run.cycle.reverse();
             lines.extend(run.lines(&texts));
         }
+        lines.extend(unlisted.map(|count| format!("  ... {count} outer calls")));
         Trace { lines }
     }
 }
@@ -143,13 +151,8 @@ pub fn clip(text: &str) -> &str {
     &text[..text.floor_char_boundary(LONGEST_TEXT)]
 }
 
-/// Names come from the file, so they must not be able to steer a terminal.
-pub fn printable(text: &str) -> String {
-    text.replace(char::is_control, "\u{fffd}")
-}
-
 fn describe(name: &str, place: Option<(&str, u32)>) -> String {
-    printable(&match place {
+    printable(match place {
         Some((file, line)) => format!("at {}:{line} in {}", clip(file), clip(name)),
         None => format!("in {}", clip(name)),
     })

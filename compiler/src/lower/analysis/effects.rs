@@ -22,7 +22,7 @@ pub struct Summary {
     pub writes: Stores,
     /// It may do input or output.
     pub acts: bool,
-    /// As `writes` and `acts`, for the globals that it may be the first to need.
+    /// As `writes` and `acts`, for the globals that it may be the first to need, and for warnings.
     pub first_writes: Stores,
     pub first_acts: bool,
     /// It makes objects with state, other than in an initializer.
@@ -234,6 +234,7 @@ impl<'m, 'a> Analysis<'m, 'a> {
                     }
                     // A run's arguments never change.
                     NativeEffect::Host => summary.acts = native.name != "argument",
+                    NativeEffect::Warns => summary.first_acts = true,
                     NativeEffect::None | NativeEffect::Reads => {}
                 }
             }

@@ -144,6 +144,7 @@ impl Access {
             }
             Native { native, .. } => match NATIVES[native.index()].effect {
                 NativeEffect::None => pure,
+                NativeEffect::Warns => Access { is_quiet: false, ..pure },
                 NativeEffect::Reads => {
                     let is_repeatable = NATIVES[native.index()].result != Some(NativeType::Items);
                     Access { reads: all, is_repeatable, ..quiet }

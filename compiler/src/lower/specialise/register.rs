@@ -219,7 +219,7 @@ pub fn native(
     match native.effect {
         _ if fail.is_none() => {}
         NativeEffect::Host if native.name != "argument" => cx.effects.change(ObjectId(0)),
-        NativeEffect::Host | NativeEffect::Writes => cx.effects.impure = true,
+        NativeEffect::Host | NativeEffect::Writes | NativeEffect::Warns => cx.effects.impure = true,
         NativeEffect::None => cx.effects.is_heavy |= !refs.is_empty(),
         NativeEffect::Reads => {}
     }
