@@ -79,10 +79,9 @@ fn a_description_that_is_refused_memory_stops() {
 }
 
 #[test]
-fn a_description_that_is_refused_stack_stops() {
+fn the_greatest_cap_that_is_too_small_gives_a_clear_stop() {
     let folder = Folder::with(&[("small.rpl", "static A { k: 1 }")]);
     folder.compile("small.rpl", 0);
-    // The engine's stack is the last large thing that such a run asks for.
     let within = |cap| run(&folder, common::vm(), "small.o42b", Resource::AS, cap << 20);
     let first_refused = (1..MEMORY >> 20).rev().map(within).find(|it| it.code() != Some(0));
     assert_stopped(first_refused.unwrap(), &["out of memory"]);
