@@ -8,10 +8,11 @@ use std::process::ExitCode;
 use argh::ArgsInfo;
 use o42a_compiler::command as compiler;
 use o42a_vm::Program;
+use o42a_vm::allocator::{ExitOnRefusal, exit_on_refused_stack};
 use o42a_vm::command::{self as vm, Flag, Words};
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: ExitOnRefusal<mimalloc::MiMalloc> = ExitOnRefusal(mimalloc::MiMalloc);
 
 const NAME: &str = "o42a";
 
@@ -30,6 +31,7 @@ Exit status:
   3  A limit has stopped the run.";
 
 fn main() -> ExitCode {
+    exit_on_refused_stack();
     vm::exit(compile_and_run())
 }
 

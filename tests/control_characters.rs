@@ -49,3 +49,15 @@ fn a_description_escapes_them() {
     shows_escapes(folder.vm(&format!("d.o42b import {NAME}.json out"), 1));
     shows_escapes(folder.vm(&format!("d.o42b {NAME}"), 2));
 }
+
+#[test]
+fn the_commands_escape_them() {
+    let folder = Folder::with(&[("app.o42a", "void")]);
+    shows_escapes(folder.compile(&format!("app.o42a -o {NAME}/app.o42b"), 2));
+    shows_escapes(folder.compile(&format!("app.o42a -I {NAME}"), 2));
+    shows_escapes(folder.compile(&format!("--{NAME}"), 2));
+    shows_escapes(folder.vm(NAME, 2));
+    shows_escapes(folder.o42a(&format!("--{NAME} app.o42a"), 2));
+    shows_escapes(folder.o42a(&format!("--profile {NAME}/out.svg app.o42a"), 2));
+    shows_escapes(folder.o42a(&format!("--verify app.o42a {NAME}"), 0));
+}

@@ -69,3 +69,15 @@ fn the_sandbox_denies_files_but_not_standard_input() {
     assert_eq!(file.stdout, "cannot read text: file access is denied");
     assert_eq!(whole.stdout, "text");
 }
+
+#[cfg(unix)]
+#[test]
+fn an_environment_value_that_is_not_utf8_is_refused_with_its_reason() {
+    use std::os::unix::ffi::OsStrExt;
+
+    let source = format!("{IMPORTS}Print [environment [\"WORD\"]]; print [failure reason]\n");
+    let folder = Folder::with(&[("app.o42a", &source)]);
+    let mut command = folder.prepare(common::o42a(), "app.o42a");
+    let outcome = common::run(command.env("WORD", std::ffi::OsStr::from_bytes(b"caf\xe9")), "");
+    assert_eq!(outcome.stdout, "cannot read the environment variable WORD: it is not UTF-8");
+}

@@ -168,7 +168,7 @@ macro_rules! with_natives {
 
             /// The program's argument of that index. Fails if there is none.
             argument (Integer) -> String, Host, fails;
-            /// The value of an environment variable. Fails if it is not set.
+            /// The value of an environment variable. Fails if it is not set, or with a reason if it is not UTF-8.
             environment (String) -> String, Host, fails;
             /// The seconds since the Unix epoch. They never fall during a run.
             clock () -> Float, Host;

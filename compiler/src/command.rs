@@ -10,6 +10,8 @@ mod report;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
+use o42a_bytecode::printable;
+
 pub use arguments::Flags;
 
 use crate::compile::{Compilation, Options, compile};
@@ -52,7 +54,10 @@ pub fn build(flags: &Flags, tests: bool) -> Result<Compilation, Failure> {
     let main = flags.file.as_ref().ok_or_else(|| arguments::wrong("no source file is given"))?;
     let options = Options { tests, ..flags.options() };
     if let Some(missing) = options.include.iter().find(|folder| !folder.is_dir()) {
-        return Err(Failure::Call(format!("`-I {}` does not name a folder", missing.display())));
+        return Err(Failure::Call(format!(
+            "`-I {}` does not name a folder",
+            printable(missing.display())
+        )));
     }
     let compilation =
         compile(main, &options, &FileLoader).map_err(|error| Failure::Call(error.to_string()))?;
@@ -62,7 +67,7 @@ pub fn build(flags: &Flags, tests: bool) -> Result<Compilation, Failure> {
     }
     if let (Some(path), Some(bytecode)) = (&flags.output, &compilation.bytecode) {
         output::write(path, bytecode, &compilation.inputs).map_err(|cause| {
-            Failure::Call(format!("cannot write `{}`: {cause}", path.display()))
+            Failure::Call(format!("cannot write `{}`: {cause}", printable(path.display())))
         })?;
     }
     Ok(compilation)

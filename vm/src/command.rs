@@ -14,13 +14,14 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use argh::ArgsInfo;
+use o42a_bytecode::{printable, printable_lines};
 
 pub use flags::Flags;
 pub use run::run;
 pub use words::{Flag, Words, help, wrong};
 
-use crate::Program;
 use crate::host::files;
+use crate::{Program, memory};
 
 const NAME: &str = "o42a-vm";
 
@@ -48,7 +49,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 /// Shows the message if there is one, and gives the exit status.
 pub fn exit(outcome: Result<ExitCode, String>) -> ExitCode {
     outcome.unwrap_or_else(|message| {
-        to_standard_error(&format!("error: {message}\n"));
+        to_standard_error(&format!("error: {}\n", printable_lines(&message)));
         ExitCode::from(2)
     })
 }
@@ -74,13 +75,14 @@ fn load_and_run(arguments: impl IntoIterator<Item = OsString>) -> Result<ExitCod
     let flags: Flags = Flag::parse(NAME, &given, &[])?;
     let file = PathBuf::from(words.next().ok_or_else(|| wrong(NAME, "no bytecode file is given"))?);
 
-    let program = load(&file).map_err(|why| format!("cannot load `{}`: {why}", file.display()))?;
+    let program =
+        load(&file).map_err(|why| format!("cannot load `{}`: {why}", printable(file.display())))?;
     run(&program, &flags, words.collect(), &[file])
 }
 
 fn load(file: &Path) -> Result<Program, Box<dyn Error>> {
     let limit = MAX_MEBIBYTES << 20;
-    let bytes = files::read(file, limit + 1)?;
+    let bytes = memory::ask(|| files::read(file, limit + 1))?;
     if bytes.len() > limit {
         return Err(format!("it is larger than {MAX_MEBIBYTES} MiB").into());
     }

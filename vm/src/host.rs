@@ -7,6 +7,7 @@ pub(crate) mod files;
 mod memory;
 mod standard;
 
+use std::ffi::OsString;
 use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::time::Duration;
@@ -61,6 +62,12 @@ pub trait Host {
     /// The value of an environment variable. By default none is set.
     fn environment(&self, name: &str) -> Option<String> {
         None
+    }
+
+    /// The value as the system has it, so that one that is not UTF-8 can be refused. This is what
+    /// the VM asks. By default it is that of [`environment`](Self::environment).
+    fn environment_os(&self, name: &str) -> Option<OsString> {
+        self.environment(name).map(OsString::from)
     }
 
     /// The time since the Unix epoch. It never goes back during a run. By default it is zero.

@@ -7,6 +7,7 @@ use std::env;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 
 use argh::FromArgValue;
+use o42a_bytecode::printable_lines;
 use serde_json::json;
 
 use super::Failure;
@@ -50,7 +51,7 @@ pub fn print(lines: impl IntoIterator<Item = String>) -> Result<(), Failure> {
 }
 
 pub fn complain(message: &str) {
-    to_standard_error(&format!("error: {message}\n"));
+    to_standard_error(&format!("error: {}\n", printable_lines(message)));
 }
 
 fn to_standard_error(text: &str) {

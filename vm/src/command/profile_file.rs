@@ -5,6 +5,8 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use o42a_bytecode::printable;
+
 use crate::host::files;
 use crate::{Profile, Program};
 
@@ -51,5 +53,5 @@ impl<'a> ProfileFile<'a> {
 }
 
 fn fault(path: &Path, cause: impl std::fmt::Display) -> String {
-    format!("cannot write `{}`: {cause}", path.display())
+    format!("cannot write `{}`: {cause}", printable(path.display()))
 }

@@ -7,6 +7,8 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::Duration;
 
+use o42a_bytecode::printable;
+
 use super::profile_file::ProfileFile;
 use super::{Flags, print, to_standard_error};
 use crate::{FileAccess, Host, Limit, Program, StandardHost, Stop, Terminals, Vm};
@@ -25,6 +27,7 @@ pub fn run(
     // In `--verify *.o42b`, the other files must not seem to have passed.
     if let Some(first) = arguments.first().filter(|_| flags.disassemble || flags.verify) {
         let reason = "all that follows the file belongs to the program, which is not run";
+        let first = printable(first);
         to_standard_error(&format!("warning: `{first}` is not looked at: {reason}\n"));
     }
     if flags.disassemble {

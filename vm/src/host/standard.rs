@@ -4,6 +4,7 @@
 //! goes to standard error or to a file, before waiting for input, and at each line on a terminal.
 
 use std::env;
+use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Read, Stdout, Write};
 use std::path::Path;
 use std::time::{Duration, Instant, SystemTime};
@@ -107,9 +108,12 @@ impl Host for StandardHost {
     }
 
     fn environment(&self, name: &str) -> Option<String> {
+        self.environment_os(name)?.into_string().ok()
+    }
+
+    fn environment_os(&self, name: &str) -> Option<OsString> {
         // The C library would match `A=B` against the entry `A=B=C`.
-        let value = env::var_os(name).filter(|_| !name.contains('='))?;
-        Some(value.to_string_lossy().into_owned())
+        env::var_os(name).filter(|_| !name.contains('='))
     }
 
     fn clock(&mut self) -> Duration {

@@ -19,7 +19,10 @@ pub fn argument(call: &mut Call<'_, '_>) -> Outcome {
 
 pub fn environment(call: &mut Call<'_, '_>) -> Outcome {
     let name = name(call)?.map_err(|_| End::False)?;
-    let value = call.host().environment(&name).ok_or(End::False)?;
+    let value = call.host().environment_os(&name).ok_or(End::False)?;
+    let value = value.into_string().or_else(|_| {
+        settle(call, Err(format!("cannot read the environment variable {name}: it is not UTF-8")))
+    })?;
     call.string(&value)
 }
 
