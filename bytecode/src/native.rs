@@ -29,6 +29,9 @@ impl NativeType {
 pub enum NativeEffect {
     /// Nothing, and the same arguments have the same outcome.
     None,
+    /// As `None`, but it may warn, once in a run. So one call may stand for a later one, but none may
+    /// be left out or run before its time.
+    Warns,
     /// It reads slots of items, or makes new ones.
     Reads,
     /// It writes slots of items.
@@ -166,8 +169,8 @@ macro_rules! with_natives {
 
             /// The program's argument of that index. Fails if there is none.
             argument (Integer) -> String, Host, fails "the program has no argument {i}";
-            /// The value of an environment variable. Fails if it is not set.
-            environment (String) -> String, Host, fails "the environment has no variable {v}";
+            /// The value of an environment variable. Fails if it is not set, or with a reason if it is not UTF-8.
+            environment (String) -> String, Host, fails "the environment has no variable {v} with text in UTF-8";
             /// The seconds since the Unix epoch. They never fall during a run.
             clock () -> Float, Host;
             /// Ends the run with a status. Fails unless that is 0 to 255.
@@ -207,6 +210,16 @@ macro_rules! with_natives {
             report_assertion (String), Host;
             /// Writes the report of the latest `explain` to standard error.
             print_report (), Host;
+
+            /// As `string_to_float`, but fails for text whose comma could group thousands.
+            unambiguous_float (String) -> Float, None, fails "{v} is not a number";
+            /// As `string_to_float`, but fails for all other text. The first success of a run writes a
+            /// warning to standard error.
+            ambiguous_float (String) -> Float, Warns, fails "{v} is not a number";
+            /// Reads an integer that may have groups and white space. The second string is the decimal mark.
+            grouped_integer (String, String) -> Integer, None, fails "{v} is not an integer with the decimal mark {v}";
+            /// Reads a float that may have groups and white space. The second string is the decimal mark.
+            grouped_float (String, String) -> Float, None, fails "{v} is not a number with the decimal mark {v}";
         }
     };
 }

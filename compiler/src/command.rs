@@ -11,6 +11,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
+use o42a_bytecode::printable;
 use o42a_system::stream::{self, Output};
 
 pub use arguments::Flags;
@@ -55,7 +56,10 @@ pub fn build(flags: &Flags, tests: bool) -> Result<Compilation, Failure> {
     let main = flags.file.as_ref().ok_or_else(|| arguments::wrong("no source file is given"))?;
     let options = Options { tests, ..flags.options() };
     if let Some(missing) = options.include.iter().find(|folder| !folder.is_dir()) {
-        return Err(Failure::Call(format!("`-I {}` does not name a folder", missing.display())));
+        return Err(Failure::Call(format!(
+            "`-I {}` does not name a folder",
+            printable(missing.display())
+        )));
     }
     let loader = FileLoader { reads_input: main == stream::NAME };
     let main = if loader.reads_input { Path::new(STANDARD_INPUT) } else { main };
@@ -70,7 +74,7 @@ pub fn build(flags: &Flags, tests: bool) -> Result<Compilation, Failure> {
     }
     if let (Some(path), Some(bytecode)) = (&flags.output, &compilation.bytecode) {
         output::write(path, bytecode, &compilation.inputs).map_err(|cause| {
-            Failure::Call(format!("cannot write `{}`: {cause}", path.display()))
+            Failure::Call(format!("cannot write `{}`: {cause}", printable(path.display())))
         })?;
     }
     Ok(compilation)

@@ -6,6 +6,8 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
+use o42a_bytecode::{printable, printable_lines};
+
 pub use budget::Budget;
 
 use crate::error::Error;
@@ -61,8 +63,10 @@ impl<'h> Console<'h> {
             _ => self.host.read_file(Path::new(name), limit),
         };
         self.check_interrupt()?;
-        let bytes =
-            read.map_err(|cause| Error::Unusable(format!("cannot read {name}: {cause}")))?;
+        let bytes = read.map_err(|cause| match cause.kind() {
+            io::ErrorKind::OutOfMemory => Error::Limit(Limit::Memory),
+            _ => Error::Unusable(format!("cannot read {}: {cause}", printable(name))),
+        })?;
         self.budget.take(bytes.len())?;
         Ok(bytes)
     }
@@ -74,7 +78,8 @@ impl<'h> Console<'h> {
             "-" => self.host.print_bytes(bytes),
             _ => self.host.write_file(Path::new(name), bytes),
         };
-        written.map_err(|cause| Error::Unusable(format!("cannot write {name}: {cause}")))
+        written
+            .map_err(|cause| Error::Unusable(format!("cannot write {}: {cause}", printable(name))))
     }
 
     fn check_interrupt(&mut self) -> Result<(), Limit> {
@@ -100,7 +105,7 @@ impl<'h> Console<'h> {
 
     pub fn report(&mut self, severity: &str, message: &str) -> io::Result<()> {
         self.erase()?;
-        self.host.print_error(&format!("{severity}: {message}\n"))
+        self.host.print_error(&format!("{severity}: {}\n", printable_lines(message)))
     }
 
     pub fn finish(&mut self) -> io::Result<()> {

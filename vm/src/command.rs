@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use argh::ArgsInfo;
+use o42a_bytecode::{printable, printable_lines};
 use o42a_system::file;
 use o42a_system::stream::{self, Input, Output};
 
@@ -22,7 +23,7 @@ pub use flags::Flags;
 pub use run::run;
 pub use words::{Flag, Words, help, wrong};
 
-use crate::Program;
+use crate::{Program, memory};
 
 const NAME: &str = "o42a-vm";
 
@@ -52,7 +53,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 /// Shows the message if there is one, and gives the exit status.
 pub fn exit(outcome: Result<ExitCode, String>) -> ExitCode {
     outcome.unwrap_or_else(|message| {
-        stream::report(&format!("error: {message}\n"));
+        stream::report(&format!("error: {}\n", printable_lines(&message)));
         ExitCode::from(2)
     })
 }
@@ -77,19 +78,21 @@ fn load_and_run(arguments: impl IntoIterator<Item = OsString>) -> Result<ExitCod
     let flags: Flags = Flag::parse(NAME, &given, &[])?;
     let file = PathBuf::from(words.next().ok_or_else(|| wrong(NAME, "no bytecode file is given"))?);
 
-    let program = load(&file).map_err(|why| format!("cannot load `{}`: {why}", file.display()))?;
+    let program =
+        load(&file).map_err(|why| format!("cannot load `{}`: {why}", printable(file.display())))?;
     let input = (file.as_path() != stream::NAME).then_some(file);
     run(&program, &flags, words.collect(), input.as_slice(), false)
 }
 
 fn load(path: &Path) -> Result<Program, Box<dyn Error>> {
     let limit = MAX_MEBIBYTES << 20;
-    let mut bytes = Vec::new();
-    if path == stream::NAME {
-        Input.take(limit as u64 + 1).read_to_end(&mut bytes)?;
-    } else {
-        bytes = file::read(path, limit + 1)?;
-    }
+    let bytes = memory::ask(|| {
+        if path != stream::NAME {
+            return file::read(path, limit + 1);
+        }
+        let mut bytes = Vec::new();
+        Input.take(limit as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
+    })?;
     if bytes.len() > limit {
         return Err(format!("it is larger than {MAX_MEBIBYTES} MiB").into());
     }

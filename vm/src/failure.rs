@@ -3,9 +3,7 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use o42a_bytecode::{Cause, DebugInfo, Excerpt};
-
-use crate::stop::printable;
+use o42a_bytecode::{Cause, DebugInfo, Excerpt, printable};
 
 /// The most places that are shown from each end of a long report.
 const SHOWN: usize = 10;

@@ -7,6 +7,7 @@ use std::env;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 
 use argh::FromArgValue;
+use o42a_bytecode::printable_lines;
 use o42a_system::stream::{self, Output};
 use serde_json::json;
 
@@ -55,7 +56,7 @@ pub fn print(lines: impl IntoIterator<Item = String>, to: Output) -> Result<(), 
 }
 
 pub fn complain(message: &str) {
-    stream::report(&format!("error: {message}\n"));
+    stream::report(&format!("error: {}\n", printable_lines(message)));
 }
 
 fn wants_colour() -> bool {

@@ -20,6 +20,7 @@ struct Checker<'r> {
     record: &'r Record,
     /// By state, in rising order.
     writes: FxHashMap<StateId, Vec<Moment>>,
+    reads: FxHashMap<StateId, Vec<Moment>>,
     /// The writes and the acts, in rising order.
     effects: Vec<Moment>,
     /// The starts of the requests that have drawn a warning. One around them would only repeat it.
@@ -74,16 +75,21 @@ pub fn findings(record: &Record, is_meant: impl Fn(Span) -> bool) -> Vec<Finding
 impl<'r> Checker<'r> {
     fn new(record: &'r Record) -> Self {
         let (mut writes, mut effects) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
+        let mut reads = FxHashMap::<_, Vec<_>>::default();
         for moment in record.timeline.nodes.ids() {
             match record.timeline.nodes[moment].event {
                 Event::Write(place, _) => writes.entry(place.state).or_default().push(moment),
                 Event::Act(_) => {}
+                Event::Read(place) => {
+                    reads.entry(place.state).or_default().push(moment);
+                    continue;
+                }
                 _ => continue,
             }
             effects.push(moment);
         }
         let fuel = Cell::new(FUEL.0 + FUEL.1 * record.timeline.nodes.len());
-        Checker { record, writes, effects, explained: Default::default(), fuel }
+        Checker { record, writes, reads, effects, explained: Default::default(), fuel }
     }
 
     fn event(&self, moment: Moment) -> Event {
@@ -161,13 +167,14 @@ impl<'r> Checker<'r> {
 
     fn stored(&self, store: &Store) -> Option<Trap> {
         let request = &store.request;
-        let repeats = self.loop_since(store.moment, store.born).is_some();
+        let repeats = self.loop_since(store.moment, self.born(store.place)).is_some();
         if (store.is_element || repeats) && self.certain_effects(request, request.start).is_some() {
             return Some(Trap::StoredActing);
         }
         let own = self.effects(request, request.start);
         request.reads.iter().filter(|it| self.born(it.place) < request.start).find_map(|read| {
-            let passes = self.loop_since(store.moment, store.born.max(self.born(read.place)))?;
+            let passes =
+                self.loop_since(store.moment, self.born(store.place).max(self.born(read.place)))?;
             let is_cache = own
                 .iter()
                 .any(|&it| matches!(self.event(it), Event::Write(place, _) if place == read.place));
@@ -176,10 +183,26 @@ impl<'r> Checker<'r> {
             };
             let mut writes =
                 self.writes(read.place.state, &passes).iter().copied().filter(|_| !is_cache);
-            let write = writes
-                .find(|it| *it != store.moment && self.changes(*it, read, None) && follows(it))?;
+            let write = writes.find(|it| {
+                *it != store.moment
+                    && self.changes(*it, read, None)
+                    && follows(it)
+                    && self.is_used_after(store, *it)
+            })?;
             Some(Trap::StoredStale { write: self.span(write) })
         })
+    }
+
+    /// Whether a stored formula may be used after a moment, before another takes its place. One that
+    /// `<-` binds and that is used only in the same pass is taken to be meant.
+    fn is_used_after(&self, store: &Store, moment: Moment, passes: &Range<Moment>) -> bool {
+        let is_bound = !store.formula.is_link && store.formula.holder.is_none();
+        let reads = self.reads.get(&store.place.state).into_iter().flatten();
+        let mut reads = reads.filter(|it| !is_bound || !(store.moment..passes.end).contains(it));
+        let stays = |it| !matches!(self.event(it), Event::Write(place, _) if place == store.place);
+        store.is_element
+            || store.place.way != 0 && !is_bound
+            || reads.any(|&it| self.before(it, stays).binary_search(&moment).is_ok())
     }
 
     fn local(&self, binding: &Binding) -> Option<(Trap, Formula)> {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
+use o42a_bytecode::printable;
 use o42a_system::{file, signal, stream};
 
 use super::profile_file::ProfileFile;
@@ -30,6 +31,7 @@ pub fn run(
     // In `--verify *.o42b`, the other files must not seem to have passed.
     if let Some(first) = arguments.first().filter(|_| flags.disassemble || flags.verify) {
         let reason = "all that follows the file belongs to the program, which is not run";
+        let first = printable(first);
         stream::report(&format!("warning: `{first}` is not looked at: {reason}\n"));
     }
     if flags.disassemble {
@@ -41,7 +43,10 @@ pub fn run(
     if let Some(path) = &flags.profile
         && inputs.iter().any(|input| file::is_same(input, path))
     {
-        return Err(format!("cannot write `{}`: it is a file of the program", path.display()));
+        return Err(format!(
+            "cannot write `{}`: it is a file of the program",
+            printable(path.display())
+        ));
     }
     let profile_file = flags.profile.as_ref().map(|path| ProfileFile::open(path, inputs));
     let profile_file = profile_file.transpose()?;

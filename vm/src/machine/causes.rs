@@ -319,7 +319,7 @@ unsafe fn worded(machine: &Machine<'_>, cause: Cause) -> String {
         .unwrap_or_default();
         words += rest;
     }
-    crate::stop::printable(&words)
+    o42a_bytecode::printable(&words)
 }
 
 unsafe fn count_of(items: Word) -> Option<u64> {
@@ -335,8 +335,8 @@ unsafe fn shown(word: Word) -> String {
             return quoted(text_of(word).chars());
         }
         match bare_value(word) {
-            Value::Integer(integer) => integer.to_string(),
-            Value::Float(number) => float(number),
+            Ok(Value::Integer(integer)) => integer.to_string(),
+            Ok(Value::Float(number)) => float(number),
             _ => "of that value".to_owned(),
         }
     }

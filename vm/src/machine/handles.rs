@@ -4,8 +4,8 @@ use o42a_bytecode::FunctionId;
 
 use super::Machine;
 use super::op::{At, Op};
-use crate::heap::bare_value;
-use crate::stop::Stop;
+use crate::heap::{Full, bare_value};
+use crate::stop::{Limit, Stop};
 use crate::value::Value;
 use crate::word::Word;
 
@@ -54,11 +54,11 @@ impl Machine<'_> {
     }
 
     /// Copies a bare number or string out of the heap, and releases it. Anything else is `False`.
-    pub fn take_value(&mut self, handle: Handle) -> Value {
+    pub fn take_value(&mut self, handle: Handle) -> Result<Value, Stop> {
         // SAFETY: a handle is a root.
         let value = unsafe { bare_value(self.handles[handle.0]) };
         self.release(handle);
-        value
+        value.map_err(|Full| self.stop_for(Limit::Heap(self.heap.limit), None))
     }
 }
 
@@ -68,7 +68,7 @@ impl<'a> Machine<'a> {
     pub fn own_routine(&mut self, function: &o42a_bytecode::Function) -> Result<Routine, Stop> {
         match (self.executor.prepare)(self, function, None) {
             Ok(prepared) => Ok(Routine(self.code.add(prepared))),
-            Err(_) => Err(self.stop_for(crate::stop::Limit::Heap(self.heap.limit), None)),
+            Err(_) => Err(self.stop_for(Limit::Heap(self.heap.limit), None)),
         }
     }
 

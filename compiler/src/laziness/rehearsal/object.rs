@@ -103,10 +103,7 @@ pub fn target(cx: &mut Rehearsal<'_, '_>, link: ObjectId) -> Option<ObjectId> {
 fn frame_of(cx: &mut Rehearsal<'_, '_>, this: ObjectId, body: BodyId) -> FrameId {
     let world = &mut cx.record.world;
     let layer = world.objects[this].layers.iter().copied().rfind(|it| it.body == body);
-    world.frames.push(Frame {
-        this: world.unnamed(this),
-        layer: layer.unwrap_or(Layer { body, outer: None }),
-    })
+    world.frames.push(Frame { this, layer: layer.unwrap_or(Layer { body, outer: None }) })
 }
 
 fn heir(
@@ -153,6 +150,13 @@ pub fn member(cx: &mut Rehearsal<'_, '_>, owner: ObjectId, key: KeyId) -> Object
     let Some((binding, inner)) = cx.record.world.objects[owner].named else {
         return field(cx, owner, key);
     };
+    let declarer = &cx.program.bodies[cx.program.keys[key].declarer];
+    if is_bare_kind(cx.record.world.objects[owner].kind) && !cx.is_users(declarer.span) {
+        // Such a field, as `length` or an adapter, uses the local.
+        let place = cx.record.world.place(cx.next());
+        let owner = cx.record.world.changed(owner, |it| it.place = place);
+        return field(cx, owner, key);
+    }
     let member = member(cx, inner, key);
     let (written, kind) =
         (cx.record.bindings[binding].formula.span, cx.record.world.objects[owner].kind);

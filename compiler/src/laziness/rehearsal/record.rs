@@ -71,8 +71,7 @@ pub struct Binding {
 pub struct Store {
     pub moment: Moment,
     pub statement: Span,
-    /// When the variable or the slots were made.
-    pub born: Moment,
+    pub place: Place,
     pub is_element: bool,
     pub formula: Formula,
     /// What a use of it would do.

@@ -139,7 +139,6 @@ fn note_store(
     else {
         return;
     };
-    let born = cx.record.world.states[place.state].born;
     let is_made_here = cx.record.world.born(object) >= start;
     if handed < start || object::is_generator(cx, object) && (is_made_here || !is_element) {
         return;
@@ -151,9 +150,12 @@ fn note_store(
         let (kind, held) =
             (cx.record.world.objects[object].kind, cx.record.world.objects[object].held);
         let add = |cx: &mut Rehearsal<'_, '_>, formula, request| {
-            cx.record.stores.push(Store { moment, statement, born, is_element, formula, request });
+            cx.record.stores.push(Store { moment, statement, place, is_element, formula, request });
         };
-        if held.is_none() && (is_bare_kind(kind) || kind == Kind::Row) {
+        if held.is_some() && kind != Kind::Void {
+            continue;
+        }
+        if is_bare_kind(kind) || kind == Kind::Row {
             let request = cx.probe(|cx| use_fully(cx, object)).1;
             add(cx, formula, request);
         }
