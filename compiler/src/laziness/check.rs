@@ -187,7 +187,7 @@ impl<'r> Checker<'r> {
                 *it != store.moment
                     && self.changes(*it, read, None)
                     && follows(it)
-                    && self.is_used_after(store, *it)
+                    && self.is_used_after(store, *it, &passes)
             })?;
             Some(Trap::StoredStale { write: self.span(write) })
         })
