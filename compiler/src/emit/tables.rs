@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::debug::debug_info;
 use super::{generator, registers};
-use crate::lower::mir::{Function, Line, Module, NEXT, Role, TextId};
+use crate::lower::mir::{Function, Line, Module, NEXT, Role, TextId, written};
 use crate::project::Project;
 use crate::table::{Interner, ids};
 
@@ -73,6 +73,7 @@ pub fn emit(mut module: Module<'_>, project: Option<&Project<'_>>) -> bytecode::
             generator::keep_registers(function);
         }
         registers::allocate(function);
+        divert_impossible_failures(function);
     }
     let builders: Vec<_> = globals.entries.iter().map(|&it| builders[it]).collect();
     let debug = project.map(|project| debug_info(&mut module, &kept, &builders, project));
@@ -106,6 +107,22 @@ pub fn emit(mut module: Module<'_>, project: Option<&Project<'_>>) -> bytecode::
         exports: module.exports,
         debug,
     }
+}
+
+/// Failure leaves the result register as it was. So with the next line for its label, an instruction
+/// that cannot fail would seem to a VM to need the old content of that register.
+fn divert_impossible_failures(function: &mut Function) {
+    let (end, mut place) = (function.lines.len() as u32, None);
+    for line in function.lines.iter_mut().filter(|it| written(&it.instruction).is_some()) {
+        line.instruction.operands_mut(|operand| {
+            if let OperandMut::Label(label) = operand
+                && *label == NEXT.0
+            {
+                (*label, place) = (end, Some(line.place));
+            }
+        });
+    }
+    function.lines.extend(place.map(|it| Line::new(Instruction::Fail {}, it)));
 }
 
 fn stored(

@@ -120,7 +120,7 @@ impl<'r> Checker<'r> {
 
     /// The outermost loop around a moment that starts after another.
     fn loop_since(&self, moment: Moment, since: Moment) -> Option<Range<Moment>> {
-        self.record.timeline.loops_around(moment).take_while(|it| it.start >= since).last()
+        self.record.timeline.loops_around(moment).take_while(|it| it.start > since).last()
     }
 
     /// Whether a write changes what has been read. With `since`, an index that changes in a loop
@@ -184,10 +184,9 @@ impl<'r> Checker<'r> {
             let mut writes =
                 self.writes(read.place.state, &passes).iter().copied().filter(|_| !is_cache);
             let write = writes.find(|it| {
-                *it != store.moment
-                    && self.changes(*it, read, None)
-                    && follows(it)
-                    && self.is_used_after(store, *it, &passes)
+                self.changes(*it, read, None)
+                    && (*it == store.moment
+                        || follows(it) && self.is_used_after(store, *it, &passes))
             })?;
             Some(Trap::StoredStale { write: self.span(write) })
         })
@@ -272,6 +271,11 @@ impl<'r> Checker<'r> {
             writes.filter(|&it| self.changes(it, read, Some(binding.end))).collect();
         let between =
             (!writes.is_empty()).then(|| self.before(request.start, |it| it > binding.end))?;
+        if std::env::var_os("DBG").is_some() {
+            for w in &writes {
+                eprintln!("{:?} {:?} {:?}", self.event(*w), read.place, read.part);
+            }
+        }
         writes.into_iter().find(|it| between.binary_search(it).is_ok())
     }
 

@@ -128,10 +128,13 @@ fn fixed(formula: Formula, statement: Span, sources: &Sources) -> Option<String>
 
 /// Whether a step after an expression applies to all of it.
 fn is_tight(text: &str) -> bool {
-    let mut depth = 0_i32;
-    !text.contains(['"', '\''])
+    let (mut depth, mut is_quoted) = (0_i32, false);
+    !text.contains(['\\', '\''])
         && text.trim_end_matches("->").chars().all(|it| {
-            depth += i32::from(matches!(it, '[' | '(')) - i32::from(matches!(it, ']' | ')'));
+            is_quoted ^= it == '"';
+            if !is_quoted {
+                depth += i32::from(matches!(it, '[' | '(')) - i32::from(matches!(it, ']' | ')'));
+            }
             depth > 0 || it.is_alphanumeric() || matches!(it, ' ' | ':' | ']' | ')' | '$')
         })
 }
@@ -146,7 +149,9 @@ fn hoisted(formulas: &[Formula], wording: &Wording, sources: &Sources) -> Option
     let file = sources.text(statement.file).to_lowercase();
     let (mut locals, mut rest, mut names, mut at) =
         (String::new(), String::new(), HashSet::new(), statement.start);
-    for &formula in formulas {
+    for &(mut formula) in formulas {
+        let text = text_of(formula.span, sources);
+        formula.span.start += (text.len() - text.trim_start_matches('`').len()) as u32;
         if formula.span.start < at {
             continue;
         }

@@ -91,6 +91,11 @@ impl Rehearsal<'_, '_> {
         self.record.timeline.next()
     }
 
+    /// When what is made now is born.
+    fn birth(&self) -> Moment {
+        Moment(self.next().0 - 1)
+    }
+
     fn is_users(&self, span: Span) -> bool {
         !self.program.library.contains(&span.file)
     }

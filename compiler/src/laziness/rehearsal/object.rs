@@ -64,7 +64,7 @@ pub fn resolve(
         Expr::Eager(operand, _) => {
             let operand = cx.resolve(operand, frame)?;
             let value = cx.request(operand)?;
-            let place = cx.record.world.place(cx.next());
+            let place = cx.record.world.place(cx.birth());
             let world = &mut cx.record.world;
             let is_variable = world.objects[operand].kind == Kind::Variable;
             world.states[place.state].content = is_variable.then_some(value);
@@ -81,13 +81,13 @@ pub fn resolve(
 }
 
 pub fn unknown(cx: &mut Rehearsal<'_, '_>) -> ObjectId {
-    cx.record.world.unknown(Kind::Void, cx.next())
+    cx.record.world.unknown(Kind::Void, cx.birth())
 }
 
 /// An heir of the built-in object of a kind, which has a value.
 pub fn eager(cx: &mut Rehearsal<'_, '_>, kind: Kind, value: Value) -> ObjectId {
     let layers = cx.program.roots[kind as usize].iter().map(|&body| Layer { body, outer: None });
-    let place = cx.record.world.place(cx.next());
+    let place = cx.record.world.place(cx.birth());
     let object = cx.record.world.object(kind, layers.collect(), place);
     cx.record.world.objects[object].held = Some(value);
     object
@@ -115,7 +115,7 @@ fn heir(
     cx.fuel = cx.fuel.saturating_sub(layers.len() / 16);
     let kind =
         layers.iter().map(|it| cx.program.bodies[it.body].kind).rfind(|&it| it != Kind::Void);
-    let place = place.unwrap_or_else(|| cx.record.world.place(cx.next()));
+    let place = place.unwrap_or_else(|| cx.record.world.place(cx.birth()));
     let world = &mut cx.record.world;
     let defines = layers.iter().any(|it| cx.program.bodies[it.body].definition.is_some());
     let object = world.object(kind.unwrap_or(world.objects[ancestor].kind), layers.into(), place);
@@ -153,7 +153,7 @@ pub fn member(cx: &mut Rehearsal<'_, '_>, owner: ObjectId, key: KeyId) -> Object
     let declarer = &cx.program.bodies[cx.program.keys[key].declarer];
     if is_bare_kind(cx.record.world.objects[owner].kind) && !cx.is_users(declarer.span) {
         // Such a field, as `length` or an adapter, uses the local.
-        let place = cx.record.world.place(cx.next());
+        let place = cx.record.world.place(cx.birth());
         let owner = cx.record.world.changed(owner, |it| it.place = place);
         return field(cx, owner, key);
     }

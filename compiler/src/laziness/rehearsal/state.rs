@@ -233,7 +233,7 @@ fn use_fully(cx: &mut Rehearsal<'_, '_>, object: ObjectId) -> Option<()> {
 }
 
 pub fn new_items(cx: &mut Rehearsal<'_, '_>, content: Option<ObjectId>) -> Place {
-    let place = cx.record.world.place(cx.next());
+    let place = cx.record.world.place(cx.birth());
     cx.record.world.states[place.state].content = content.map(Value::Target);
     place
 }

@@ -113,7 +113,10 @@ fn statement(
                 failed.push(now);
             }
             let (is_users, first) = (cx.is_users(*span), cx.reads.len());
-            cx.actions.extend(is_users.then_some((*span, cx.record.timeline.next())));
+            if is_users {
+                let start = cx.add(Event::None);
+                cx.actions.push((*span, start));
+            }
             if action(cx, act, *span, run).is_none() {
                 cx.record.timeline.now = None;
                 cx.reads.truncate(first);
@@ -152,7 +155,7 @@ fn statement(
             if !repeats.is_empty() {
                 state::forget_passes(cx, head);
             }
-            // What leaves in one pass may leave after any number of them.
+
             cx.record.timeline.close_loop(repeats);
             ends.extend(end);
             cx.record.timeline.join(ends);
