@@ -43,6 +43,11 @@ const ORDERS: &[Order] = &[
         "o42a_compiler::lower::specialise",
         "form code known unit synthetic job object cause register escape expression primitive field slot arguments state call generator sharing statement input statics inline recursion function schedule tables",
     ),
+    ("o42a_vm::tier", "flow feedback services backend books translate policy crossing"),
+    (
+        "o42a_vm::tier::translate",
+        "clif path context guards calls arithmetic objects storage thunks loops",
+    ),
     ("o42a_system", "signal wait stream file"),
     (
         "o42a_rpl",
@@ -50,7 +55,7 @@ const ORDERS: &[Order] = &[
     ),
     (
         "o42a_vm",
-        "memory allocator size options value interrupt stop failure program report host shape word heap stack hashing machine native interpreter prepare description vm command",
+        "memory allocator size options value interrupt stop failure program report host shape word heap stack hashing machine native interpreter prepare tier description vm command",
     ),
 ];
 

@@ -4,12 +4,13 @@
 //! done for a few files only.
 
 mod description;
+mod tiers;
 
 use std::time::Duration;
 
 use fastrand::Rng;
 use o42a_bytecode::{Entry, Instruction};
-use o42a_vm::{MemoryHost, Options, Program, Vm};
+use o42a_vm::{Jit, MemoryHost, Options, Program, Vm};
 
 const HEADER_SIZE: usize = 24;
 
@@ -18,6 +19,8 @@ const HEADER_SIZE: usize = 24;
 pub enum Reach {
     Refused,
     Ran,
+    /// It has done the same in the interpreter and as machine code.
+    Compared,
     /// It is a description, and has exported a file and built it again.
     RoundTrip,
 }
@@ -33,7 +36,8 @@ pub fn exercise(file: &[u8]) -> Reach {
     }
 
     let mut options = Options::default();
-    options.max_depth = Some(200);
+    options.jit = [Jit::Off, Jit::Soon, Jit::Soon, Jit::Always][random.usize(..4)];
+    options.max_depth = (options.jit == Jit::Off || random.bool()).then_some(200);
     options.max_heap = Some(1 << 20);
     options.nursery = 4 << 10;
     options.stats = random.u8(..16) == 0;
@@ -46,7 +50,11 @@ pub fn exercise(file: &[u8]) -> Reach {
             let has_thunks = code.any(|it| matches!(it, Instruction::Delay { .. }));
             options.gc_stress = random.u8(..if has_thunks { 2 } else { 4 }) == 0;
             run(&program, &options);
-            Reach::Ran
+            if options.jit != Jit::Off && tiers::compare(&program, options.jit) {
+                Reach::Compared
+            } else {
+                Reach::Ran
+            }
         }
         Entry::Description(_) => {
             // Few descriptions loop, so this is rarely spent. It must cover all the commands.

@@ -1,6 +1,6 @@
-//! Runs a program with and without the optimiser and the collector's stress mode.
+//! Runs a program with and without the optimiser, machine code, and the collector's stress mode.
 //!
-//! The unoptimised run is the reference. The others must print the same and end the same. A run
+//! The unoptimised run in the interpreter is the reference. The others must print the same and end the same. A run
 //! that reaches a limit may stop anywhere, so then only the output that both have is compared.
 
 use std::panic;
@@ -10,13 +10,13 @@ use std::time::Duration;
 use o42a_compiler::compile::{self, compile};
 use o42a_compiler::diagnostic::{Severity, render};
 use o42a_compiler::project::MemoryLoader;
-use o42a_vm::{Limit, MemoryHost, Options, Program, Stop, Vm};
+use o42a_vm::{Jit, Limit, MemoryHost, Options, Program, Stop, Vm};
 
 const MAX_DEPTH: usize = 400;
 const MAX_HEAP: usize = 16 << 20;
 const TIME_LIMIT: Duration = Duration::from_millis(if cfg!(debug_assertions) { 100 } else { 25 });
 /// For the optimised run of a program that is known to end.
-const PATIENCE: Duration = Duration::from_secs(2);
+const PATIENCE: Duration = Duration::from_secs(if cfg!(debug_assertions) { 30 } else { 2 });
 
 #[derive(Debug, PartialEq)]
 pub enum Verdict {
@@ -45,16 +45,22 @@ fn judge(source: &str, with_stress: bool) -> Result<Verdict, Verdict> {
     let plain = build(source, false)?;
     let optimised =
         build(source, true).map_err(|it| Verdict::Fault(format!("optimised: {it:?}")))?;
-    let reference = run(&plain, MAX_DEPTH, TIME_LIMIT, false);
+    let reference = run(&plain, Some(MAX_DEPTH), TIME_LIMIT, false, Jit::Off);
     let others = [
-        ("optimised", &optimised, false),
-        ("optimised, under stress", &optimised, true),
-        ("under stress", &plain, true),
+        ("optimised", &optimised, false, Jit::Off),
+        ("optimised, compiled soon", &optimised, false, Jit::Soon),
+        ("optimised, compiled always", &optimised, false, Jit::Always),
+        ("optimised, under stress", &optimised, true, Jit::Off),
+        ("optimised, compiled soon, under stress", &optimised, true, Jit::Soon),
+        ("under stress", &plain, true, Jit::Off),
+        ("compiled soon, under stress", &plain, true, Jit::Soon),
     ];
-    for (name, program, stress) in others.into_iter().filter(|it| with_stress || !it.2) {
+    for (name, program, stress, jit) in others.into_iter().filter(|it| with_stress || !it.2) {
         let must_end = reference.end.is_ok() && !stress;
+        // Machine code inlines nothing under a limit of depth.
+        let max_depth = (jit == Jit::Off).then_some(4 * MAX_DEPTH);
         let other =
-            run(program, 4 * MAX_DEPTH, if must_end { PATIENCE } else { TIME_LIMIT }, stress);
+            run(program, max_depth, if must_end { PATIENCE } else { TIME_LIMIT }, stress, jit);
         if !agree(&reference, &other) || must_end && other.end.is_err() {
             return Err(Verdict::Fault(format!("reference: {reference:?}\n{name}: {other:?}")));
         }
@@ -87,9 +93,16 @@ fn build(source: &str, optimize: bool) -> Result<Program, Verdict> {
     }
 }
 
-fn run(program: &Program, max_depth: usize, time_limit: Duration, gc_stress: bool) -> Run {
+fn run(
+    program: &Program,
+    max_depth: Option<usize>,
+    time_limit: Duration,
+    gc_stress: bool,
+    jit: Jit,
+) -> Run {
     let mut options = Options::default();
-    options.max_depth = Some(max_depth);
+    options.max_depth = max_depth;
+    options.jit = jit;
     options.max_heap = Some(MAX_HEAP);
     options.time_limit = Some(time_limit);
     options.nursery = 16 << 10;

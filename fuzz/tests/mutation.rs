@@ -84,7 +84,11 @@ fn run_changed_modules(extension: &str, count: usize) -> Vec<Reach> {
 
 #[test]
 fn a_program_that_no_compiler_wrote_does_no_harm() {
-    let runs = run_changed_modules("o42a", 30).len();
+    let reached = run_changed_modules("o42a", 30);
+    let (runs, compared) =
+        (reached.len(), reached.iter().filter(|&&it| it == Reach::Compared).count());
+    println!("{runs} modules ran, and {compared} were compared in both tiers");
+    assert!(compared > 10, "only {compared} were compared");
     assert!(runs > 100, "only {runs} modules ran");
 }
 

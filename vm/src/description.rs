@@ -12,6 +12,7 @@ use o42a_bytecode::{Function, FunctionId, Instruction, KeyId, Kind, Label, Ref, 
 use o42a_rpl::{BYTES_PER_OBJECT, Limits, ObjectValue, Status};
 
 use crate::host::{Host, Terminals};
+use crate::interrupt;
 use crate::interrupt::Interrupt;
 use crate::machine::{Handle, Machine, Routine};
 use crate::shape::Shape;
@@ -241,7 +242,7 @@ impl o42a_rpl::Host for EngineHost<'_> {
 
     fn take_interrupt(&mut self) -> bool {
         // No handler is running, and the next run sets its own limit on the stack.
-        self.interrupt.take(0)
+        matches!(self.interrupt.take(0), Some(interrupt::Request::Stop))
     }
 
     fn clock(&mut self) -> Duration {

@@ -34,7 +34,7 @@ pub struct Heap {
     /// The free part of the nursery.
     pub top: *mut Word,
     pub end: *mut Word,
-    nursery: Block,
+    pub nursery: Block,
     old: Block,
     old_top: *mut Word,
     /// The last old space, if it is small. Using it again saves asking for its pages again.

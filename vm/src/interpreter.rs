@@ -15,9 +15,9 @@
 
 pub mod arithmetic;
 pub mod control;
-mod host_stack;
+pub mod host_stack;
 pub mod objects;
-mod slots;
+pub mod slots;
 pub mod storage;
 pub mod thunks;
 
@@ -26,7 +26,8 @@ use std::marker::PhantomData;
 
 pub use host_stack::MAX_RUN;
 
-use crate::machine::{At, Handler, Machine, Op, Pending};
+use crate::interrupt::Request;
+use crate::machine::{At, Handler, Machine, Op, Pending, watch};
 use crate::word::Word;
 
 impl Op {
@@ -228,7 +229,7 @@ macro_rules! steps {
         }
     )*};
 }
-use steps;
+pub(crate) use steps;
 
 /// Declares steps that leave their work to the machine. They are not inlined in other handlers,
 /// which so need no frame on the processor's stack.
@@ -240,6 +241,7 @@ macro_rules! slow_steps {
                 #[inline(never)]
                 unsafe fn work($machine: &mut $crate::machine::Machine<'_>, $at: $crate::machine::At) -> $crate::machine::At {
                     // SAFETY: see the comment of `interpreter`.
+                    #[allow(unused_unsafe)]
                     unsafe { $body }
                 }
                 cpu.resume(work($machine, $at))
@@ -250,7 +252,7 @@ macro_rules! slow_steps {
 use slow_steps;
 
 #[inline(always)]
-fn slow<S: Step>() -> Flow {
+pub fn slow<S: Step>() -> Flow {
     std::hint::cold_path();
     Flow::Slow(handler::<S>)
 }
@@ -312,7 +314,15 @@ unsafe fn unwind(
 
 /// Runs until an instruction halts.
 pub unsafe fn run(machine: &mut Machine<'_>, at: At) {
-    let limit = host_stack::limit();
+    machine.host_limit = host_stack::limit();
+    // SAFETY: passed on to the caller.
+    unsafe { run_on(machine, at) }
+}
+
+/// As `run`, within the room that the host's stack has been given. The first instruction must not
+/// count on the last result.
+#[inline(always)]
+pub unsafe fn run_on(machine: &mut Machine<'_>, at: At) {
     let machine = std::ptr::from_mut(machine).cast::<Machine<'static>>();
     // SAFETY: no step keeps the machine, so its true lifetime is not outlived.
     unsafe {
@@ -320,9 +330,14 @@ pub unsafe fn run(machine: &mut Machine<'_>, at: At) {
         while let Some(Pending { mut handler, mut at, last, last_float }) =
             (*machine).pending.take()
         {
-            if (*machine).interrupt.take(limit) && !(*machine).is_halting(at) {
-                at = (*machine).halt_interrupted(at);
-                handler = at.op().run;
+            let halt = match (*machine).interrupt.take((*machine).host_limit) {
+                None => None,
+                Some(_) if (*machine).is_halting(at) => None,
+                Some(Request::Stop) => Some((*machine).halt_interrupted(at)),
+                Some(Request::Tick) => watch::read_clock(&mut *machine, at),
+            };
+            if let Some(halt) = halt {
+                (at, handler) = (halt, halt.op().run);
             }
             handler(at.op, at.frame, machine, last, last_float);
         }

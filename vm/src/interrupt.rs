@@ -7,6 +7,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 const RAISED: usize = usize::MAX;
+const TICKED: usize = RAISED - 1;
+
+/// What another thread wants of a run.
+pub(crate) enum Request {
+    Stop,
+    /// To read the clock.
+    Tick,
+}
 
 /// Makes a VM stop soon, with [`Stop::Interrupted`](crate::Stop::Interrupted).
 #[derive(Clone, Default)]
@@ -28,9 +36,24 @@ impl Interrupt {
         self.stack_limit() == RAISED
     }
 
-    /// Tells whether it has been raised, and lowers it.
-    pub(crate) fn take(&self, limit: usize) -> bool {
-        self.0.swap(limit, Ordering::Relaxed) == RAISED
+    pub(crate) fn tick(&self) {
+        self.0.fetch_max(TICKED, Ordering::Relaxed);
+    }
+
+    /// Sets the limit, and gives what has been asked for in its place.
+    #[inline(always)]
+    pub(crate) fn take(&self, limit: usize) -> Option<Request> {
+        match (self.stack_limit() != limit).then(|| self.0.swap(limit, Ordering::Relaxed))? {
+            RAISED => Some(Request::Stop),
+            TICKED => Some(Request::Tick),
+            _ => None,
+        }
+    }
+
+    /// Moves the limit, unless a request has taken its place.
+    #[cfg(all(feature = "jit", target_arch = "x86_64"))]
+    pub(crate) fn move_limit(&self, from: usize, to: usize) {
+        let _ = self.0.compare_exchange(from, to, Ordering::Relaxed, Ordering::Relaxed);
     }
 
     /// The address below which the host's stack makes the handlers return to their loop.

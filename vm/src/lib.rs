@@ -49,6 +49,9 @@ mod size;
 #[allow(unsafe_code)]
 mod stack;
 mod stop;
+#[cfg(all(feature = "jit", target_arch = "x86_64"))]
+#[allow(unsafe_code)]
+mod tier;
 mod value;
 mod vm;
 #[allow(unsafe_code)]
@@ -61,7 +64,7 @@ pub use host::{FileAccess, Host, MemoryHost, StandardHost};
 #[doc(hidden)]
 pub use interrupt::Interrupt;
 pub use o42a_bytecode::LoadError;
-pub use options::Options;
+pub use options::{Jit, Options};
 pub use program::Program;
 pub use report::{Profile, Statistics};
 pub use stop::{Limit, Stop, Trace};

@@ -13,7 +13,7 @@
 //! register. Nothing here recurses; to run a definition is to push a frame and go on there.
 
 mod allocation;
-mod cache;
+pub mod cache;
 pub mod causes;
 mod code;
 pub mod generators;
@@ -23,7 +23,11 @@ pub mod memos;
 mod native_state;
 mod op;
 mod requests;
+pub mod ticker;
 pub mod watch;
+
+use std::any::Any;
+use std::rc::Rc;
 
 use o42a_bytecode::{FunctionId, Module};
 
@@ -63,7 +67,11 @@ pub struct Machine<'a> {
     /// What to run next, when the handlers have returned to their loop.
     pub pending: Option<Pending>,
     pub interrupt: Interrupt,
-    executor: &'static Executor,
+    /// The address down to which the host's stack may grow.
+    pub host_limit: usize,
+    pub executor: &'static Executor,
+    /// What the executor keeps for itself.
+    pub executors_own: Option<Rc<dyn Any>>,
     pub program: &'a Program,
     pub module: &'a Module,
     pub host: &'a mut dyn Host,
@@ -96,14 +104,18 @@ impl<'a> Machine<'a> {
         let mut shapes = Shapes::new(module);
         let bare = [module.bare.void, module.bare.integer, module.bare.float, module.bare.string]
             .map(|it| std::ptr::from_ref(shapes.of_class(it)));
+        let interrupt = Interrupt::default();
         Some(Machine {
             heap: Heap::new(options)?,
             stack: Stack::new()?,
             code: Code::new(module, executor.stub),
             result: 0,
             pending: None,
-            interrupt: Interrupt::default(),
+            watch: Watch::new(program, options, &interrupt),
+            interrupt,
+            host_limit: 0,
             executor,
+            executors_own: None,
             program,
             module,
             host,
@@ -113,7 +125,7 @@ impl<'a> Machine<'a> {
             handles: Vec::new(),
             characters: Vec::new(),
             natives: NativeState::default(),
-            watch: Watch::new(program, options),
+
             stamps: Stamps::new(),
             causes: Causes::new(module),
             shared_cache: Default::default(),
@@ -162,7 +174,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The frames in progress, innermost first, each at the instruction that it is executing.
-    fn frames(&self, at: At) -> impl Iterator<Item = At> + use<> {
+    pub fn frames(&self, at: At) -> impl Iterator<Item = At> + use<> {
         let outermost = self.executor.halts.as_ptr();
         // SAFETY: each frame but the outermost follows the address of the instruction that made it.
         std::iter::successors(Some(at), move |at| {
@@ -197,20 +209,28 @@ impl<'a> Machine<'a> {
         // SAFETY: passed on to the caller. Shapes live as long as the machine.
         unsafe {
             &*match word.shape() {
-                Some(shape) => match shape.content {
-                    Content::Object => return shape,
-                    Content::Integer => self.bare[1],
-                    Content::Float => self.bare[2],
-                    Content::Narrow | Content::Wide | Content::Prefix => self.bare[3],
-                    Content::Items | Content::Saved => &shape::NOTHING,
-                    Content::Thunk => std::ptr::from_ref(self.shapes.behind_thunk(shape)),
-                },
+                Some(shape) => return self.class_of(shape),
                 None if word.is_small_integer() => self.bare[1],
                 None if word == Word::VOID => self.bare[0],
                 None if word.is_set() => self.bare[2],
                 None => &shape::NOTHING,
             }
         }
+    }
+
+    /// As `shape_of`, for all that have a header.
+    #[inline(always)]
+    pub fn class_of<'s>(&self, shape: &'s Shape) -> &'s Shape {
+        let class = match shape.content {
+            Content::Object => return shape,
+            Content::Integer => self.bare[1],
+            Content::Float => self.bare[2],
+            Content::Narrow | Content::Wide | Content::Prefix => self.bare[3],
+            Content::Items | Content::Saved => &shape::NOTHING,
+            Content::Thunk => std::ptr::from_ref(self.shapes.behind_thunk(shape)),
+        };
+        // SAFETY: shapes live as long as the machine.
+        unsafe { &*class }
     }
 }
 

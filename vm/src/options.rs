@@ -26,6 +26,29 @@ pub struct Options {
     pub stats: bool,
     /// Samples the stack.
     pub profile: bool,
+    /// Whether hot code is compiled to machine code.
+    pub jit: Jit,
+    /// Names the machine code in `/tmp/perf-PID.map`, for Linux `perf`. That does not go through the host.
+    pub perf_map: bool,
+}
+
+/// When code is compiled to machine code. No choice changes a result.
+///
+/// All is interpreted without the Cargo feature `jit`, on a processor other than x86-64, and where
+/// the system refuses executable memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Jit {
+    /// Once it has run long enough for that to pay.
+    #[default]
+    Auto,
+    /// Never.
+    Off,
+    /// At its first call. It is meant for comparing and testing.
+    Always,
+    /// As `Auto`, but after a few passes, so that small tests reach every stage.
+    #[doc(hidden)]
+    Soon,
 }
 
 impl Options {
@@ -47,6 +70,8 @@ impl Default for Options {
             gc_stress: false,
             stats: false,
             profile: false,
+            jit: Jit::Auto,
+            perf_map: false,
         }
     }
 }

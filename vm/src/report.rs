@@ -6,6 +6,8 @@ mod profile;
 mod statistics;
 
 pub use profile::Profile;
+#[cfg(all(feature = "jit", target_arch = "x86_64"))]
+pub(crate) use statistics::Compiled;
 pub use statistics::Statistics;
 
 use o42a_bytecode::printable;

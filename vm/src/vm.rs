@@ -26,6 +26,8 @@ impl<'a> Vm<'a> {
     /// Nothing runs yet. A time limit counts from now.
     pub fn new(program: &'a Program, options: &Options, host: &'a mut dyn Host) -> Self {
         let machine = Machine::new(program, &options.defined(), host, &INTERPRETER).map(Box::new);
+        #[cfg(all(feature = "jit", target_arch = "x86_64"))]
+        let machine = machine.map(|it| crate::tier::attach(it, options));
         Vm { machine, heap_limit: Heap::limit_for(options), terminals: Terminals::default() }
     }
 

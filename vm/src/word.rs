@@ -16,7 +16,7 @@ use crate::shape::Shape;
 #[repr(transparent)]
 pub struct Word(pub u64);
 
-const FLOAT_BIAS: u64 = 7 << 59;
+pub const FLOAT_BIAS: u64 = 7 << 59;
 
 const fn rotated(bits: u64) -> u64 {
     bits.wrapping_add(FLOAT_BIAS).rotate_left(4)

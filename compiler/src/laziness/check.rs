@@ -131,7 +131,10 @@ impl<'r> Checker<'r> {
             && match (part, read.part) {
                 (Part::Slot(index), _) if self.record.world.terms.is_count(index) => false,
                 (Part::Slot(index), Part::Slot(other)) => {
-                    let passes = since.and_then(|it| self.loop_since(write, it));
+                    // A loop within one action is the library's own, which only moves elements.
+                    let passes = since
+                        .and_then(|it| self.loop_since(write, it))
+                        .filter(|it| self.span(it.start) != self.span(write));
                     let varies = index
                         .source
                         .zip(passes)
@@ -271,11 +274,6 @@ impl<'r> Checker<'r> {
             writes.filter(|&it| self.changes(it, read, Some(binding.end))).collect();
         let between =
             (!writes.is_empty()).then(|| self.before(request.start, |it| it > binding.end))?;
-        if std::env::var_os("DBG").is_some() {
-            for w in &writes {
-                eprintln!("{:?} {:?} {:?}", self.event(*w), read.place, read.part);
-            }
-        }
         writes.into_iter().find(|it| between.binary_search(it).is_ok())
     }
 

@@ -6,8 +6,8 @@ use std::time::Duration;
 use argh::{ArgsInfo, FromArgs};
 use o42a_system::{file, stream};
 
-use crate::Options;
 use crate::size::size;
+use crate::{Jit, Options};
 
 /// What the command line asks of the VM.
 #[derive(ArgsInfo, FromArgs)]
@@ -33,6 +33,9 @@ pub struct Flags {
     /// stop after this time
     #[argh(option, arg_name = "SECONDS", from_str_fn(seconds))]
     time_limit: Option<Duration>,
+    /// compile hot code to machine code: auto (the default), off or always
+    #[argh(option, arg_name = "WHEN", default = "Jit::Auto", from_str_fn(jit))]
+    jit: Jit,
     /// how much is allocated between two minor collections (default: 1M)
     #[argh(option, arg_name = "SIZE", from_str_fn(size))]
     nursery: Option<usize>,
@@ -48,6 +51,9 @@ pub struct Flags {
     /// sample the stack, and write a flame graph if OUT ends in .svg, or else folded stacks
     #[argh(option, arg_name = "OUT", from_str_fn(output))]
     pub(super) profile: Option<PathBuf>,
+    /// name the machine code in /tmp/perf-PID.map, for Linux perf
+    #[argh(switch)]
+    perf_map: bool,
 }
 
 impl Flags {
@@ -62,12 +68,23 @@ impl Flags {
             gc_stress: self.gc_stress,
             stats: self.stats,
             profile: self.profile.is_some(),
+            jit: self.jit,
+            perf_map: self.perf_map,
         }
     }
 }
 
 fn output(text: &str) -> Result<PathBuf, String> {
     Ok(if text == stream::NAME { file::STANDARD_OUTPUT } else { text }.into())
+}
+
+fn jit(text: &str) -> Result<Jit, String> {
+    match text {
+        "auto" => Ok(Jit::Auto),
+        "off" => Ok(Jit::Off),
+        "always" => Ok(Jit::Always),
+        _ => Err("expected auto, off or always".to_owned()),
+    }
 }
 
 fn depth(text: &str) -> Result<usize, String> {

@@ -221,7 +221,7 @@ slow_steps! {
     Explain |machine, at| causes::explain(machine, at);
     Count |machine, at| watch::count(machine, at);
     CheckDepth |machine, at| watch::check_depth(machine, at);
-    ReadClock |machine, at| watch::read_clock(machine, at);
+    ReadClock |machine, at| watch::read_clock(machine, at).unwrap_or(at.next());
     // The instruction starts again, and may count on the last result, which is in register `c`.
     GrowStack |machine, at| {
         machine.result = at.scalar(at.op().c);

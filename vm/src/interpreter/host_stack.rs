@@ -24,7 +24,7 @@ pub fn has_grown(limit: usize) -> bool {
 
 /// The address of a local would do, but would give every handler a frame.
 #[inline(always)]
-fn pointer() -> usize {
+pub fn pointer() -> usize {
     std::cfg_select! {
         all(target_arch = "x86_64", not(miri)) => {
             let pointer;

@@ -9,6 +9,8 @@ use crate::word::Word;
 impl Machine<'_> {
     /// Collects, and leaves room in the nursery for `words`.
     pub unsafe fn collect(&mut self, at: At, words: usize, is_major: bool) -> Result<(), Full> {
+        // SAFETY: passed on to the caller.
+        unsafe { (self.executor.before_collection)(self, at) };
         let top = at.frame.wrapping_add(self.code.extent(at.op));
         let others = self.globals.iter_mut().chain(&mut self.handles).map(std::ptr::from_mut);
         let roots =

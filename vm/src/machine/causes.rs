@@ -20,6 +20,11 @@ const MAX_CALLS: u32 = 10_000;
 /// The most characters of a string that are shown.
 const MAX_SHOWN: usize = 60;
 
+/// An object has had no value, which the trail does not tell yet. Noting that takes one store.
+pub const MISSED: u64 = 1;
+/// A `recall` has found a failure, which `check_present` is about to pass on.
+pub const RECALLED: u64 = 2;
+
 /// The operands of a `because` or a `compared`.
 pub struct Note {
     pub cause: Cause,
@@ -60,8 +65,8 @@ pub struct Causes {
     /// By excerpt, the last failure that it was blamed for.
     blamed: Vec<u64>,
     failures: u64,
-    /// The last `recall` has found a failure, which `check_present` is about to pass on.
-    is_recalled: bool,
+    /// 0, `MISSED` or `RECALLED`.
+    pub latest: u64,
     /// While `explain` calls: the excerpts so far, the outermost first, and how many calls it has made.
     outer: Vec<u32>,
     calls: u32,
@@ -79,13 +84,13 @@ impl Causes {
         let origin = Origin::Known(Cause::Valueless);
         let trail = Trail { origin, details, suspect: Word::VOID, excerpts: Vec::new() };
         let blamed = vec![0; module.debug.as_ref().map_or(0, |it| it.excerpts.len())];
-        let (is_recalled, outer, calls, explained, kept, report) = Default::default();
+        let (latest, outer, calls, explained, kept, report) = Default::default();
         Causes {
             trail,
             compared: details,
             blamed,
             failures: 1,
-            is_recalled,
+            latest,
             outer,
             calls,
             explained,
@@ -104,13 +109,20 @@ impl Causes {
     fn start(&mut self, origin: Origin) {
         self.trail.origin = origin;
         self.trail.excerpts.clear();
-        self.failures += 1;
+        (self.failures, self.latest) = (self.failures + 1, 0);
+    }
+
+    /// Brings the trail up to date.
+    fn settle(&mut self) {
+        if self.latest == MISSED {
+            self.start(Origin::Known(Cause::Valueless));
+        }
     }
 
     /// An object has no value.
     #[inline(always)]
     pub fn valueless(&mut self) {
-        self.start(Origin::Known(Cause::Valueless));
+        self.latest = MISSED;
     }
 
     /// A thunk has failed before.
@@ -130,19 +142,18 @@ impl Causes {
     /// A function has found in a slot of its object that it has failed before.
     pub fn suspect_recall(&mut self, function: FunctionId, object: Word, slot: u32) {
         self.start(Origin::Call(function, slot));
-        (self.trail.suspect, self.is_recalled) = (object, true);
+        (self.trail.suspect, self.latest) = (object, RECALLED);
     }
 
     /// `check_present` has met the absent mark.
     #[inline(always)]
     pub fn absent(&mut self) {
-        if !std::mem::take(&mut self.is_recalled) {
-            self.valueless();
-        }
+        self.latest = if self.latest == RECALLED { 0 } else { MISSED };
     }
 
     /// The function of a global has failed.
     pub fn keep_for_global(&mut self, global: usize) {
+        self.settle();
         if self.explained == self.failures {
             self.kept.push((global, self.trail.clone()));
         }
@@ -150,7 +161,7 @@ impl Causes {
 
     /// A global has failed before.
     pub fn recall_for_global(&mut self, global: usize) {
-        self.valueless();
+        self.start(Origin::Known(Cause::Valueless));
         if let Some((_, trail)) = self.kept.iter().find(|it| it.0 == global) {
             self.trail = trail.clone();
         }
@@ -158,6 +169,7 @@ impl Causes {
 
     fn blame(&mut self, excerpt: u32, module: &Module) {
         let Some(debug) = &module.debug else { return };
+        self.settle();
         for it in std::iter::successors(Some(excerpt), |&it| debug.excerpts[it as usize].outer) {
             // Those around it have then been blamed too.
             if std::mem::replace(&mut self.blamed[it as usize], self.failures) == self.failures {
@@ -218,6 +230,7 @@ pub unsafe fn blame_object(machine: &mut Machine<'_>, at: At) -> At {
 
 /// The instruction is call-like, and its label is itself.
 pub unsafe fn explain(machine: &mut Machine<'_>, at: At) -> At {
+    machine.causes.settle();
     let suspect = machine.causes.trail.suspect;
     let needed = unsafe {
         at.op().a as usize + CELL * suspect.shape().map_or(1, |it| it.words as usize + 1)

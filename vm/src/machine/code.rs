@@ -18,6 +18,8 @@ pub struct Executor {
     pub prepare: fn(&mut Machine<'_>, &Function, Option<FunctionId>) -> Result<Prepared, Full>,
     /// Runs until an instruction halts.
     pub run: unsafe fn(&mut Machine<'_>, At),
+    /// Is told of each collection, before it starts.
+    pub before_collection: unsafe fn(&mut Machine<'_>, At),
     /// The instruction that prepares function `c` at its first call.
     pub stub: Op,
     /// The caller of the outermost function, and where that goes on success and on failure.
@@ -71,10 +73,16 @@ impl Code {
         unsafe { *self.entries.get_unchecked(function.index()) }
     }
 
+    /// Keeps the code that the calls of its function enter, and gives its first instruction.
+    pub fn add(&mut self, prepared: Prepared) -> *const Op {
+        let (function, entry) = (prepared.function, self.keep(prepared));
+        function.into_iter().for_each(|it| self.entries[it.index()] = entry);
+        entry
+    }
+
     /// Keeps code for the rest of the run, and gives its first instruction.
-    pub fn add(&mut self, mut prepared: Prepared) -> *const Op {
+    pub fn keep(&mut self, mut prepared: Prepared) -> *const Op {
         let entry = prepared.ops.as_mut_ptr().cast_const();
-        prepared.function.into_iter().for_each(|it| self.entries[it.index()] = entry);
         self.max_extent = self.max_extent.max(prepared.extent);
         self.prepared.insert(entry as usize, prepared);
         entry

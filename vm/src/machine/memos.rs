@@ -17,9 +17,9 @@ pub struct Stamps {
     /// The stores that the innermost memoized code has read so far.
     pub observed: u64,
     /// Later than the time of every memo.
-    now: u64,
+    pub now: u64,
     /// When each store was last written.
-    touched: [u64; 64],
+    pub touched: [u64; 64],
 }
 
 /// A block with two scalars, the stores and the time, and one reference, the outcome.
@@ -27,7 +27,7 @@ pub struct Stamps {
 pub struct Memo(Word);
 
 impl Memo {
-    const COUNTS: Word = Word(2 | 1 << 32);
+    pub const COUNTS: Word = Word(2 | 1 << 32);
     pub const WORDS: usize = 5;
 
     /// # Safety

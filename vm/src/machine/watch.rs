@@ -1,7 +1,7 @@
 //! Statistics, profiles, and the limits of depth and time.
 //!
-//! Each needs instructions of its own, which are put into the code only when it is asked for. So a
-//! run without them pays nothing.
+//! Counts and limits need instructions of their own, which are put into the code only when they are
+//! asked for. So a run without them pays nothing. Samples are taken when a ticker asks.
 
 use std::time::{Duration, Instant};
 
@@ -9,7 +9,9 @@ use o42a_bytecode::Instruction;
 
 use super::Machine;
 use super::op::At;
+use super::ticker::Ticker;
 use crate::heap::Pause;
+use crate::interrupt::Interrupt;
 use crate::memory;
 use crate::options::Options;
 use crate::program::{Program, Site};
@@ -28,6 +30,7 @@ pub struct Watch {
     /// The polls left until the clock is read.
     pub countdown: u32,
     pub started: Instant,
+    pub ticker: Option<Ticker>,
     next_sample: Duration,
     /// Where each frame in progress starts, and perhaps some that have ended.
     frames: Vec<usize>,
@@ -36,8 +39,13 @@ pub struct Watch {
 }
 
 impl Watch {
-    pub fn new(program: &Program, options: &Options) -> Self {
+    pub fn new(program: &Program, options: &Options, interrupt: &Interrupt) -> Self {
+        let ticker = options.profile.then(|| {
+            interrupt.tick();
+            Ticker::start(interrupt, SAMPLE_INTERVAL, SAMPLE_INTERVAL)
+        });
         Watch {
+            ticker: ticker.flatten(),
             max_depth: options.max_depth,
             time_limit: options.time_limit,
             statistics: options.stats.then(|| Statistics::new(program)),
@@ -78,8 +86,12 @@ impl Watch {
 /// Counts instruction `c` of function `a`.
 pub unsafe fn count(machine: &mut Machine<'_>, at: At) -> At {
     // SAFETY: the machine is at an instruction.
-    let (site, allocated) =
-        unsafe { (Site { function: at.op().a, instruction: at.op().c }, machine.heap.allocated()) };
+    count_site(machine, unsafe { Site { function: at.op().a, instruction: at.op().c } });
+    at.next()
+}
+
+pub fn count_site(machine: &mut Machine<'_>, site: Site) {
+    let allocated = machine.heap.allocated();
     machine.watch.finish(allocated);
     machine.watch.last = Some((site, allocated));
     let instruction =
@@ -94,23 +106,28 @@ pub unsafe fn count(machine: &mut Machine<'_>, at: At) -> At {
                 | Instruction::Capture { .. }
         ));
     }
-    at.next()
 }
 
 pub unsafe fn check_depth(machine: &mut Machine<'_>, at: At) -> At {
-    let (frame, frames) =
-        (at.frame as usize - machine.stack.base() as usize, &mut machine.watch.frames);
-    while frames.pop_if(|it| *it >= frame).is_some() {}
-    if memory::push(frames, frame).is_err() {
-        return machine.halt_full(at);
-    }
-    match machine.watch.max_depth {
-        Some(limit) if frames.len() > limit => machine.halt_at_limit(at, Limit::Depth(limit)),
+    match (note_frame(machine, at.frame), machine.watch.max_depth) {
+        (None, _) => machine.halt_full(at),
+        (Some(depth), Some(limit)) if depth > limit => {
+            machine.halt_at_limit(at, Limit::Depth(limit))
+        }
         _ => at.next(),
     }
 }
 
-pub unsafe fn read_clock(machine: &mut Machine<'_>, at: At) -> At {
+/// Notes that a frame has started, and gives how many are in progress, unless memory has run out.
+pub fn note_frame(machine: &mut Machine<'_>, frame: *mut u8) -> Option<usize> {
+    let (frame, frames) =
+        (frame as usize - machine.stack.base() as usize, &mut machine.watch.frames);
+    while frames.pop_if(|it| *it >= frame).is_some() {}
+    memory::push(frames, frame).ok().map(|()| frames.len())
+}
+
+/// Takes a sample if one is due. Gives where to halt if the time is up.
+pub fn read_clock(machine: &mut Machine<'_>, at: At) -> Option<At> {
     machine.watch.countdown = POLLS;
     let elapsed = machine.watch.started.elapsed();
     if elapsed >= machine.watch.next_sample
@@ -123,8 +140,6 @@ pub unsafe fn read_clock(machine: &mut Machine<'_>, at: At) -> At {
         machine.watch.next_sample += SAMPLE_INTERVAL * samples;
         machine.watch.profile = Some(profile);
     }
-    match machine.watch.time_limit {
-        Some(limit) if elapsed > limit => machine.halt_at_limit(at, Limit::Time(limit)),
-        _ => at.next(),
-    }
+    let limit = machine.watch.time_limit.filter(|&it| elapsed > it)?;
+    Some(machine.halt_at_limit(at, Limit::Time(limit)))
 }

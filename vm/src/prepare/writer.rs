@@ -157,7 +157,7 @@ impl<'m, 'a> Writer<'m, 'a> {
             !instruction.falls_through() && !matches!(instruction, Instruction::Jump { .. });
         if watch.time_limit.is_some() && is_long {
             self.push(chosen::<ReadClock>(), Operands::default());
-        } else if watch.time_limit.is_some() && (may_repeat || returns) || watch.profile.is_some() {
+        } else if watch.time_limit.is_some() && (may_repeat || returns) {
             self.push(chosen::<Poll>(), Operands::default());
         }
         if let Some(site) = self.site.filter(|_| counts) {

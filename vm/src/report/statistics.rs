@@ -1,7 +1,7 @@
 //! Counts of what each instruction and the collector have done, summed by opcode and by line.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::{AddAssign, Index, IndexMut};
 use std::time::Duration;
 
@@ -20,6 +20,18 @@ pub struct Statistics {
     sites: Vec<Vec<Counts>>,
     pub(crate) minor: Pauses,
     pub(crate) major: Pauses,
+    pub(crate) compiled: Vec<Compiled>,
+    /// How often machine code has left an instruction to the interpreter.
+    pub(crate) exits: HashMap<Site, u64>,
+}
+
+/// One piece of machine code.
+#[derive(Clone, Debug)]
+pub(crate) struct Compiled {
+    /// Where it was first needed.
+    pub site: Site,
+    pub bytes: usize,
+    pub time: Duration,
 }
 
 /// What one instruction has done.
@@ -47,7 +59,8 @@ impl Statistics {
         let functions = program.module.functions.iter();
         let sites =
             functions.map(|function| vec![Counts::default(); function.code.len()]).collect();
-        Statistics { sites, minor: Pauses::default(), major: Pauses::default() }
+        let (minor, major, compiled, exits) = Default::default();
+        Statistics { sites, minor, major, compiled, exits }
     }
 
     /// Tables for people to read, whose layout may change. `program` is the one that ran.
@@ -85,7 +98,45 @@ impl Statistics {
 
         report.push(format!("\nCollections: {}", self.minor.count + self.major.count));
         report.extend([self.minor.line("minor"), self.major.line("major")]);
+        report.extend(self.machine_code(program));
         report.join("\n") + "\n"
+    }
+
+    fn machine_code(&self, program: &Program) -> Vec<String> {
+        if self.compiled.is_empty() {
+            return Vec::new();
+        }
+        let (mut pieces, mut exits, mut total) = (Sums::new(), Sums::new(), Counts::default());
+        for Compiled { site, bytes, time } in &self.compiled {
+            let counts = Counts {
+                executions: time.as_micros() as u64,
+                bytes: *bytes as u64,
+                ..Counts::default()
+            };
+            *pieces.entry(source_line(program, *site)).or_default() += counts;
+            total += counts;
+        }
+        for (&site, &misses) in &self.exits {
+            let name = program.module.functions[site.function as usize].code
+                [site.instruction as usize]
+                .name();
+            *exits.entry(format!("{name} in {}", source_line(program, site))).or_default() +=
+                Counts { misses, ..Counts::default() };
+        }
+        let cells =
+            |it: &Counts| [format!("{:.3}", it.executions as f64 / 1e3), it.bytes.to_string()];
+        let ([time, bytes], all) = (cells(&total), self.exits.values().sum::<u64>());
+        let mut lines = vec![format!(
+            "\nMachine code: {} compiled, {bytes} bytes, {time} ms",
+            self.compiled.len()
+        )];
+        lines.extend(table(["ms", "bytes", "site"], &pieces, |it| it.bytes, cells));
+        lines.push(format!("\nFailed guards: {all}"));
+        let share = |it: &Counts| {
+            [it.misses.to_string(), format!("{:.1}%", 100.0 * it.misses as f64 / all as f64)]
+        };
+        lines.extend(table(["count", "share", "site"], &exits, |it| it.misses, share));
+        lines
     }
 }
 

@@ -1,0 +1,101 @@
+//! What machine code calls for work that needs no frame, and neither collects nor halts.
+//!
+//! # Safety
+//! Each word is valid, and each slot belongs to something live.
+
+use o42a_bytecode::{FunctionId, KeyId, LayerId, SelectorId, UnaryOp};
+
+use crate::machine::memos::Memo;
+use crate::machine::{Machine, is_allocated, watch};
+use crate::program::Site;
+use crate::shape::{self, Shape};
+use crate::word::Word;
+
+/// What [`find`] is asked, in the high half of a question whose low half is an index.
+pub const METHOD: u64 = 0;
+pub const FIELD: u64 = 1 << 32;
+pub const CAPTURES: u64 = 2 << 32;
+
+/// The latest answers of [`find`], each after its shape and its question.
+pub type Answers = [(usize, u64, u64); 512];
+
+pub unsafe extern "sysv64" fn store(machine: &mut Machine<'_>, slot: *mut Word, value: Word) {
+    // SAFETY: see the module's comment.
+    unsafe { machine.heap.store(slot, value) }
+}
+
+/// The outcome that a slot has, or `UNSET`.
+pub unsafe extern "sysv64" fn recall(machine: &mut Machine<'_>, content: Word) -> Word {
+    // SAFETY: see the module's comment.
+    unsafe { machine.stamps.recall(content) }.unwrap_or(Word::UNSET)
+}
+
+/// Keeps a value in the memo of a slot. Gives 0 if a new memo would need a collection.
+pub unsafe extern "sysv64" fn memoize(
+    machine: &mut Machine<'_>,
+    slot: *mut Word,
+    value: Word,
+) -> u64 {
+    if machine.stamps.is_volatile() {
+        return 1;
+    }
+    // SAFETY: see the module's comment. A new memo is filled at once.
+    unsafe {
+        let memo = Memo::of(slot.read()).or_else(|| {
+            let block = machine.heap.bump(&shape::SAVED, Memo::WORDS)?;
+            let memo = Memo::new(block);
+            memo.outcome().write(Word::VOID);
+            machine.heap.store(slot, block);
+            Some(memo)
+        });
+        let Some(memo) = memo else { return 0 };
+        machine.stamps.stamp(memo);
+        machine.heap.store(memo.outcome(), value);
+    }
+    1
+}
+
+/// The number of a method's function plus one, or the slot of a field or of a layer's first capture.
+/// Gives 0 if there is none.
+pub unsafe extern "sysv64" fn find(
+    machine: &Machine<'_>,
+    object: Word,
+    question: u64,
+    answers: &mut Answers,
+) -> u64 {
+    // SAFETY: see the module's comment.
+    let (shape, has_slots): (&Shape, _) =
+        unsafe { (machine.shape_of(object), is_allocated(object)) };
+    if !has_slots && question >= FIELD {
+        return 0;
+    }
+    let address = std::ptr::from_ref(shape) as usize;
+    let known = &mut answers
+        [((address as u64 ^ question).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 55) as usize];
+    if (known.0, known.1) != (address, question) {
+        let answer = match (question & !u64::from(u32::MAX), question as u32) {
+            (METHOD, id) => shape.method(machine.module, SelectorId(id)).map(|it| it.0 + 1),
+            (FIELD, id) => shape.field_slot(KeyId(id)),
+            (_, id) => shape.first_capture(LayerId(id)),
+        };
+        *known = (address, question, answer.unwrap_or(0).into());
+    }
+    known.2
+}
+
+pub extern "sysv64" fn suspect_method(machine: &mut Machine<'_>, function: u32, receiver: Word) {
+    machine.causes.suspect_method(FunctionId(function), receiver);
+}
+
+pub extern "sysv64" fn round(bits: i64) -> i64 {
+    UnaryOp::Round.apply(bits)
+}
+
+pub extern "sysv64" fn count(machine: &mut Machine<'_>, function: u32, instruction: u32) {
+    watch::count_site(machine, Site { function, instruction });
+}
+
+/// Gives 1 if a new frame is within the limit of depth.
+pub extern "sysv64" fn check_depth(machine: &mut Machine<'_>, frame: *mut u8) -> u64 {
+    watch::note_frame(machine, frame).is_some_and(|it| Some(it) <= machine.watch.max_depth).into()
+}

@@ -1,0 +1,86 @@
+//! Opens a loop: decides which registers it keeps in the processor, and which guards go before it.
+
+use std::rc::Rc;
+
+use cranelift_codegen::ir::types::{F64, I64};
+use rustc_hash::FxHashMap;
+
+use super::calls::makes_call;
+use super::context::Translation;
+use super::path::{Held, Join, Path, Slot};
+use crate::shape::Content;
+use crate::tier::feedback::{Sort, subject};
+use crate::tier::flow::{self, Register};
+
+/// What a loop does with a register.
+#[derive(Clone, Copy, Default)]
+struct Usage {
+    is_read_often: bool,
+    is_written: bool,
+    /// Once it has been a subject: the one sort that it has had, if it is one often.
+    sort: Option<Option<Sort>>,
+    is_subject_often: bool,
+}
+
+/// Makes the present path that of the first instruction of a pass. `entry` comes from the interpreter.
+pub fn open(cx: &mut Translation<'_, '_>, paths: Vec<Path>, mut entry: Option<Path>) {
+    let head = cx.site().instruction;
+    let is_only_entered = paths.is_empty();
+    cx.merge(if is_only_entered { entry.take().into_iter().collect() } else { paths });
+    let (usages, calls_often) = survey(cx, head);
+    let is_cold = cx.path.is_cold && !is_only_entered && entry.is_none();
+    let mut join =
+        Join { block: cx.clif.block(is_cold), slots: Vec::new(), parameters: Vec::new() };
+    let record = Rc::clone(&cx.scope().record);
+    let mut usages: Vec<_> =
+        usages.into_iter().filter(|it| record.flow.is_live(head, it.0)).collect();
+    usages.sort_unstable_by_key(|it| it.0);
+    for (own, usage) in usages {
+        let register = cx.register(own);
+        let is_held = usage.is_written && !calls_often
+            || usage.is_read_often && (usage.is_written || !calls_often);
+        let mut slot = Slot { is_saved: !usage.is_written || !is_held, ..Slot::IN_FRAME };
+        if is_held {
+            let kind = if cx.is_float(head, register) { F64 } else { I64 };
+            join.parameters.push((register, kind));
+            slot.held = Held::Value(cx.clif.parameter(join.block, kind));
+        }
+        // A collection may put its value in the place of a thunk.
+        let is_hoisted = cx.hoists && !usage.is_written && usage.is_subject_often;
+        slot.sort =
+            usage.sort.flatten().filter(|it| is_hoisted && it.content() != Some(Content::Thunk));
+        join.slots.push((register, slot));
+    }
+    cx.enter_loop(&join);
+    if let Some(entry) = entry {
+        cx.path = entry;
+        cx.enter_loop(&join);
+    }
+    cx.path = Path { slots: join.slots.clone(), is_cold, ..Path::new(join.block) };
+    cx.scope().joins.insert(head, join);
+    cx.poll();
+}
+
+/// What the loop does with each register of its function, and whether most passes make a call.
+fn survey(cx: &mut Translation<'_, '_>, head: u32) -> (FxHashMap<Register, Usage>, bool) {
+    let (record, code) = (Rc::clone(&cx.scope().record), &cx.function().code);
+    let (mut usages, mut calls_often) = (FxHashMap::<_, Usage>::default(), false);
+    for position in record.flow.body(head, |it| cx.has_run(it)) {
+        let (instruction, seen) = (&code[position as usize], record.seen(position));
+        let is_often = seen.count * 4 >= record.seen(head).count;
+        flow::registers(instruction, |register, is_written| {
+            let usage = usages.entry(register).or_default();
+            usage.is_written |= is_written;
+            usage.is_read_often |= is_often && !is_written;
+        });
+        if let Some(subject) = subject(instruction) {
+            let usage = usages.entry(2 * subject.0 + 1).or_default();
+            usage.sort = Some(
+                seen.only_sort().filter(|&it| usage.sort.is_none_or(|known| known == Some(it))),
+            );
+            usage.is_subject_often |= is_often;
+        }
+        calls_often |= is_often && makes_call(cx, instruction);
+    }
+    (usages, calls_often)
+}
