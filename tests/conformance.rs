@@ -1,7 +1,8 @@
 //! Runs each program of `tests/conformance` through the real commands, as one test.
 //!
 //! A case is a `.o42a` or `.rpl` file with at least one expectation. It is compiled with and
-//! without the optimiser, and each result runs with and without the collector's stress mode.
+//! without the optimiser, and each result runs with and without the collector's stress mode and
+//! `--jit always`.
 //! Markers are comments that end a line (`~~` in o42a, `#` in RPL):
 //!
 //! | Marker | Meaning |
@@ -31,7 +32,8 @@ use serde_json::Value;
 use common::Outcome;
 
 const COMPILER_FLAGS: [Option<&str>; 2] = [None, Some("--no-optimize")];
-const VM_FLAGS: [Option<&str>; 2] = [None, Some("--gc-stress")];
+const VM_FLAGS: [Option<&str>; 4] =
+    [None, Some("--gc-stress"), Some("--jit always"), Some("--jit always --gc-stress")];
 
 const KINDS: [&str; 10] = [
     "expect",
@@ -169,7 +171,10 @@ impl Case {
                 .replace("{out}", &output.to_string_lossy())
         });
         let mut vm = common::vm();
-        vm.args(flag).arg(program).args(arguments).current_dir(scratch.path());
+        vm.args(flag.iter().flat_map(|it| it.split(' ')))
+            .arg(program)
+            .args(arguments)
+            .current_dir(scratch.path());
         let ran = common::run(&mut vm, self.joined("stdin", "\n"));
         self.judge(&ran, &output).map_err(|fault| format!("{fault}\n--- got {ran}"))
     }

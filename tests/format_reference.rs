@@ -39,7 +39,8 @@ fn the_instructions_are_listed() {
 
 #[test]
 fn the_operators_are_listed() {
-    let operators: [(_, Vec<_>); 4] = [
+    let operators: [(_, Vec<_>); 5] = [
+        ("Cause", Cause::ALL.iter().map(|it| it.name()).collect()),
         ("IntegerOp", IntegerOp::ALL.iter().map(|it| it.name()).collect()),
         ("DivideOp", DivideOp::ALL.iter().map(|it| it.name()).collect()),
         ("FloatOp", FloatOp::ALL.iter().map(|it| it.name()).collect()),

@@ -26,7 +26,7 @@ fn every_file_does_what_it_did() {
     for file in (1..=FORMAT_VERSION).flat_map(files) {
         let name = file.file_name().unwrap().to_str().unwrap().split('.').next().unwrap();
         let expected = fs::read_to_string(file.with_file_name(format!("{name}.txt"))).unwrap();
-        for flag in ["", "--gc-stress"] {
+        for flag in ["", "--gc-stress", "--jit always", "--jit always --gc-stress"] {
             let folder = common::Folder::with(&[]);
             let mut vm = folder.prepare(common::vm(), flag);
             vm.arg(&file).args(["export", "-"]).env("GOLDEN", "set");

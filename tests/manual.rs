@@ -2,11 +2,12 @@
 //!
 //! A block fenced as `o42a` is a whole program, which must draw no warning and end with status 0.
 //! If the next block is fenced as `text`, that is its output; otherwise it prints nothing. If the
-//! next is a `console` block of `o42a test`, that is the report on its tests. A block fenced as
-//! `o42a fragment` is not run.
+//! next is a `console` block that runs it with `o42a`, that has all that the command writes instead,
+//! whatever its status. A block fenced as `o42a fragment` is not run.
 
 mod common;
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -43,20 +44,18 @@ fn blocks(page: &str) -> Vec<Block> {
 
 fn check(program: &Block, next: Option<&Block>, page: &Path) {
     let place = format!("{}:{}", page.display(), program.line);
+    let session = next.and_then(|it| it.text.strip_prefix("$ o42a ")?.split_once('\n'));
+    if let Some((arguments, shown)) = session.filter(|it| it.0.ends_with(".o42a")) {
+        let folder = Folder::with(&[(arguments.trim_start_matches("test "), &program.text)]);
+        let outcome = common::run(&mut folder.prepare(common::o42a(), arguments), "");
+        let sorted = |text: &str| text.lines().map(str::to_owned).collect::<BTreeSet<_>>();
+        return assert_eq!(sorted(&(outcome.stdout + &outcome.stderr)), sorted(shown), "{place}");
+    }
     let folder = Folder::with(&[("app.o42a", &program.text)]);
-    let run = |arguments| common::run(&mut folder.prepare(common::o42a(), arguments), "");
-
-    let outcome = run("app.o42a");
+    let outcome = common::run(&mut folder.prepare(common::o42a(), "app.o42a"), "");
     assert!(outcome.code() == Some(0) && outcome.stderr.is_empty(), "{place}: {outcome}");
     let output = next.filter(|it| it.language == "text").map_or("", |it| &it.text);
     assert_eq!(outcome.stdout, output, "{place}");
-
-    if let Some(session) = next.filter(|it| it.text.starts_with("$ o42a test ")) {
-        let (errors, report): (String, String) =
-            session.text.split_inclusive('\n').skip(1).partition(|it| it.starts_with("ERROR: "));
-        let outcome = run("test app.o42a");
-        assert_eq!((outcome.stdout, outcome.stderr), (report, errors), "{place}");
-    }
 }
 
 #[test]

@@ -226,7 +226,9 @@ fn run_thunk(cx: &mut Translation<'_, '_>, object: Ref, shape: &Shape, value: Va
     let slots = [THUNK_ARGUMENTS as u32..shape.first_state, shape.first_state..shape.words];
     let mut arguments =
         slots.map(|it| it.map(|slot| Slot::of(cx.load(thunk, slot))).collect::<Vec<_>>());
-    arguments[0].push(cx.copy_reference(object));
+    if cx.machine.module.functions[function.index()].signature.refs as usize > arguments[0].len() {
+        arguments[0].push(cx.copy_reference(object));
+    }
     calls::call(cx, Callee::Known(function), arguments);
 }
 
