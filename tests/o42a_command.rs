@@ -79,7 +79,11 @@ Adapted := void (@Test)
             "FAILED  Is false\nFAILED  Asserts\nok      Holds\nok      Prototype\nok      Adapted\n\
              3 passed, 2 failed\n"
         );
-        assert_eq!(outcome.stderr, "ERROR: too small\n");
+        let cause = "`1 > 2` does not hold: the left side is 1, and the right 2";
+        assert_eq!(
+            outcome.stderr,
+            format!("ERROR: too small\n  {cause}\n  at Asserts (app.o42a:3): 1 > 2\n")
+        );
     }
     assert_eq!(folder.o42a("test none.o42a", 0).stdout, "0 passed, 0 failed\n");
 }

@@ -352,6 +352,21 @@ impl Program<'_> {
         captures::find(self)
     }
 
+    /// Whether an expression is `false`, or a static field that is no more than an heir of that.
+    pub fn is_falsehood(&self, mut expr: ExprId) -> bool {
+        while let Expr::Global(key) = self.exprs[expr]
+            && let Some(global) = self.globals.get(key)
+        {
+            if key == self.falsehood
+                || global.body.is_some_and(|it| self.bodies[it].definition.is_some())
+            {
+                return key == self.falsehood;
+            }
+            expr = global.ancestor;
+        }
+        false
+    }
+
     pub fn remembers_fields(&self, body: &Body) -> bool {
         body.members.iter().any(|it| self.keys[it.key].remembered)
     }

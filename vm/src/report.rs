@@ -48,8 +48,6 @@ fn specimen() -> crate::Program {
         entry: Entry::Program(FunctionId(0)),
         exports: vec![],
         debug: Some(DebugInfo {
-            excerpts: Vec::new(),
-            layer_excerpts: Vec::new(),
             files: vec!["app.o42a".into(), "<library>/root.o42a".into()],
             names: vec!["Main".into(), "add".into(), "Step; two".into()],
             functions: vec![info(&[0, 1, 1]), info(&[2])],

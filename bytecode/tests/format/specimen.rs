@@ -89,8 +89,15 @@ pub fn module() -> Module {
         entry: Entry::Program(FunctionId(0)),
         exports: vec![Export { name: "origin".into(), function: FunctionId(2) }],
         debug: Some(DebugInfo {
-            excerpts: Vec::new(),
-            layer_excerpts: Vec::new(),
+            excerpts: vec![Excerpt {
+                name: 0,
+                text: 1,
+                file: 0,
+                line: 3,
+                role: ExcerptRole::default(),
+                outer: None,
+            }],
+            layer_excerpts: vec![None, Some(0)],
             files: texts(&["app.o42a", "app/point.o42a"]),
             keys: texts(&["X", "Y"]),
             layers: texts(&["void", "integer", "float", "string", "Point"]),
@@ -222,6 +229,16 @@ pub fn every_instruction() -> Vec<(usize, Instruction)> {
         I::Depend { stores: right },
         I::Memoize { object, key, value, outer: left },
         I::Touch { stores: right },
+        I::Because {
+            cause: Cause::Stated,
+            text: StringId(0),
+            scalars: [left].into(),
+            refs: [object].into(),
+        },
+        I::Compared { text: StringId(0), scalars: [left, right].into(), refs: [].into() },
+        I::Blame { excerpt: ExcerptId(0) },
+        I::BlameObject { object },
+        I::Explain {},
     ];
     let home = |instruction: &Instruction| match instruction {
         I::Return {} => 0,

@@ -1,8 +1,7 @@
 //! Runs each statement of a program once, on symbols, and records what locals and stores lead to.
 //!
-//! It follows the core language as the reference does, so its three parts call one another:
-//! [`object`] finds objects and requests values, [`statement`] runs definitions, and [`state`] reads
-//! and writes. Each gives `None` where no run can go on.
+//! [`object`] finds objects and requests values, [`state`] reads and writes, and [`statement`] runs
+//! definitions. Calls back up go through the methods here. Each gives `None` where no run can go on.
 
 mod object;
 mod record;
@@ -81,6 +80,18 @@ impl Rehearsal<'_, '_> {
 
     fn request(&mut self, object: ObjectId) -> Option<Value> {
         deeper(|| object::request(self, object))
+    }
+
+    fn define(&mut self, object: ObjectId) -> Option<Value> {
+        statement::define(self, object)
+    }
+
+    fn read_variable(&mut self, variable: ObjectId) -> ObjectId {
+        state::read_variable(self, variable)
+    }
+
+    fn initialise(&mut self, variable: ObjectId) {
+        state::initialise(self, variable);
     }
 
     fn add(&mut self, event: Event) -> Moment {

@@ -44,14 +44,18 @@ pub fn report_failure(call: &mut Call<'_, '_>) -> Outcome {
 
 pub fn report_assertion(call: &mut Call<'_, '_>) -> Outcome {
     call.state().failures += 1;
-    let cause = call.failure().map_or(String::new(), |it| format!(": {it}"));
+    let cause =
+        call.failure().filter(|it| !it.is_chosen()).map_or(String::new(), |it| format!("\n  {it}"));
     let text = format!("ERROR: {}{cause}\n", call.text(0).to_str()?);
     call.host().print_error(&text).map_err(Stop::Output)?;
     Ok(Given::NOTHING)
 }
 
 pub fn print_report(call: &mut Call<'_, '_>) -> Outcome {
-    let text = call.failure().map_or(String::new(), |it| format!("error: {it}\n"));
+    let text = call
+        .failure()
+        .filter(|it| !it.is_chosen())
+        .map_or(String::new(), |it| format!("error: {it}\n"));
     call.host().print_error(&text).map_err(Stop::Output)?;
     Ok(Given::NOTHING)
 }

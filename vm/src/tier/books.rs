@@ -5,7 +5,7 @@ use std::cell::{Cell, UnsafeCell};
 use std::rc::Rc;
 use std::time::Duration;
 
-use o42a_bytecode::{Function, FunctionId, Module, Signature};
+use o42a_bytecode::{Function, FunctionId, Module};
 use rustc_hash::FxHashMap;
 
 use super::backend::{ARGUMENTS, Backend, Enter};
@@ -20,7 +20,7 @@ use crate::program::Site;
 use crate::word::Word;
 
 /// How often the interpreter passes a head or an entry before it records the function.
-const WARM: u32 = 4000;
+pub const WARM: u32 = 4000;
 /// In a head's `j`, the entry of the function.
 pub const ENTRY: i32 = -1;
 /// Only so many of the innermost frames have their dead registers cleared.
@@ -49,6 +49,9 @@ pub struct Tier {
     functions: Vec<Option<Box<Watched>>>,
     /// Made for the first piece of code.
     pub runtime: Option<Box<Runtime>>,
+    /// By function, the code that a call enters. Never resized, since code points into it.
+    pub entries: Vec<usize>,
+    pub answers: Option<Box<Answers>>,
     /// Nothing more will be compiled.
     pub is_closed: bool,
     pub time_spent: Duration,
@@ -62,9 +65,6 @@ pub struct Tier {
 pub struct Runtime {
     pub backend: Backend,
     pub enter: Enter,
-    /// By function, the code that a call enters. Never resized, since code points into it.
-    pub entries: Vec<usize>,
-    pub answers: Answers,
     /// Code points to these.
     pub exits: Vec<Rc<Exit>>,
 }
@@ -93,7 +93,7 @@ pub struct Crossing {
 pub enum Phase {
     Cold,
     Recording,
-    /// It is recorded, and likely to be inlined.
+    /// It is recorded, but compiling it would not pay yet.
     Waiting,
     Refused,
 }
@@ -109,6 +109,7 @@ pub struct Watched {
     pub unit: Option<Unit>,
     /// How often it has been compiled.
     pub generation: u32,
+    pub has_waited: bool,
 }
 
 pub struct Record {
@@ -146,6 +147,8 @@ pub struct Unit {
     pub extent: usize,
     /// The instructions in it.
     pub size: u64,
+    /// Those in Cranelift's form, to which the time to compile it is proportional.
+    pub cost: u64,
     /// Of each function in it, with the changes that it had.
     pub sources: Vec<(Rc<Progress>, u64)>,
     /// How often it has left something to the interpreter, and how often for a guard before a loop.
@@ -163,6 +166,8 @@ pub struct Exit {
     pub resume: *const Op,
     /// In the function of the code.
     pub outermost: Site,
+    /// What the code has not stored in its registers.
+    pub constants: Box<[(Register, u64)]>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -174,11 +179,6 @@ pub enum Reason {
     Poll,
     /// That, or one of the stacks is full.
     Room,
-}
-
-/// The registers of a function's parameters. The first few travel in the processor.
-pub fn parameters(signature: Signature) -> impl Iterator<Item = Register> {
-    (0..signature.refs).map(|it| 2 * it + 1).chain((0..signature.scalars).map(|it| 2 * it))
 }
 
 /// # Safety
@@ -204,6 +204,8 @@ impl Tier {
             hooks,
             functions,
             runtime,
+            entries: vec![0; module.functions.len()],
+            answers: None,
             is_closed,
             time_spent,
             crossing,
@@ -289,6 +291,7 @@ pub fn prepare(
         record: None,
         unit: None,
         generation: 0,
+        has_waited: false,
     };
     tier.functions[id.index()] = Some(Box::new(watched));
     Ok(prepared)

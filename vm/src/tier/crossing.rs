@@ -12,8 +12,9 @@ use std::panic::{self, AssertUnwindSafe};
 use o42a_bytecode::FunctionId;
 
 use super::backend::{ARGUMENTS, FAILED, LEFT, SUCCEEDED};
-use super::books::{self, ENTRY, Exit, Noted, Reason, parameters, tier};
+use super::books::{self, ENTRY, Exit, Noted, Reason, tier};
 use super::feedback::callee;
+use super::flow::parameters;
 use super::policy::{self, Way};
 use crate::interpreter::{self, Flow, host_stack, slow, steps};
 use crate::machine::{At, Machine, Op};
@@ -244,6 +245,9 @@ pub unsafe extern "sysv64" fn leave(machine: &mut Machine<'_>, exit: &Exit, fram
     // SAFETY: see the module's comment.
     unsafe {
         guarded(machine, |machine| {
+            exit.constants.iter().for_each(|&(register, bits)| {
+                frame.cast::<u64>().add(register as usize).write(bits)
+            });
             let at = At { op: exit.resume, frame: frame.add(exit.offset) };
             if exit.reason == Reason::Room {
                 let grown = machine.grow_stack(at, machine.code.max_extent);

@@ -1,6 +1,6 @@
 //! The control flow of a stored function, and which of its registers are live.
 
-use o42a_bytecode::{Function, Instruction, Operand, Scalar, UnaryOp};
+use o42a_bytecode::{Function, Instruction, Operand, Scalar, Signature, UnaryOp};
 
 /// The position of a word in a frame: twice the number of a register, and one more for a reference.
 pub type Register = u32;
@@ -46,6 +46,11 @@ pub fn registers(instruction: &Instruction, mut visit: impl FnMut(Register, bool
         Operand::ToRef(it) => visit(2 * it + 1, true),
         _ => {}
     });
+}
+
+/// The registers of a function's parameters. The first few travel in the processor.
+pub fn parameters(signature: Signature) -> impl Iterator<Item = Register> {
+    (0..signature.refs).map(|it| 2 * it + 1).chain((0..signature.scalars).map(|it| 2 * it))
 }
 
 /// The positions in reverse postorder, and in rising order the *heads*, to which loops go back.

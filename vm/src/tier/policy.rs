@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use o42a_bytecode::{FunctionId, printable};
 
 use super::backend::Backend;
-use super::books::{self, ENTRY, Exit, Phase, Reason, Runtime, Unit, tier};
-use super::translate::{self, SMALL};
+use super::books::{self, ENTRY, Exit, Phase, Reason, Runtime, Unit, WARM, Watched, tier};
+use super::translate::{self, SMALL, Translated};
 use crate::machine::ticker::Ticker;
 use crate::machine::{Machine, Op};
 use crate::options::Jit;
@@ -20,10 +20,14 @@ use crate::report::Compiled;
 
 /// How often the twin runs each new instruction, on average, and each of the present code's.
 const RECORDED: (u64, u64) = (400, 200);
+/// How often a head or an entry is recorded before code is made for it.
+const PASSES: u64 = 50;
 /// How many more calls a small function waits for its callers to be compiled.
 const WAIT: u32 = 20_000;
-/// The exits, for each instruction of some code, that make it worth replacing.
-const EXITS: u64 = 12;
+/// Compiling one instruction of Cranelift's takes as long as interpreting so many, or as so many exits.
+const COST: (f64, u64) = (1000.0, 3);
+/// What any piece of code costs besides, in such instructions.
+const FIXED_COST: u64 = 100;
 const MAX_GENERATIONS: u32 = 12;
 /// Compiling may take so long, and one part in so many of the run.
 const TIME_BUDGET: (Duration, u32) = (Duration::from_millis(100), 3);
@@ -76,24 +80,43 @@ unsafe fn advance(machine: &mut Machine<'_>, head: *const Op) -> Way {
             (*mark).c = u32::MAX;
             return Way::Interpreter(mark.add(1));
         };
+        if watched.phase == Phase::Waiting && (*mark).c > 0 {
+            return Way::Interpreter(mark.add(1));
+        }
+        let site = Site { function: id.0, instruction: position.max(0) as u32 };
         let (progress, known) = (&record.progress, watched.unit.as_ref().map_or(0, |it| it.size));
-        let needed = match mode {
-            Jit::Always => 0,
-            Jit::Soon => 2 * progress.fresh.get().max(1),
-            _ => (RECORDED.0 * progress.fresh.get().max(1)).max(RECORDED.1 * known),
+        let (passes, work) = match mode {
+            Jit::Always => (0, 0),
+            Jit::Soon => (1, 2 * progress.fresh.get()),
+            _ => (PASSES, (RECORDED.0 * progress.fresh.get()).max(RECORDED.1 * known)),
         };
-        if watched.phase == Phase::Recording && progress.work.get() < needed {
-            return Way::Interpreter(record.resumes[position.max(0) as usize]);
+        if record.seen(site.instruction).count < passes
+            || watched.phase == Phase::Recording && progress.work.get() < work
+        {
+            let resume = record.resumes[site.instruction as usize];
+            if watched.phase == Phase::Waiting {
+                set_counts(watched, Phase::Recording, |_| 0);
+            }
+            return Way::Interpreter(resume);
         }
         let is_inlined =
             watched.heads.is_empty() && progress.size.get() <= SMALL && watched.generation == 0;
         if watched.phase == Phase::Recording && is_inlined && mode != Jit::Always {
-            (watched.phase, (*mark).c) = (Phase::Waiting, if mode == Jit::Soon { 4 } else { WAIT });
+            set_counts(watched, Phase::Waiting, |_| if mode == Jit::Soon { 4 } else { WAIT });
             return Way::Interpreter(mark.add(1));
         }
-        compile(machine, Site { function: id.0, instruction: position.max(0) as u32 }, true);
+        let must_pay = mode == Jit::Auto
+            && (watched.phase == Phase::Recording || is_inlined && !watched.has_waited);
+        compile(machine, site, true, must_pay);
         code_for(machine, *head).unwrap_or(Way::Interpreter(mark.add(1)))
     }
+}
+
+/// Starts a phase, with the count of each head and of the entry by its position.
+fn set_counts(watched: &mut Watched, phase: Phase, count: impl Fn(u32) -> u32) {
+    watched.phase = phase;
+    // SAFETY: the marks lie in writable code.
+    watched.marks.iter().for_each(|&it| unsafe { (*it).c = count((*it).j.max(0) as u32) });
 }
 
 /// Notes an exit, and replaces its code if that has had too many.
@@ -119,79 +142,103 @@ pub unsafe fn charge(machine: &mut Machine<'_>, site: Site, is_hoisted: bool) ->
         return false;
     };
     (unit.exits, unit.hoisted_exits) = (unit.exits + 1, unit.hoisted_exits + u64::from(is_hoisted));
-    if unit.exits < if mode == Jit::Soon { 2 } else { EXITS * unit.size } {
+    if unit.exits < if mode == Jit::Soon { 2 } else { COST.1 * unit.cost } {
         return false;
     }
     let is_stale = unit.sources.iter().any(|it| it.0.changes.get() != it.1);
     let hoists = is_stale || unit.hoisted_exits * 2 < unit.exits;
     (unit.exits, unit.hoisted_exits) = (0, 0);
     // SAFETY: see the module's comment.
-    (is_stale || !hoists) && unsafe { compile(machine, site, hoists) }
+    (is_stale || !hoists) && unsafe { compile(machine, site, hoists, false) }
 }
 
-/// Compiles what has run of a function and can be reached from a position or from its entry.
-unsafe fn compile(machine: &mut Machine<'_>, site: Site, hoists: bool) -> bool {
-    let (id, started) = (FunctionId(site.function), Instant::now());
-    // SAFETY: see the module's comment.
-    let tier = unsafe { tier(machine) };
-    let is_in_budget = tier.mode != Jit::Auto
-        || tier.time_spent < TIME_BUDGET.0 + machine.watch.started.elapsed() / TIME_BUDGET.1;
-    let Some(watched) = tier.watched(id) else { return false };
-    let Some(record) = watched.record.clone() else { return false };
-    record.progress.work.set(0);
-    if !is_in_budget {
-        // SAFETY: the marks lie in writable code.
-        watched.marks.iter().for_each(|&it| unsafe { (*it).c = WAIT });
-        return false;
-    }
-    record.progress.fresh.set(0);
-    watched.generation += 1;
-    let hoists = hoists && watched.unit.as_ref().is_none_or(|it| it.hoists);
-    let is_allowed = watched.generation <= MAX_GENERATIONS;
-    // SAFETY: see the module's comment.
-    let made = is_allowed.then(|| {
-        stacker::maybe_grow(COMPILER_STACK.0, COMPILER_STACK.1, || unsafe {
-            make(machine, site, hoists)
-        })
-    });
-    // SAFETY: see the module's comment.
-    let (tier, time) = (unsafe { books::tier(machine) }, started.elapsed());
-    tier.time_spent += time;
-    let Some(watched) = tier.watched(id) else { return false };
-    let Some((unit, bytes)) = made.flatten() else {
-        watched.phase = Phase::Refused;
-        return false;
-    };
-    if std::env::var_os("JLOG").is_some() {
-        eprintln!(
-            "compiled F{} at {} gen {} size {} bytes {bytes} {time:?} at {:?}",
-            site.function,
-            site.instruction,
-            watched.generation,
-            unit.size,
-            machine.watch.started.elapsed()
-        );
-    }
-    // SAFETY: the marks lie in writable code.
-    watched.marks.iter().for_each(|&it| unsafe { (*it).c = 0 });
-    (watched.phase, watched.unit) = (Phase::Recording, Some(unit));
-    machine
-        .watch
-        .statistics
-        .iter_mut()
-        .for_each(|it| it.compiled.push(Compiled { site, bytes, time }));
-    true
-}
-
-unsafe fn make(machine: &mut Machine<'_>, site: Site, hoists: bool) -> Option<(Unit, usize)> {
+/// Compiles what has run of a function and can be reached from a position or from its entry. With
+/// `must_pay`, it first waits until the interpreter has spent on it what that will cost.
+unsafe fn compile(machine: &mut Machine<'_>, site: Site, hoists: bool, must_pay: bool) -> bool {
+    let started = Instant::now();
     // SAFETY: see the module's comment.
     unsafe {
+        let made = stacker::maybe_grow(COMPILER_STACK.0, COMPILER_STACK.1, || {
+            make(machine, site, hoists, must_pay)
+        });
+        let (tier, time) = (tier(machine), started.elapsed());
+        tier.time_spent += time;
+        let Some(watched) = tier.watched(FunctionId(site.function)) else { return false };
+        let Some(record) = watched.record.clone() else { return false };
+        match made {
+            None => watched.phase = Phase::Refused,
+            Some(Made::Later(times)) => {
+                watched.has_waited = true;
+                let count = |it| (record.seen(it).count as f64 * times) as u32;
+                set_counts(watched, Phase::Waiting, |it| count(it).max(WARM / 10));
+            }
+            Some(Made::Code(unit, bytes)) => {
+                if std::env::var_os("JLOG").is_some() {
+                    eprintln!(
+                        "compiled F{} at {} gen {} size {} bytes {bytes} {time:?} cost {} at {:?}",
+                        site.function,
+                        site.instruction,
+                        watched.generation,
+                        unit.size,
+                        unit.cost,
+                        machine.watch.started.elapsed()
+                    );
+                }
+                [&record.progress.work, &record.progress.fresh]
+                    .into_iter()
+                    .for_each(|it| it.set(0));
+                (watched.unit, watched.generation) = (Some(unit), watched.generation + 1);
+                set_counts(watched, Phase::Recording, |_| 0);
+                machine
+                    .watch
+                    .statistics
+                    .iter_mut()
+                    .for_each(|it| it.compiled.push(Compiled { site, bytes, time }));
+                return true;
+            }
+        }
+        false
+    }
+}
+
+enum Made {
+    /// With its size in bytes.
+    Code(Unit, usize),
+    /// When the function has run so many times as long as it has been recorded.
+    Later(f64),
+}
+
+unsafe fn make(
+    machine: &mut Machine<'_>,
+    site: Site,
+    hoists: bool,
+    must_pay: bool,
+) -> Option<Made> {
+    // SAFETY: see the module's comment.
+    unsafe {
+        let (id, budget) = (
+            FunctionId(site.function),
+            TIME_BUDGET.0 + machine.watch.started.elapsed() / TIME_BUDGET.1,
+        );
+        if tier(machine).mode == Jit::Auto && tier(machine).time_spent > budget {
+            return Some(Made::Later(COST.0));
+        }
+        let watched = tier(machine).watched(id).filter(|it| it.generation < MAX_GENERATIONS)?;
+        let hoists = hoists && watched.unit.as_ref().is_none_or(|it| it.hoists);
+        let Translated { function, mut unit, mut exits, work } =
+            translate::translate(machine, site, hoists)?;
+        // A twin is about four times as slow, and the function has run before it was recorded.
+        let passes = tier(machine).record(id)?.seen(site.instruction).count.max(1);
+        let missing = (unit.cost + FIXED_COST) as f64 * COST.0 / work.max(1.0)
+            - 4.0
+            - f64::from(WARM) / passes as f64;
+        if must_pay && missing > 1.0 {
+            return Some(Made::Later(missing));
+        }
         if tier(machine).runtime.is_none() {
             tier(machine).runtime = start(machine);
             tier(machine).is_closed = tier(machine).runtime.is_none();
         }
-        tier(machine).runtime.as_ref()?;
-        let (function, mut unit, mut exits) = translate::translate(machine, site, hoists)?;
         let runtime = tier(machine).runtime.as_mut()?;
         let name = || {
             machine.program.frames(site).last().map_or(String::new(), |(name, place)| match place {
@@ -202,11 +249,11 @@ unsafe fn make(machine: &mut Machine<'_>, site: Site, hoists: bool) -> Option<(U
         let (code, bytes) = runtime.backend.install(function, name)?;
         runtime.exits.append(&mut exits);
         if unit.is_callable {
-            runtime.entries[site.function as usize] = code;
+            tier(machine).entries[id.index()] = code;
         }
         machine.code.max_extent = machine.code.max_extent.max(unit.extent);
         unit.code = code;
-        Some((unit, bytes))
+        Some(Made::Code(unit, bytes))
     }
 }
 
@@ -227,12 +274,6 @@ unsafe fn start(machine: &mut Machine<'_>) -> Option<Box<Runtime>> {
         tier.hooks.interpret as usize,
         std::ptr::from_mut(machine) as usize,
     )?;
-    let entries = vec![stub; machine.module.functions.len()];
-    Some(Box::new(Runtime {
-        backend,
-        enter,
-        entries,
-        answers: [Default::default(); _],
-        exits: Vec::new(),
-    }))
+    tier.entries.fill(stub);
+    Some(Box::new(Runtime { backend, enter, exits: Vec::new() }))
 }

@@ -5,16 +5,21 @@
 
 use o42a_bytecode::{FunctionId, KeyId, LayerId, SelectorId, UnaryOp};
 
-use crate::machine::memos::Memo;
-use crate::machine::{Machine, is_allocated, watch};
+use super::backend::ARGUMENTS;
+use super::flow::parameters;
+use crate::machine::memos::{Memo, pass_thunk_arguments};
+use crate::machine::{At, Machine, is_allocated, watch};
 use crate::program::Site;
-use crate::shape::{self, Shape};
+use crate::shape::{self, Content, Definition, Shape, THUNK_MEMO, THUNK_VALUE};
 use crate::word::Word;
 
 /// What [`find`] is asked, in the high half of a question whose low half is an index.
 pub const METHOD: u64 = 0;
 pub const FIELD: u64 = 1 << 32;
 pub const CAPTURES: u64 = 2 << 32;
+
+/// The most words of a thunk whose arguments [`pass_arguments`] passes.
+pub const MAX_PASSED: u32 = 24;
 
 /// The latest answers of [`find`], each after its shape and its question.
 pub type Answers = [(usize, u64, u64); 512];
@@ -81,6 +86,41 @@ pub unsafe extern "sysv64" fn find(
         *known = (address, question, answer.unwrap_or(0).into());
     }
     known.2
+}
+
+/// Puts in a frame, and the first of them in `passed`, the arguments of the function that gives the
+/// value of a thunk or an object. Gives its number plus one, or 0 if there is more to do than to call it.
+pub unsafe extern "sysv64" fn pass_arguments(
+    machine: &Machine<'_>,
+    object: Word,
+    frame: *mut u8,
+    passed: &mut [u64; ARGUMENTS],
+) -> u64 {
+    // SAFETY: see the module's comment. The frame has room for `MAX_PASSED` cells.
+    unsafe {
+        let Some(shape) = object.shape() else { return 0 };
+        if let Some(function) = shape.plain_definition {
+            passed[0] = object.0;
+            return u64::from(function.0) + 1;
+        }
+        let is_new = shape.content == Content::Thunk
+            && [THUNK_VALUE, THUNK_MEMO].map(|it| object.slot(it).read()) == [Word::UNSET; 2];
+        let (Definition::Function(function), true) =
+            (shape.definition, is_new && shape.words <= MAX_PASSED)
+        else {
+            return 0;
+        };
+        let (signature, callee) = (
+            machine.module.functions[function.index()].signature,
+            At { op: std::ptr::null(), frame },
+        );
+        pass_thunk_arguments(object, shape, callee);
+        passed
+            .iter_mut()
+            .zip(parameters(signature))
+            .for_each(|(to, it)| *to = callee.scalar(8 * it));
+        u64::from(function.0) + 1
+    }
 }
 
 pub extern "sysv64" fn suspect_method(machine: &mut Machine<'_>, function: u32, receiver: Word) {

@@ -27,7 +27,7 @@ use context::Translation;
 use path::{Path, Slot};
 
 use super::backend::{self, ARGUMENTS};
-use super::books::{Exit, Reason, Unit, parameters};
+use super::books::{Exit, Reason, Unit};
 use super::{flow, services};
 use crate::machine::Machine;
 use crate::program::Site;
@@ -36,20 +36,28 @@ use crate::stack::SLACK;
 /// The most instructions in one piece of code, and the most heads at which it can be entered.
 const MAX_SIZE: (u64, usize) = (4000, 64);
 
-/// The unit has no code yet. Gives nothing if the function is too large, or memory has run out.
+pub struct Translated {
+    pub function: Function,
+    /// It has no code yet.
+    pub unit: Unit,
+    pub exits: Vec<Rc<Exit>>,
+    /// How many instructions the twins have run for it.
+    pub work: f64,
+}
+
+/// Gives nothing if the function is too large, or memory has run out.
 ///
 /// # Safety
-/// The tier is attached and has its runtime.
-pub unsafe fn translate(
-    machine: &mut Machine<'_>,
-    site: Site,
-    hoists: bool,
-) -> Option<(Function, Unit, Vec<Rc<Exit>>)> {
+/// The tier is attached.
+pub unsafe fn translate(machine: &mut Machine<'_>, site: Site, hoists: bool) -> Option<Translated> {
     let (function, given) = backend::start(backend::own_signature());
     // SAFETY: passed on to the caller.
     let mut cx = unsafe { Translation::new(machine, function, given[0], hoists, scope) };
     cx.open_scope(FunctionId(site.function), 0)?;
     let is_callable = cx.has_run(0);
+    cx.hottest =
+        (0..cx.function().code.len() as u32).map(|it| cx.seen_at(it).count).max().unwrap_or(0)
+            as f64;
     let heads = entries(&cx, site.instruction, is_callable);
     if !heads.is_empty() {
         let is_head = cx.ins().band_imm_s(given[0], 1);
@@ -66,7 +74,7 @@ pub unsafe fn translate(
     }
     let first = is_callable.then(|| {
         let signature = cx.function().signature;
-        for (register, &value) in parameters(signature).zip(&given[1..=ARGUMENTS]) {
+        for (register, &value) in flow::parameters(signature).zip(&given[1..=ARGUMENTS]) {
             cx.path.set(register, Slot::of(value));
         }
         let (first, body) = (cx.path.clone(), cx.clif.block(false));
@@ -83,7 +91,7 @@ pub unsafe fn translate(
         check_room(&mut cx);
         cx.ins().jump(body, &[]);
     }
-    let (extent, size) = (cx.extent, cx.size);
+    let (extent, size, work) = (cx.extent, cx.size, cx.work);
     let (function, sources, exits) = cx.finish().filter(|_| size <= MAX_SIZE.0)?;
     let unit = Unit {
         code: 0,
@@ -95,8 +103,9 @@ pub unsafe fn translate(
         exits: 0,
         hoisted_exits: 0,
         hoists,
+        cost: function.dfg.num_insts() as u64,
     };
-    Some((function, unit, exits))
+    Some(Translated { function, unit, exits, work })
 }
 
 /// The heads that have run and can be reached from a position, or from the entry.

@@ -6,8 +6,8 @@ use o42a_bytecode::Kind;
 use o42a_bytecode::layering::{add_field_layers, add_layer, add_sample_layers};
 
 use super::record::Formula;
-use super::{Rehearsal, Request, state, statement};
-use crate::ir::{BodyId, Expr, ExprId, KeyId, is_bare_kind};
+use super::{Rehearsal, Request};
+use crate::ir::{Action, BodyId, Expr, ExprId, KeyId, Statement, is_bare_kind};
 use crate::laziness::term::Term;
 use crate::laziness::timeline::{Event, Moment, Part, Place};
 use crate::laziness::world::{BindingId, Frame, FrameId, Layer, ObjectId, Value};
@@ -162,7 +162,7 @@ pub fn member(cx: &mut Rehearsal<'_, '_>, owner: ObjectId, key: KeyId) -> Object
         (cx.record.bindings[binding].formula.span, cx.record.world.objects[owner].kind);
     cx.record.bindings[binding].is_alias |= kind == Kind::Link;
     let is_in_local = |body: BodyId| written.holds(cx.program.bodies[body].span);
-    match state::input_of(cx, inner, key) {
+    match input_of(cx, inner, key) {
         Some(body) if is_in_local(body) => named(cx, binding, member),
         _ => member,
     }
@@ -221,7 +221,7 @@ pub fn request(cx: &mut Rehearsal<'_, '_>, id: ObjectId) -> Option<Value> {
     let first = cx.reads.len();
     let value = match object.held {
         Some(held) => held,
-        None if object.kind == Kind::Variable => Value::Target(state::read_variable(cx, id)),
+        None if object.kind == Kind::Variable => Value::Target(cx.read_variable(id)),
         None if object.layers.is_empty()
             || object.kind == Kind::Array
             || bodies().any(|it| it.keeps) =>
@@ -232,7 +232,7 @@ pub fn request(cx: &mut Rehearsal<'_, '_>, id: ObjectId) -> Option<Value> {
             if is_generator(cx, id) {
                 cx.add(Event::Write(object.place, Part::Whole));
             }
-            statement::define(cx, id)?
+            cx.define(id)?
         }
     };
     if is_users {
@@ -247,7 +247,7 @@ pub fn request(cx: &mut Rehearsal<'_, '_>, id: ObjectId) -> Option<Value> {
 }
 
 pub fn is_generator(cx: &Rehearsal<'_, '_>, object: ObjectId) -> bool {
-    statement::definer(cx, object).is_some_and(|it| cx.program.bodies[it.body].generator)
+    definer(cx, object).is_some_and(|it| cx.program.bodies[it.body].generator)
 }
 
 /// The value of an object whose definition runs only once.
@@ -258,7 +258,7 @@ pub fn kept(cx: &mut Rehearsal<'_, '_>, object: ObjectId) -> Value {
     }
     let meanwhile = Value::Plain(cx.record.world.terms.unknown());
     cx.record.world.states[state].content = Some(meanwhile);
-    let value = cx.aside(|cx| statement::define(cx, object)).0.unwrap_or(meanwhile);
+    let value = cx.aside(|cx| cx.define(object)).0.unwrap_or(meanwhile);
     cx.record.world.age(value, born);
     *cx.record.world.states[state].content.insert(value)
 }
@@ -278,7 +278,7 @@ fn use_local(cx: &mut Rehearsal<'_, '_>, binding: BindingId, object: ObjectId) -
     let span = cx.actions.iter().map(|it| it.0).rfind(|&it| !statement.holds(it));
     let (start, first) = (cx.add(Event::None), cx.reads.len());
     if is_new_variable {
-        state::initialise(cx, object);
+        cx.initialise(object);
     }
     let mut value = cx.request(object)?;
     let mut formula = cx.parts.get(&object).copied().unwrap_or(whole);
@@ -301,4 +301,22 @@ fn use_local(cx: &mut Rehearsal<'_, '_>, binding: BindingId, object: ObjectId) -
     let request = Request { start, end: cx.add(Event::None), reads, span };
     cx.record.bindings[binding].uses.push((request, formula));
     Some(value)
+}
+
+/// The last layer that has a definition.
+pub fn definer(cx: &Rehearsal<'_, '_>, object: ObjectId) -> Option<Layer> {
+    let mut layers = cx.record.world.objects[object].layers.iter().copied();
+    layers.rfind(|it| cx.program.bodies[it.body].definition.is_some())
+}
+
+/// The body that gives a field of the user's own one expression, as `Id = next` does.
+pub fn input_of(cx: &Rehearsal<'_, '_>, owner: ObjectId, key: KeyId) -> Option<BodyId> {
+    let bodies = &cx.program.bodies;
+    let layers = cx.record.world.objects[owner].layers.iter();
+    let body = layers.rev().find_map(|it| bodies[it.body].member(key))?.body?;
+    let is_expression =
+        matches!(bodies[body].definition.as_deref(), Some(Statement::Act(Action::Return(_), _)));
+    let is_users = cx.is_users(bodies[cx.program.keys[key].declarer].span);
+    (is_expression && is_users && body != key.declaration() && bodies[body].kind != Kind::Void)
+        .then_some(body)
 }

@@ -3,8 +3,8 @@
 use o42a_bytecode::{IntegerOp, Kind, Native, NativeEffect, NativeType};
 
 use super::record::{Formula, Read, Store};
-use super::{Rehearsal, object, statement};
-use crate::ir::{Action, BodyId, Call, KeyId, Primitive, Statement, is_bare_kind};
+use super::{Rehearsal, object};
+use crate::ir::{Call, Primitive, Statement, is_bare_kind};
 use crate::laziness::term::Term;
 use crate::laziness::timeline::{Channel, Event, Moment, Part, Place};
 use crate::laziness::world::{FrameId, ObjectId, Value};
@@ -52,7 +52,7 @@ pub fn initialise(cx: &mut Rehearsal<'_, '_>, variable: ObjectId) {
     let state = cx.record.world.objects[variable].place.state;
     if cx.record.world.states[state].content.is_none() {
         let (now, variable) = (cx.record.timeline.now, cx.record.world.unnamed(variable));
-        let first = statement::define(cx, variable);
+        let first = cx.define(variable);
         cx.record.timeline.now = cx.record.timeline.now.or(now);
         if let Some(first) = first.filter(|_| !cx.is_probing) {
             let born = cx.record.world.born(variable);
@@ -165,7 +165,7 @@ fn note_store(
         for (constructor, key) in
             constructors.flat_map(|body| body.members.iter().map(move |it| (body, it.key)))
         {
-            let Some(body) = input_of(cx, object, key)
+            let Some(body) = object::input_of(cx, object, key)
                 .filter(|&it| constructor.member(key).is_some_and(|own| own.body == Some(it)))
             else {
                 continue;
@@ -189,18 +189,6 @@ fn note_store(
     }
 }
 
-/// The body that gives a field of the user's own one expression, as `Id = next` does.
-pub fn input_of(cx: &Rehearsal<'_, '_>, owner: ObjectId, key: KeyId) -> Option<BodyId> {
-    let bodies = &cx.program.bodies;
-    let layers = cx.record.world.objects[owner].layers.iter();
-    let body = layers.rev().find_map(|it| bodies[it.body].member(key))?.body?;
-    let is_expression =
-        matches!(bodies[body].definition.as_deref(), Some(Statement::Act(Action::Return(_), _)));
-    let is_users = cx.is_users(bodies[cx.program.keys[key].declarer].span);
-    (is_expression && is_users && body != key.declaration() && bodies[body].kind != Kind::Void)
-        .then_some(body)
-}
-
 /// Works out an input of an object, and gives what it leads to.
 fn use_input(cx: &mut Rehearsal<'_, '_>, input: ObjectId) -> Option<ObjectId> {
     let input = cx.record.world.unnamed(input);
@@ -208,7 +196,7 @@ fn use_input(cx: &mut Rehearsal<'_, '_>, input: ObjectId) -> Option<ObjectId> {
     let target = match kind {
         Kind::Variable if cx.record.world.states[place.state].content.is_some() => return None,
         Kind::Array => return None,
-        Kind::Variable | Kind::Link => match statement::define(cx, input)? {
+        Kind::Variable | Kind::Link => match cx.define(input)? {
             Value::Target(target) => target,
             _ => return None,
         },

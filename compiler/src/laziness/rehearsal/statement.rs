@@ -9,7 +9,7 @@ use super::{Rehearsal, object, state};
 use crate::ir::{self, Action, Expr, ExprId, LocalId, LoopId, Statement};
 use crate::laziness::term::Term;
 use crate::laziness::timeline::{Event, Moment};
-use crate::laziness::world::{Frame, FrameId, Layer, ObjectId, Value};
+use crate::laziness::world::{Frame, FrameId, ObjectId, Value};
 use crate::source::Span;
 use crate::stack::deeper;
 
@@ -24,15 +24,9 @@ struct Run {
     loops: Vec<(LoopId, Vec<Moment>, Vec<Moment>)>,
 }
 
-/// The last layer that has a definition.
-pub fn definer(cx: &Rehearsal<'_, '_>, object: ObjectId) -> Option<Layer> {
-    let mut layers = cx.record.world.objects[object].layers.iter().copied();
-    layers.rfind(|it| cx.program.bodies[it.body].definition.is_some())
-}
-
 pub fn define(cx: &mut Rehearsal<'_, '_>, this: ObjectId) -> Option<Value> {
     let unknown = |cx: &mut Rehearsal<'_, '_>| Some(Value::Plain(cx.record.world.terms.unknown()));
-    let Some(layer) = definer(cx, this).filter(|_| cx.depth < MAX_DEPTH) else {
+    let Some(layer) = object::definer(cx, this).filter(|_| cx.depth < MAX_DEPTH) else {
         return unknown(cx);
     };
     let body = &cx.program.bodies[layer.body];
@@ -172,7 +166,7 @@ fn statement(
 fn action(cx: &mut Rehearsal<'_, '_>, action: &Action, span: Span, run: &mut Run) -> Option<()> {
     let frame = Some(run.frame);
     match *action {
-        Action::Test(expr, _) if cx.program.exprs[expr] == Expr::Global(cx.program.falsehood) => {
+        Action::Test(expr, _) if cx.program.is_falsehood(expr) => {
             return None;
         }
         Action::Test(expr, _) | Action::Sign(expr, _) => {

@@ -54,13 +54,7 @@ pub fn evaluate_early(module: &mut Module<'_>, points_to: &PointsTo, effects: &E
             out.bind(fail);
             out.turn_cold();
             // To compute it again would double the work at each level of a recursion.
-            if early == Early::Certain && module.functions[function.index()].is_reported {
-                // It runs again only if the cause of its failure is asked for.
-                out.emit(Instruction::Delay { to, class, function, scalars, refs });
-                let value = out.load(|to| Instruction::Absent { to });
-                return out.emit(Instruction::Keep { object: Ref(to.0), value });
-            }
-            if early == Early::Certain {
+            if early == Early::Certain && !module.functions[function.index()].is_reported {
                 let global = speculation.failed_thunk(module, class, line.place);
                 return out.emit(Instruction::Global { to, global, fail: NEXT });
             }
@@ -83,6 +77,11 @@ pub fn evaluate_early(module: &mut Module<'_>, points_to: &PointsTo, effects: &E
                 );
             let refs = refs.collect();
             out.emit(Instruction::Delay { to, class, function, scalars, refs });
+            if early == Early::Certain {
+                // It runs again only if the cause of its failure is asked for.
+                let value = out.load(|to| Instruction::Absent { to });
+                out.emit(Instruction::Keep { object: Ref(to.0), value });
+            }
         });
         module.functions[id.index()] = function;
     }

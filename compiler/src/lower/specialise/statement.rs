@@ -8,7 +8,7 @@ use super::form::Static;
 use super::known::{Env, Sort, Val};
 use super::{Specialiser, escape, expression, primitive, register, slot, state};
 use crate::ir::{
-    Action, BodyId, Call, Expansion, Expr, ExprId, LoopId, Primitive, Statement, Value, Variant,
+    Action, BodyId, Call, Expansion, ExprId, LoopId, Primitive, Statement, Value, Variant,
 };
 use crate::lower::mir::{NEXT, PlaceId, Reason};
 use crate::source::Span;
@@ -270,8 +270,7 @@ fn action(
 ) -> Option<()> {
     match *action {
         Action::Test(expr, _)
-            if cx.unit.program.exprs[expr] == Expr::Global(cx.unit.program.falsehood)
-                && cx.unit.is_users(run.env.layer, span) =>
+            if cx.unit.program.is_falsehood(expr) && cx.unit.is_users(run.env.layer, span) =>
         {
             return cause::fail_for(cx, Cause::Chosen, fail);
         }

@@ -13,18 +13,20 @@ use super::path::{Held, Path, Slot};
 use crate::machine::cache::{Getter, method};
 use crate::options::Jit;
 use crate::prepare::frame_size;
+use crate::stack::CELL;
 use crate::tier::backend::{ARGUMENTS, FAILED, SUCCEEDED};
 use crate::tier::books::{self, Reason};
 use crate::tier::feedback::Sort;
 use crate::tier::flow::{self, Register};
 use crate::tier::services;
 
-/// A function is inlined if no more of its instructions than this have run, and if no more than
-/// `TINY` also into itself and where it is seldom called.
+/// A function is inlined if no more of its instructions have run than `SMALL`, where it is called
+/// all the time; than `TINY`, into itself or with a loop; and than `TRIVIAL`, anywhere.
 pub const SMALL: u64 = 60;
 const TINY: u64 = 14;
-/// Nothing is inlined deeper than this, or into code that has so many instructions.
-const MAX_INLINING: (usize, u64) = (5, 500);
+const TRIVIAL: u64 = 4;
+/// The most scopes, and the most instructions that are inlined in all, trivial functions apart.
+const MAX_INLINING: (usize, u64) = (5, 150);
 
 /// The natives that neither collect nor halt, so that the frames need not be stored for them.
 const QUICK: &[&str] = &[
@@ -124,7 +126,7 @@ fn arguments(cx: &mut Translation<'_, '_>, scalars: &[Scalar], refs: &[Ref]) -> 
     ]
 }
 
-/// Each with its register in a frame, in the order of [`books::parameters`].
+/// Each with its register in a frame, in the order of [`flow::parameters`].
 fn placed([refs, scalars]: Arguments, base: Register) -> Vec<(Register, Slot)> {
     let registers = |first| (0..).map(move |it| base + 2 * it + first);
     registers(1).zip(refs).chain(registers(0).zip(scalars)).collect()
@@ -171,7 +173,8 @@ fn last_step(cx: &mut Translation<'_, '_>) -> i64 {
         .map_or(0, |it| it.last_steps[site.instruction as usize] as i64)
 }
 
-fn is_inlined(cx: &Translation<'_, '_>, function: FunctionId) -> bool {
+/// `weight` is how often it is called.
+fn is_inlined(cx: &Translation<'_, '_>, function: FunctionId, weight: f64) -> bool {
     let Some(record) = cx.tier.record(function) else { return false };
     let size = match cx.tier.mode {
         Jit::Always => cx.machine.module.functions[function.index()].code.len() as u64,
@@ -180,18 +183,20 @@ fn is_inlined(cx: &Translation<'_, '_>, function: FunctionId) -> bool {
     };
     let copies = cx.scopes.iter().filter(|it| it.function == function).count();
     let loops = cx.tier.heads(function).iter().any(|&it| record.seen(it).count > 0);
-    let limit = if copies > 0 || cx.path.is_cold || loops { TINY } else { SMALL };
-    size <= limit
+    let most = if copies > 0 || loops { TINY } else { SMALL };
+    let limit = most
+        .min((3.0 * SMALL as f64 * (weight + 1.0) / (cx.hottest + 1.0)) as u64)
+        .min(MAX_INLINING.1.saturating_sub(cx.inlined));
+    size <= limit.max(TRIVIAL)
         && copies < 2
         && cx.scopes.len() < MAX_INLINING.0
-        && cx.size < MAX_INLINING.1
         && cx.machine.watch.max_depth.is_none()
 }
 
 /// Whether an instruction is certain to need the frames stored.
 pub fn makes_call(cx: &Translation<'_, '_>, instruction: &Instruction) -> bool {
     match *instruction {
-        Instruction::Call { function, .. } => !is_inlined(cx, function),
+        Instruction::Call { function, .. } => !is_inlined(cx, function, cx.hottest),
         Instruction::Native { native, .. } => {
             !QUICK.contains(&&*cx.machine.module.natives[native.index()])
         }
@@ -213,7 +218,7 @@ pub fn call(cx: &mut Translation<'_, '_>, callee: Callee, arguments: Arguments) 
         let call = Slot::constant(last_step(cx));
         cx.path.set(base - 2, call);
         if let Callee::Known(function) = callee
-            && is_inlined(cx, function)
+            && is_inlined(cx, function, cx.weight())
             && cx.open_scope(function, base).is_some()
         {
             cx.path.slots.extend(arguments);
@@ -234,10 +239,7 @@ pub fn call(cx: &mut Translation<'_, '_>, callee: Callee, arguments: Arguments) 
             passed.push(value)
         }
     }
-    let (entries, code) = (
-        cx.tier.runtime.as_ref().map_or(0, |it| it.entries.as_ptr() as i64),
-        cx.scopes[0].function,
-    );
+    let (entries, code) = (cx.tier.entries.as_ptr() as i64, cx.scopes[0].function);
     let (number, address) = match callee {
         Callee::Known(function) => {
             let has_code = function == code && cx.scopes[0].record.seen(0).count > 0
@@ -274,6 +276,21 @@ pub fn call(cx: &mut Translation<'_, '_>, callee: Callee, arguments: Arguments) 
     cx.path.forget();
     check_status(cx, status);
     cx.give(Slot::of(result));
+}
+
+/// Ends the present instruction by calling the function of any thunk, or of any plain definition.
+pub fn call_definition(cx: &mut Translation<'_, '_>, object: Value) {
+    cx.scope().takes_steps = true;
+    let (base, passed) = (callee_base(cx), &raw const cx.tier.crossing.arguments);
+    cx.extent = cx.extent.max(8 * base as usize + CELL * services::MAX_PASSED as usize);
+    let arguments = [cx.machine_address(), object, frame_at(cx, base), cx.constant(passed as i64)];
+    let found = cx.service(services::pass_arguments as *const (), &arguments);
+    cx.require(found);
+    let loaded = (0..ARGUMENTS as i32)
+        .map(|it| Slot::of(cx.ins().load(I64, TRUSTED, arguments[3], 8 * it)))
+        .collect();
+    let function = cx.ins().iadd_imm_s(found, -1);
+    call(cx, Callee::Found(function), [loaded, Vec::new()]);
 }
 
 fn frame_at(cx: &mut Translation<'_, '_>, base: Register) -> Value {

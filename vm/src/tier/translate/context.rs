@@ -36,6 +36,10 @@ pub struct Scope {
     /// The first word of its frame. The second before that has the address of its call.
     pub base: Register,
     pub position: u32,
+    /// What its counts must be multiplied by, to compare with those of the outermost scope.
+    pub scale: f64,
+    /// The part of the present instruction's runs that take the arm being written.
+    pub share: f64,
     /// The paths that lead to positions still to come, from the code and from the interpreter.
     pub pending: FxHashMap<u32, Vec<Path>>,
     pub entries: FxHashMap<u32, Path>,
@@ -57,6 +61,11 @@ pub struct Translation<'m, 'a> {
     pub translate_scope: fn(&mut Self),
     pub hoists: bool,
     pub size: u64,
+    /// How many of those instructions are inlined.
+    pub inlined: u64,
+    /// How many instructions the twins have run for all of this, and the most for one of them.
+    pub work: f64,
+    pub hottest: f64,
     pub extent: usize,
     pub has_calls: bool,
     /// Memory has run out.
@@ -85,7 +94,7 @@ impl Scope {
 
 impl<'m, 'a> Translation<'m, 'a> {
     /// # Safety
-    /// The tier is attached and has its runtime.
+    /// The tier is attached.
     pub unsafe fn new(
         machine: &'m mut Machine<'a>,
         function: ir::Function,
@@ -96,6 +105,7 @@ impl<'m, 'a> Translation<'m, 'a> {
         let mut clif = Clif::new(function, frame);
         let first = clif.function.layout.entry_block().unwrap_or_else(|| clif.block(false));
         let (path, leaving) = (Path::new(first), clif.block(true));
+        let (inlined, work, hottest) = Default::default();
         let (scopes, size, extent, has_calls, is_spoiled, sources, exits) = Default::default();
         // SAFETY: passed on to the caller.
         let tier = unsafe { tier(machine) };
@@ -108,6 +118,9 @@ impl<'m, 'a> Translation<'m, 'a> {
             translate_scope,
             hoists,
             size,
+            inlined,
+            work,
+            hottest,
             extent,
             has_calls,
             is_spoiled,
@@ -132,12 +145,19 @@ impl<'m, 'a> Translation<'m, 'a> {
         let record = self.tier.record(function)?;
         self.extent = self.extent.max(8 * base as usize + record.extent);
         self.sources.push((Rc::clone(&record.progress), record.progress.changes.get()));
+        let scale = if self.scopes.is_empty() {
+            1.0
+        } else {
+            self.weight() / record.seen(0).count.max(1) as f64
+        };
         let (pending, entries, joins, steps) = Default::default();
         self.scopes.push(Scope {
             function,
             record,
             base,
             position: 0,
+            scale,
+            share: 1.0,
             pending,
             entries,
             joins,
@@ -178,6 +198,11 @@ impl<'m, 'a> Translation<'m, 'a> {
 
     pub fn seen_at(&self, position: u32) -> &Seen {
         self.top().record.seen(position)
+    }
+
+    /// How often the present arm has run, in the counts of the outermost scope.
+    pub fn weight(&self) -> f64 {
+        self.seen().count as f64 * self.top().scale * self.top().share
     }
 
     pub fn has_run(&self, position: u32) -> bool {
@@ -232,6 +257,9 @@ impl<'m, 'a> Translation<'m, 'a> {
             seen.events.is_slow || seen.events.has_many_sorts || self.tier.mode == Jit::Always;
         let (is_sampled, is_counted) = (watch.profile.is_some(), watch.statistics.is_some());
         (self.scope().takes_steps, self.size) = (takes_steps, self.size + 1);
+        self.scope().share = 1.0;
+        (self.work, self.inlined) =
+            (self.work + self.weight(), self.inlined + u64::from(self.scopes.len() > 1));
         self.path.exit = self.path.exit.map(|it| (it.0, it.1 + 1)).filter(|it| it.1 < MAX_EXIT_AGE);
         self.path.unpolled += u32::from(is_sampled);
         if self.path.unpolled >= POLL_INTERVAL {
@@ -508,14 +536,23 @@ impl<'m, 'a> Translation<'m, 'a> {
     pub fn new_exit_to(&mut self, reason: Reason, resume: *const Op) -> Block {
         let outermost =
             Site { function: self.scopes[0].function.0, instruction: self.scopes[0].position };
+        let mut path = Path { block: self.clif.block(true), ..self.path.clone() };
+        let constants = path
+            .slots
+            .extract_if(.., |it| !it.1.is_saved && matches!(it.1.held, Held::Constant(_)));
+        let constants = constants
+            .filter_map(|it| {
+                if let Held::Constant(bits) = it.1.held { Some((it.0, bits as u64)) } else { None }
+            })
+            .collect();
         let exit = Rc::new(Exit {
             reason,
             site: self.site(),
             offset: 8 * self.top().base as usize,
             resume,
             outermost,
+            constants,
         });
-        let mut path = Path { block: self.clif.block(true), ..self.path.clone() };
         path.save(&mut self.clif, |_| true);
         let address = self.clif.constant(path.block, Rc::as_ptr(&exit) as i64, I64);
         self.clif.at(path.block).jump(self.leaving, &[BlockArg::Value(address)]);

@@ -16,6 +16,8 @@ use crate::word::Word;
 
 /// The most words of an object that code makes or reaches into.
 pub const MAX_WORDS: u32 = 256;
+/// Among several sorts, one that comes once in so many times gets a step and no arm.
+const RARE: u64 = 100;
 /// How many instructions ahead the sort of a result is looked for.
 const LOOKAHEAD: usize = 6;
 
@@ -31,15 +33,21 @@ pub fn by_sort<'m, 'a, Plan>(
     let register = cx.reference(subject);
     let (known, mut seen) = (cx.path.slot(register).sort, cx.seen().sorts.clone());
     seen.sort_by_key(|it| (it.0.shape().is_some(), std::cmp::Reverse(it.1)));
+    let total = cx.seen().count;
     let sorts: Vec<_> = match known {
         Some(sort) => vec![sort],
         None if seen.is_empty() => guess.to_vec(),
-        None => seen.iter().map(|it| it.0).collect(),
+        None => {
+            seen.iter().filter(|it| seen.len() < 3 || it.1 * RARE >= total).map(|it| it.0).collect()
+        }
     };
     let is_small = |it: &&Sort| it.shape().is_none_or(|it| it.words <= MAX_WORDS);
     let mut plans: Vec<_> =
         sorts.iter().filter(is_small).filter_map(|&it| Some((it, plan(cx, it)?))).collect();
-    cx.scope().takes_steps |= plans.len() < sorts.len();
+    cx.scope().takes_steps |=
+        plans.len() < sorts.len() || known.is_none() && sorts.len() < seen.len();
+    let share =
+        |sort| seen.iter().find(|it| it.0 == sort).map_or(1.0, |it| it.1 as f64 / total as f64);
     let Some((last, last_plan)) = plans.pop() else { return cx.leave_to_interpreter() };
     if known.is_some() {
         return arm(cx, last_plan);
@@ -55,13 +63,14 @@ pub fn by_sort<'m, 'a, Plan>(
         cx.ins().icmp_imm_s(IntCC::Equal, header, shape as i64)
     };
     for (sort, plan) in plans {
-        let is_rare = seen.iter().any(|it| it.0 == sort && it.1 * 20 < cx.seen().count);
         let holds = test(cx, sort);
-        cx.when(holds, is_rare, |cx| {
+        cx.scope().share = share(sort);
+        cx.when(holds, share(sort) < 0.05, |cx| {
             cx.path.learn(register, sort);
             arm(cx, plan);
         });
     }
+    cx.scope().share = share(last);
     let holds = test(cx, last);
     cx.require(holds);
     cx.path.learn(register, last);
@@ -199,7 +208,8 @@ pub fn store(cx: &mut Translation<'_, '_>, object: Value, slot: u32, reference: 
 
 /// What [`services::find`] answers for the subject, which must not be 0.
 pub fn find(cx: &mut Translation<'_, '_>, subject: Ref, question: u64) -> Value {
-    let answers = cx.tier.runtime.as_mut().map_or(0, |it| &raw mut it.answers as i64);
+    let answers =
+        &raw mut **cx.tier.answers.get_or_insert_with(|| Box::new([Default::default(); _])) as i64;
     let arguments = [
         cx.machine_address(),
         cx.word(subject),

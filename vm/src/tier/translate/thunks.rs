@@ -18,6 +18,8 @@ use crate::tier::feedback::Sort;
 use crate::tier::services;
 use crate::word::Word;
 
+/// A request that meets more shapes than this gets code that takes any.
+const MAX_ARMS: usize = 2;
 /// The most stores that code touches by itself.
 const MAX_TOUCHED: u32 = 12;
 
@@ -151,12 +153,10 @@ fn request(cx: &mut Translation<'_, '_>, object: Ref, only_targets: bool, runs: 
         }
     };
     let seen = cx.seen();
-    let others =
-        seen.sorts.iter().filter(|it| it.0.shape().is_some() && !it.0.is_target_thunk()).count();
-    let is_open =
-        seen.events.has_many_sorts || only_targets && others > 2 && others == seen.sorts.len();
+    let shapes = seen.sorts.iter().filter(|it| it.0.shape().is_some()).count();
+    let is_open = seen.events.has_many_sorts || shapes > MAX_ARMS;
     if is_open && cx.path.slot(cx.reference(object)).sort.is_none() {
-        return request_of_any(cx, object, only_targets);
+        return request_of_any(cx, object, only_targets, runs);
     }
     by_sort(cx, object, &[Sort::Integer, Sort::Float], plan, |cx, plan| match plan {
         Request::Itself => give_copy(cx, object),
@@ -180,9 +180,8 @@ fn request(cx: &mut Translation<'_, '_>, object: Ref, only_targets: bool, runs: 
     });
 }
 
-/// Gives what is at hand, whatever the shape.
-fn request_of_any(cx: &mut Translation<'_, '_>, object: Ref, only_targets: bool) {
-    cx.scope().takes_steps = true;
+/// As `request`, whatever the shape.
+fn request_of_any(cx: &mut Translation<'_, '_>, object: Ref, only_targets: bool, runs: bool) {
     let word = cx.word(object);
     let shape = guards::shape_of(cx, word);
     let differs = |cx: &mut Translation<'_, '_>, offset: usize, byte: u8| {
@@ -190,24 +189,27 @@ fn request_of_any(cx: &mut Translation<'_, '_>, object: Ref, only_targets: bool)
         cx.ins().icmp_imm_s(IntCC::NotEqual, found, i64::from(byte))
     };
     let no_thunk = differs(cx, offset_of!(Shape, content), Content::Thunk as u8);
-    let is_itself = match only_targets {
-        true => (differs(cx, offset_of!(Shape, kind), Kind::Link as u8), true),
-        false => (differs(cx, offset_of!(Shape, content), Content::Object as u8), false),
-    };
-    let is_itself = if is_itself.1 {
-        cx.ins().bor(no_thunk, is_itself.0)
+    let is_itself = if only_targets {
+        let no_link = differs(cx, offset_of!(Shape, kind), Kind::Link as u8);
+        cx.ins().bor(no_thunk, no_link)
     } else {
-        cx.ins().band(no_thunk, is_itself.0)
+        let no_object = differs(cx, offset_of!(Shape, content), Content::Object as u8);
+        cx.ins().band(no_thunk, no_object)
     };
     cx.when(is_itself, false, |cx| give_copy(cx, object));
+    // Without a slot this reads the header, which is then not used.
     let slot = cx.ins().uload32(TRUSTED, shape, offset_of!(Shape, value_slot) as i32);
-    cx.require(slot);
     let offset = cx.ins().ishl_imm_s(slot, 3);
     let address = cx.ins().iadd(word, offset);
-    let value = cx.load(address, 0);
+    let (found, unset) = (cx.load(address, 0), cx.constant(Word::UNSET.0 as i64));
+    let value = cx.ins().select(slot, found, unset);
     let is_set = guards::is_set(cx, value);
-    cx.require(is_set);
-    cx.give(Slot::of(value));
+    if !runs {
+        cx.fail_unless(is_set);
+        return cx.give(Slot::of(value));
+    }
+    cx.when(is_set, false, |cx| cx.give(Slot::of(value)));
+    calls::call_definition(cx, word);
 }
 
 /// For a thunk whose value is a mark.

@@ -1,0 +1,172 @@
+//! Machine code keeps the promises of the interpreter. The conformance cases and the fuzzers compare results.
+#![cfg(target_arch = "x86_64")]
+
+mod common;
+
+use std::panic::{self, AssertUnwindSafe};
+use std::path::Path;
+use std::time::Duration;
+use std::{io, thread};
+
+use common::Folder;
+use o42a_compiler::compile::{self, compile};
+use o42a_compiler::project::MemoryLoader;
+use o42a_vm::{Host, Jit, Limit, MemoryHost, Options, Program, Stop, Value, Vm};
+
+const SOURCE: &str = r#"Use namespace 'Collections'
+Use namespace 'Console'
+Depth :=> integer (N :=< integer` link. N == 0? = 0. $Less = n - 1. = 1 + /depth (N = less) * 1)
+Deep := integer (= depth (N = 500000))
+Endless := integer (``0 $ i {I +<< 1...})
+Outside := integer (
+  $Items = integer` vector ()
+  Range [0...50000) {Items: add [it]}
+  ``0 $ i {Items [i] >= 0, i +<< 1...}
+)
+Shape :=> void (Area :=< integer)
+Square :=> shape (Side :=< integer` link. Area = side * side)
+Line :=> shape (Area = 1)
+~~ The second shape comes only when the loop has been compiled for the first.
+Changing := integer (
+  $Present = shape` variable (= square (Side = 2))
+  $Sum = ``0
+  Range [0...100000) {It == 50000? Present <- line (). Sum +<< present: area}
+  = sum
+)
+Range [0...50000) {Print [it] nl}"#;
+
+fn load() -> Program {
+    let files = MemoryLoader(&[("app.o42a", SOURCE)]);
+    let built = compile(Path::new("app.o42a"), &compile::Options::default(), &files).unwrap();
+    Program::load(&built.bytecode.unwrap_or_else(|| panic!("{:?}", built.diagnostics))).unwrap()
+}
+
+/// Gives `work` a VM in each mode that compiles, and checks that it has compiled.
+fn with_vms(change: impl Fn(&mut Options), work: impl Fn(&mut Vm<'_>, &Program)) {
+    let program = load();
+    for jit in [Jit::Auto, Jit::Always] {
+        for stats in [false, true] {
+            let (mut options, mut host) = (Options::default(), MemoryHost::default());
+            (options.jit, options.stats) = (jit, stats);
+            change(&mut options);
+            let mut vm = Vm::new(&program, &options, &mut host);
+            work(&mut vm, &program);
+            assert!(
+                vm.statistics().is_none_or(|it| it.report(&program).contains("Machine code: ")),
+                "{jit:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn recursion_half_a_million_deep_works_on_a_small_thread() {
+    let recur = || {
+        with_vms(
+            |_| {},
+            |vm, _| assert_eq!(vm.field("deep").unwrap(), Some(Value::Integer(500_000))),
+        )
+    };
+    thread::Builder::new().stack_size(128 << 10).spawn(recur).unwrap().join().unwrap();
+}
+
+#[test]
+fn the_limits_of_time_and_depth_stop_it_with_a_trace() {
+    with_vms(
+        |it| it.time_limit = Some(Duration::from_millis(500)),
+        |vm, _| {
+            let stop = vm.field("endless").unwrap_err();
+            assert!(
+                matches!(stop, Stop::Limit { limit: Limit::Time(_), .. })
+                    && stop.to_string().contains("app.o42a:5"),
+                "{stop}"
+            );
+        },
+    );
+    with_vms(
+        |it| it.max_depth = Some(100_000),
+        |vm, _| {
+            let stop = vm.field("deep").unwrap_err();
+            assert!(
+                matches!(stop, Stop::Limit { limit: Limit::Depth(_), .. })
+                    && stop.to_string().contains("app.o42a:3"),
+                "{stop}"
+            );
+        },
+    );
+}
+
+#[test]
+fn a_failure_in_it_is_reported() {
+    with_vms(
+        |_| {},
+        |vm, _| {
+            assert_eq!(vm.field("outside").unwrap(), Some(Value::False));
+            let failure = vm.failure().unwrap();
+            assert_eq!(
+                (failure.cause(), failure.place()),
+                ("index 50000 is outside a vector of 50000", Some(("app.o42a", 9)))
+            );
+        },
+    );
+}
+
+#[test]
+fn a_guard_that_fails_changes_no_result_and_shows_in_the_statistics() {
+    with_vms(
+        |_| {},
+        |vm, _| assert_eq!(vm.field("changing").unwrap(), Some(Value::Integer(250_000))),
+    );
+    let folder = Folder::with(&[(
+        "app.o42a",
+        &SOURCE.replace("Range [0...50000) {Print [it] nl}", "Changing"),
+    )]);
+    let report = folder.o42a("--stats app.o42a", 0).stderr;
+    assert!(
+        report.split_once("Failed guards: ").is_some_and(|it| it.1.contains("(app.o42a:18)")),
+        "{report}"
+    );
+    let interpreted = folder.o42a("--stats --jit off app.o42a", 0).stderr;
+    assert!(!interpreted.contains("Machine code"), "{interpreted}");
+    assert_eq!(report.lines().next(), interpreted.lines().next());
+}
+
+/// Calls its function before each text that the program prints.
+struct Watcher<F>(F);
+
+impl<F: FnMut(&str)> Host for Watcher<F> {
+    fn print(&mut self, text: &str) -> io::Result<()> {
+        (self.0)(text);
+        Ok(())
+    }
+}
+
+#[test]
+fn a_panic_of_the_host_passes_through_it() {
+    let (program, mut host) = (load(), Watcher(|text: &str| assert_ne!(text, "49999")));
+    let mut vm = Vm::new(&program, &Options::default(), &mut host);
+    assert!(panic::catch_unwind(AssertUnwindSafe(|| vm.run())).is_err());
+    assert_eq!(vm.field("changing").unwrap(), Some(Value::Integer(250_000)));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn its_pages_are_never_writable_and_are_named_for_perf() {
+    let (program, mut options, mut maps) = (load(), Options::default(), String::new());
+    options.perf_map = true;
+    let mut host = Watcher(|text: &str| {
+        if text == "49999" {
+            maps = std::fs::read_to_string("/proc/self/maps").unwrap();
+        }
+    });
+    Vm::new(&program, &options, &mut host).run().unwrap();
+    assert!(
+        !maps.contains(" rwx")
+            && maps.lines().any(|it| it.contains(" r-xp 00000000 00:00 0 ") && !it.contains('[')),
+        "{maps}"
+    );
+    let path = format!("/tmp/perf-{}.map", std::process::id());
+    let named = std::fs::read_to_string(&path).unwrap();
+    std::fs::remove_file(path).unwrap();
+    assert!(named.contains("(app.o42a:"), "{named}");
+}
