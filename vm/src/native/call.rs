@@ -363,8 +363,8 @@ impl Call<'_, '_> {
     /// Joins two short narrow strings a word at a time, if the nursery has room.
     #[inline(always)]
     fn joined_briefly(&mut self) -> Option<Given> {
-        let [Text::Narrow(first), Text::Narrow(second)] =
-            [0, 1].map(|it| unsafe { text_of(self.word(it)) })
+        let (Text::Narrow(first), Text::Narrow(second)) =
+            (unsafe { (text_of(self.word(0)), text_of(self.word(1))) })
         else {
             return None;
         };

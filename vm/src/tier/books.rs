@@ -141,6 +141,7 @@ pub struct Progress {
 pub struct Unit {
     pub code: usize,
     pub is_callable: bool,
+    pub has_calls: bool,
     /// Those at which it can be entered.
     pub heads: Vec<u32>,
     /// The bytes that its frames use.

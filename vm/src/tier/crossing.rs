@@ -294,6 +294,11 @@ pub unsafe extern "sysv64" fn step(
     unsafe {
         guarded(machine, |machine| {
             let at = At { op, frame };
+            if let Some(statistics) = &mut machine.watch.statistics
+                && let Some(site) = machine.code.site(op)
+            {
+                *statistics.exits.entry(site).or_default() += 1;
+            }
             // Code that was made before anything had run is replaced once its steps have told more.
             if tier(machine).mode == Jit::Always
                 && policy::charge(machine, Site { function, instruction: 0 }, false)

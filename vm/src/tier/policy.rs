@@ -18,8 +18,9 @@ use crate::options::Jit;
 use crate::program::Site;
 use crate::report::Compiled;
 
-/// How often the twin runs each new instruction, on average, and each of the present code's.
-const RECORDED: (u64, u64) = (400, 200);
+/// The twin runs so many instructions; so many more for each that is new; and at least so many for
+/// each of the present code's.
+const RECORDED: (u64, u64, u64) = (4000, 100, 200);
 /// How often a head or an entry is recorded before code is made for it.
 const PASSES: u64 = 50;
 /// How many more calls a small function waits for its callers to be compiled.
@@ -28,6 +29,11 @@ const WAIT: u32 = 20_000;
 const COST: (f64, u64) = (1000.0, 3);
 /// What any piece of code costs besides, in such instructions.
 const FIXED_COST: u64 = 100;
+/// The run may end right after compiling. So code of this cost must have earned it twice over, and
+/// larger code more.
+const RISKY_COST: u64 = 3000;
+/// The interpreter does not enter code without a loop that has fewer instructions: it is quicker itself.
+const BRIEF: u64 = 25;
 const MAX_GENERATIONS: u32 = 12;
 /// Compiling may take so long, and one part in so many of the run.
 const TIME_BUDGET: (Duration, u32) = (Duration::from_millis(100), 3);
@@ -88,7 +94,7 @@ unsafe fn advance(machine: &mut Machine<'_>, head: *const Op) -> Way {
         let (passes, work) = match mode {
             Jit::Always => (0, 0),
             Jit::Soon => (1, 2 * progress.fresh.get()),
-            _ => (PASSES, (RECORDED.0 * progress.fresh.get()).max(RECORDED.1 * known)),
+            _ => (PASSES, (RECORDED.0 + RECORDED.1 * progress.fresh.get()).max(RECORDED.2 * known)),
         };
         if record.seen(site.instruction).count < passes
             || watched.phase == Phase::Recording && progress.work.get() < work
@@ -163,6 +169,7 @@ unsafe fn compile(machine: &mut Machine<'_>, site: Site, hoists: bool, must_pay:
         });
         let (tier, time) = (tier(machine), started.elapsed());
         tier.time_spent += time;
+        let mode = tier.mode;
         let Some(watched) = tier.watched(FunctionId(site.function)) else { return false };
         let Some(record) = watched.record.clone() else { return false };
         match made {
@@ -187,8 +194,13 @@ unsafe fn compile(machine: &mut Machine<'_>, site: Site, hoists: bool, must_pay:
                 [&record.progress.work, &record.progress.fresh]
                     .into_iter()
                     .for_each(|it| it.set(0));
+                let is_brief = unit.size < BRIEF
+                    && unit.heads.is_empty()
+                    && watched.heads.is_empty()
+                    && !unit.has_calls
+                    && mode == Jit::Auto;
                 (watched.unit, watched.generation) = (Some(unit), watched.generation + 1);
-                set_counts(watched, Phase::Recording, |_| 0);
+                set_counts(watched, Phase::Recording, |_| if is_brief { u32::MAX } else { 0 });
                 machine
                     .watch
                     .statistics
@@ -229,7 +241,8 @@ unsafe fn make(
             translate::translate(machine, site, hoists)?;
         // A twin is about four times as slow, and the function has run before it was recorded.
         let passes = tier(machine).record(id)?.seen(site.instruction).count.max(1);
-        let missing = (unit.cost + FIXED_COST) as f64 * COST.0 / work.max(1.0)
+        let missing = (FIXED_COST + unit.cost + unit.cost * unit.cost / RISKY_COST) as f64 * COST.0
+            / work.max(1.0)
             - 4.0
             - f64::from(WARM) / passes as f64;
         if must_pay && missing > 1.0 {

@@ -91,11 +91,12 @@ pub unsafe fn translate(machine: &mut Machine<'_>, site: Site, hoists: bool) -> 
         check_room(&mut cx);
         cx.ins().jump(body, &[]);
     }
-    let (extent, size, work) = (cx.extent, cx.size, cx.work);
+    let (extent, size, work, has_calls) = (cx.extent, cx.size, cx.work, cx.has_calls);
     let (function, sources, exits) = cx.finish().filter(|_| size <= MAX_SIZE.0)?;
     let unit = Unit {
         code: 0,
         is_callable,
+        has_calls,
         heads,
         extent,
         size,

@@ -183,19 +183,28 @@ pub fn store(cx: &mut Translation<'_, '_>, object: Value, slot: u32, reference: 
         return;
     }
     let is_cold = cx.path.is_cold;
-    let [young, barrier, plain, end] =
-        [is_cold, true, is_cold, is_cold].map(|it| cx.clif.block(it));
+    let [young, old, barrier, plain, end] =
+        [is_cold, is_cold, true, is_cold, is_cold].map(|it| cx.clif.block(it));
     let (start, size) = (
         cx.read(&raw const cx.machine.heap.nursery.start),
         cx.read(&raw const cx.machine.heap.nursery.size),
     );
-    // A number that looks like a young address only takes the long way.
-    for (word, if_young, otherwise) in [(value, young, plain), (object, plain, barrier)] {
+    let branch = |cx: &mut Translation<'_, '_>, word, if_young, otherwise| {
         let distance = cx.ins().isub(word, start);
         let is_young = cx.ins().icmp(IntCC::UnsignedLessThan, distance, size);
         cx.ins().brif(is_young, if_young, &[], otherwise, &[]);
-        cx.path.block = young;
-    }
+    };
+    // A number that looks like a young address only takes the long way.
+    branch(cx, value, young, plain);
+    cx.path.block = young;
+    branch(cx, object, plain, old);
+    // A slot that has a young pointer has been remembered. Any other tag puts the word out of range.
+    cx.path.block = old;
+    let before = cx.ins().load(I64, TRUSTED, object, offset);
+    let untagged = cx.ins().iadd_imm_s(before, -1);
+    let tag = cx.ins().ishl_imm_s(untagged, 62);
+    let pointer = cx.ins().bor(before, tag);
+    branch(cx, pointer, plain, barrier);
     cx.path.block = barrier;
     let arguments = [cx.machine_address(), cx.ins().iadd_imm_s(object, i64::from(offset)), value];
     cx.service(services::store as *const (), &arguments);
