@@ -8,7 +8,7 @@ use std::io::ErrorKind;
 use crate::console::Console;
 use crate::description::{self, Description, parse_query};
 use crate::error::Error;
-use crate::file::{export, import};
+use crate::file::{explain, export, import};
 use crate::json;
 use crate::layout::Layout;
 use crate::vm::{Host, Limit, Limits, Objects, Status, Stop};
@@ -63,12 +63,13 @@ fn execute(mut description: Description, console: &mut Console) -> Result<(), Er
         }
         Action::Export(file) => {
             let bytes = console.read(&file)?;
-            export(&description, &layout, &bytes, console)
+            let work = if command.explains { explain } else { export };
+            work(&description, &layout, &bytes, console)
         }
         Action::Import { data, out } => {
             let text = json::decode(console.read(&data)?, &data, &mut console.budget)?;
             let given = json::parse(&text, &data, console)?;
-            let bytes = import(&description, &layout, &given, command.max_size, console)?;
+            let bytes = import(&description, &layout, &given, command.building, console)?;
             drop(given);
             drop(text);
             console.write(&out, &bytes)

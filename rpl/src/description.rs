@@ -9,5 +9,5 @@ mod model;
 mod query;
 
 pub use load::load;
-pub use model::{Description, Entry, Open, Step, Value, ValueId};
+pub use model::{Description, Entry, Formula, Open, Step, Value, ValueId};
 pub use query::parse_query;

@@ -43,18 +43,50 @@ struct Cause {
     /// The innermost reference that failed.
     reference: Option<Rc<str>>,
     reason: Rc<str>,
+    lack: Lack,
+}
+
+/// Whether a value could be had at another time.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lack {
+    /// It could not.
+    Fault,
+    /// A later part of the walk may give it.
+    NotYet,
+    /// It looks at the bytes of a file, and only an export has those.
+    Blind,
 }
 
 pub type Outcome<T> = Result<T, Failure>;
 
 impl Failure {
+    fn new(reason: &str, lack: Lack) -> Failure {
+        Failure(Rc::new(Cause { reference: None, reason: reason.into(), lack }))
+    }
+
+    pub fn not_yet(what: &str) -> Failure {
+        Failure::new(&format!("missing: {what} is not known yet"), Lack::NotYet)
+    }
+
+    pub fn blind() -> Failure {
+        let reason = "only `export` can look at the file; \
+                      keep the result in a field such as `xseen: (peek)`, which the JSON then gives";
+        Failure::new(reason, Lack::Blind)
+    }
+
+    pub fn lack(&self) -> Lack {
+        self.0.lack
+    }
+
     /// Blames a reference, unless one further in has the blame.
     pub fn within(self, reference: &Rc<str>) -> Failure {
         match self.0.reference {
             Some(_) => self,
+            None if self.0.lack == Lack::Blind => self,
             None => Failure(Rc::new(Cause {
                 reference: Some(reference.clone()),
                 reason: self.0.reason.clone(),
+                lack: self.0.lack,
             })),
         }
     }
@@ -69,7 +101,7 @@ impl From<String> for Failure {
 impl From<&str> for Failure {
     #[cold]
     fn from(reason: &str) -> Failure {
-        Failure(Rc::new(Cause { reference: None, reason: reason.into() }))
+        Failure::new(reason, Lack::Fault)
     }
 }
 
@@ -85,6 +117,12 @@ impl fmt::Display for Failure {
 /// An amount with its noun: `1 byte`, `2 bytes`.
 pub fn counted(amount: u64, noun: &str) -> String {
     format!("{amount} {noun}{}", if amount == 1 { "" } else { "s" })
+}
+
+/// Names in brackets, or the first of them if they are many.
+pub fn listed<'n>(mut names: impl Iterator<Item = &'n str>) -> String {
+    let first: Vec<_> = names.by_ref().take(20).collect();
+    format!("[{}{}]", first.join(", "), if names.next().is_some() { ", ..." } else { "" })
 }
 
 /// A failure of one key of an instance.

@@ -2,10 +2,11 @@
 //!
 //! `export` and `import` are the two directions of one `walk`.
 
+mod checksum;
 mod coverage;
 mod export;
 mod import;
 mod walk;
 
-pub use export::export;
-pub use import::import;
+pub use export::{explain, export};
+pub use import::{Building, import};

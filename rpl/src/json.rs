@@ -5,5 +5,5 @@ mod tree;
 mod write;
 
 pub use read::{Document, decode, parse};
-pub use tree::{Array, Json};
+pub use tree::{Array, Json, Node};
 pub use write::{LineStyle, Printer};

@@ -10,11 +10,11 @@
 //! |---|---|
 //! | `vm`, `stack`, `error` | the two traits, room to recurse, and the ways to go wrong |
 //! | `console` | a command's files, output, progress and budget |
-//! | `content` | numbers, text and bins, as values and as bytes |
+//! | `content` | numbers, text, bins and compressed streams, as values and as bytes |
 //! | `json` | JSON, read and printed |
 //! | `description` | the structs and values, as the objects and the command line give them |
 //! | `layout` | what can lie in a file, whatever the file |
-//! | `solve` | the instances of one file, and what their references and ties make known |
+//! | `solve` | the instances of one file, and what their references, ties and formulas make known |
 //! | `file` | the walk over a file, and its two directions: export and import |
 //! | `command` | the arguments, and the stages that each command runs |
 

@@ -12,10 +12,20 @@ pub enum Kind {
     String,
     Bin,
     Data,
+    Float,
+    /// A member that takes no room.
+    Value,
+    Choice,
+    List,
+    /// The bytes that nothing else covers.
+    Filler,
 }
 
 impl Kind {
-    pub const ALL: [Kind; 5] = [Kind::Static, Kind::Number, Kind::String, Kind::Bin, Kind::Data];
+    pub const ALL: [Kind; 10] = {
+        use Kind::*;
+        [Static, Number, String, Bin, Data, Float, Value, Choice, List, Filler]
+    };
 
     pub fn word(self) -> &'static str {
         match self {
@@ -24,6 +34,11 @@ impl Kind {
             Kind::String => "string",
             Kind::Bin => "bin",
             Kind::Data => "data",
+            Kind::Float => "float",
+            Kind::Value => "value",
+            Kind::Choice => "choice",
+            Kind::List => "list",
+            Kind::Filler => "filler",
         }
     }
 
@@ -35,22 +50,65 @@ impl Kind {
         self != Kind::Static
     }
 
-    /// Whether it has content of its own: a number, string or bin.
+    /// Whether it has a value of its own.
     pub fn has_data(self) -> bool {
-        matches!(self, Kind::Number | Kind::String | Kind::Bin)
+        self.has_bytes() || self == Kind::Value
     }
 
-    /// Whether a key of this name is a field.
+    /// Whether that value is content of the file. Only these have a short form as a field.
+    pub fn has_bytes(self) -> bool {
+        matches!(self, Kind::Number | Kind::String | Kind::Bin | Kind::Float)
+    }
+
+    /// Whether a key of this name is a field: of a record, a case of a choice, or what a list holds.
     pub fn has_field(self, name: &str) -> bool {
-        self == Kind::Data && name.starts_with('x')
+        match self {
+            Kind::Data => name.starts_with('x'),
+            Kind::Choice => self.key(name).is_none(),
+            Kind::List => name == "of",
+            _ => false,
+        }
     }
 
     pub fn keys(self) -> impl Iterator<Item = Key> {
-        Key::ALL.into_iter().filter(move |key| match key {
-            Key::Data => self.has_data(),
-            Key::Align => self == Kind::Bin,
-            _ => self.is_serial(),
-        })
+        use Key::*;
+        let keys: &[Key] = match self {
+            Kind::Static | Kind::Filler => &[],
+            Kind::Number => &[
+                Base, Size, Data, Name, Endian, Sign, Encoding, Padding, Bits, BitOrder, Names,
+                Unset, Default, Expect, Check, At, View,
+            ],
+            Kind::String => &[
+                Base, Size, Data, Name, Endian, Sign, Encoding, Padding, Terminated, Default,
+                Check, At, View,
+            ],
+            Kind::Bin => &[
+                Base, Size, Data, Name, Endian, Sign, Encoding, Padding, Align, Default, Check, At,
+                View,
+            ],
+            Kind::Float => &[Base, Size, Data, Name, Endian, Default, Check, At, View],
+            Kind::Value => &[Data, Names, Default, Check],
+            Kind::Data => &[
+                Base,
+                Size,
+                Name,
+                Endian,
+                Sign,
+                Encoding,
+                Padding,
+                BitOrder,
+                Check,
+                At,
+                Defer,
+                Compression,
+                Source,
+            ],
+            Kind::Choice => {
+                &[On, Base, Size, Endian, Sign, Encoding, Padding, BitOrder, Check, At, Defer]
+            }
+            Kind::List => &[Count, While, Until],
+        };
+        keys.iter().copied()
     }
 
     pub fn key(self, name: &str) -> Option<Key> {
@@ -73,8 +131,9 @@ impl Scalar {
         Scalar::Text(String::from_utf8_lossy(&digits).into())
     }
 
-    fn is_expand(&self) -> bool {
-        matches!(self, Scalar::Text(text) if &**text == "expand")
+    /// Whether it is this text.
+    pub fn is(&self, word: &str) -> bool {
+        matches!(self, Scalar::Text(text) if &**text == word)
     }
 
     /// This value as an element of the list that a bin's `data` may be.
@@ -100,43 +159,44 @@ impl fmt::Display for Scalar {
     }
 }
 
-/// A key of a serial struct, or the count of a list field. The quantities come first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Key {
-    Base,
-    Size,
-    Data,
-    Name,
-    Count,
-    Endian,
-    Sign,
-    Encoding,
-    Padding,
-    Align,
+macro_rules! keys {
+    ($($name:ident $word:literal,)*) => {
+        /// A key of a serial struct, or the condition of some of its members. The quantities come
+        /// first.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Key { $($name),* }
+
+        const WORDS: &[&str] = &[$($word),*];
+    };
+}
+
+keys! {
+    Base "base", Size "size", Data "data", Name "name", Count "count",
+    Endian "endian", Sign "sign", Encoding "encoding", Padding "padding", BitOrder "bit_order",
+    Align "align", Bits "bits", Names "names", Terminated "terminated",
+    Unset "unset", Default "default", Expect "expect", Check "check",
+    At "at", View "view", Defer "defer", Compression "compression", Source "source",
+    On "on", While "while", Until "until", If "if",
 }
 
 impl Key {
     /// How many values this type has.
-    pub const VARIANTS: usize = Key::Align as usize + 1;
+    pub const VARIANTS: usize = WORDS.len();
     pub const QUANTITIES: [Key; 4] = [Key::Base, Key::Size, Key::Data, Key::Name];
-    const ALL: [Key; 9] = {
-        use Key::*;
-        [Base, Size, Data, Name, Endian, Sign, Encoding, Padding, Align]
-    };
 
     pub fn word(self) -> &'static str {
-        match self {
-            Key::Base => "base",
-            Key::Size => "size",
-            Key::Data => "data",
-            Key::Name => "name",
-            Key::Count => "count",
-            Key::Endian => "endian",
-            Key::Sign => "sign",
-            Key::Encoding => "encoding",
-            Key::Padding => "padding",
-            Key::Align => "align",
-        }
+        WORDS[self as usize]
+    }
+
+    /// Whether an instance that does not write it takes it from the nearest one around it.
+    pub fn is_inherited(self) -> bool {
+        matches!(self, Key::Endian | Key::Sign | Key::Encoding | Key::Padding | Key::BitOrder)
+    }
+
+    /// Whether its value is never a word, so that any text for it is meant as a formula.
+    pub fn is_formula(self) -> bool {
+        use Key::*;
+        matches!(self, Expect | Check | At | View | Defer | On | While | Until | If)
     }
 
     /// Whether ties can carry its value.
@@ -149,7 +209,14 @@ impl Key {
         let wanted = match (self, kind) {
             (Key::Base, _) => "`base` is an offset that is not negative",
             (Key::Size, Kind::Number) => "the size of a number is 1 to 8 bytes",
-            (Key::Size, Kind::Data) => "the size of a record is a number that is not negative",
+            (Key::At | Key::View, _) => "an offset is a number that is not negative",
+            (Key::Size, Kind::Float) => "the size of a float is 4 or 8 bytes",
+            (Key::Size, Kind::Data | Kind::Choice) => {
+                "the size of a record is a number that is not negative"
+            }
+            (Key::Default, _) => return Key::Data.refuse(kind, found),
+            (Key::Data, Kind::Float) => "the data of a float is a number, as in 1.5",
+            (Key::Data, Kind::Value) => "the data of a value is a number or a string",
             (Key::Size, _) => "`size` is `expand` or a number of bytes that is not negative",
             (Key::Data, Kind::Number) => "the data of a number is a number",
             (Key::Data, Kind::Bin) => "the data of a bin is a hex string or a list of bytes",
@@ -161,29 +228,50 @@ impl Key {
             (Key::Encoding, _) => "`encoding` is utf8, ascii, latin1, utf16le or utf16be",
             (Key::Padding, _) => "`padding` is one character or its code point",
             (Key::Align, _) => "`align` is a size of at least 1 byte",
+            (Key::BitOrder, _) => "`bit_order` is high_first or low_first",
+            (Key::Bits, _) => "`bits` is `expand` or a number up to 64",
+            (Key::Names, _) => "`names` is a reference to a static that holds numbers",
+            (Key::Terminated, _) => "`terminated` is yes or no",
+            (Key::Unset, _) => "`unset` is a plain number",
+            (Key::Compression, _) => "`compression` is zlib, deflate or none",
+            (Key::Source, _) => "`source` is a reference to a bin that is used as a type",
+            (Key::Expect, _) => "`expect` is a number",
+            (Key::On, _) => "`on` is a field or a formula",
+            (Key::Check | Key::Defer | Key::While | Key::Until | Key::If, _) => {
+                "a condition is a formula that gives a number"
+            }
         };
         format!("{wanted}, not {found}")
     }
 
     /// Whether a list of bytes may stand for this key's value.
     pub fn takes_bytes(self, kind: Kind) -> bool {
-        self == Key::Data && kind == Kind::Bin
+        matches!(self, Key::Data | Key::Default) && kind == Kind::Bin
     }
 
     /// The one spelling of a value of this key in a struct of that kind, or why it is invalid.
     pub fn normalise(self, kind: Kind, value: &Scalar) -> Result<Scalar, String> {
         use Scalar::{Number, Text};
         let same = |valid: bool| valid.then(|| value.clone());
+        let one_of = |words: &[&str]| same(words.iter().any(|word| value.is(word)));
         let normal = match (self, value) {
-            (Key::Size, _) if value.is_expand() => same(matches!(kind, Kind::String | Kind::Bin)),
+            (Key::Default, _) => return Key::Data.normalise(kind, value),
+            (Key::Size, _) if value.is("expand") => same(matches!(kind, Kind::String | Kind::Bin)),
+            (Key::Size, _) if value.is("varint") && kind == Kind::Number => same(true),
             (Key::Size | Key::Align, Text(text)) => {
                 return self.normalise(kind, &Number(parse_size(text)?.into()));
             }
             (Key::Size, Number(size)) if kind == Kind::Number => same((1..=8).contains(size)),
-            (Key::Base | Key::Size | Key::Count, Number(number)) => same(*number >= 0),
+            (Key::Size, Number(size)) if kind == Kind::Float => same(matches!(size, 4 | 8)),
+            (Key::Base | Key::Size | Key::Count | Key::At | Key::View, Number(number)) => {
+                same(*number >= 0)
+            }
+            (Key::Bits, Number(bits)) => same((0..=64).contains(bits)),
             (Key::Align, Number(size)) => same(*size > 0),
-            (Key::Count, _) => same(value.is_expand()),
-            (Key::Data, Number(_)) => same(kind == Kind::Number),
+            (Key::Count | Key::Bits, _) => same(value.is("expand")),
+            (Key::Data, _) if kind == Kind::Value => same(true),
+            (Key::Data, Number(_)) => same(matches!(kind, Kind::Number | Kind::Float)),
+            (Key::Data, Text(text)) if kind == Kind::Float => same(text.parse::<f64>().is_ok()),
             (Key::Data, Text(text)) if kind == Kind::Bin && is_normal_hex(text) => same(true),
             (Key::Data, Text(text)) if kind == Kind::Bin => Some(Scalar::hex(&from_hex(text)?)),
             (Key::Data, Text(_)) => same(kind == Kind::String),
@@ -195,6 +283,10 @@ impl Key {
                 let padding = u32::try_from(*code).ok().and_then(char::from_u32);
                 padding.map(|c| Text(c.to_string().into()))
             }
+            (Key::BitOrder, _) => one_of(&["high_first", "low_first"]),
+            (Key::Terminated, _) => one_of(&["yes", "no"]),
+            (Key::Compression, _) => one_of(&["zlib", "deflate", "none"]),
+            (_, Number(_)) => same(self == Key::Unset || self.is_formula()),
             _ => None,
         };
         normal.ok_or_else(|| self.refuse(kind, value))

@@ -3,15 +3,18 @@
 //! What a reference leads to is no concern here, except for the type of a field: any other
 //! reference fails only when it is read.
 
+mod structure;
+
 use o42a_bytecode::rpl::{DEFS, Key, Kind, Role, Scalar, Special, StructId, field_word};
 use rustc_hash::FxHashMap;
 
-use super::tree::{Entry, Form, Head, Reference, Step, Tree, ValueId, Word};
+use super::tree::{Entry, Form, Head, Reference, Step, Tree, Value, ValueId, Word};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
-const FIELD_FORMS: &str = "a field is `number`, `string` or `bin`, `[kind, size, word...]`, \
-                           `@Type`, `[@Type, count]` or a keystruct such as `bin { size: 4 }`";
+const FIELD_FORMS: &str = "a field is `number`, `float`, `string` or `bin`, `[kind, size, word...]`, \
+                           `@Type`, `[@Type, count]`, `(formula)` or a keystruct such as \
+                           `bin { size: 4 }`";
 
 pub fn check(tree: &Tree, diagnostics: &mut Vec<Diagnostic>) {
     let mut checker = Checker { tree, diagnostics };
@@ -19,12 +22,16 @@ pub fn check(tree: &Tree, diagnostics: &mut Vec<Diagnostic>) {
         checker.heading(id);
         checker.names(id);
         checker.keys(id);
+        structure::check(tree, id, checker.diagnostics);
     }
     checker.defs();
     for value in &tree.values {
         match &value.form {
             Form::Malformed(lack, hint) => checker.refuse(value.span, *lack, *hint),
-            Form::Reference(reference) => checker.reserved_names(reference),
+            Form::Reference(reference) => {
+                checker.reserved_names(reference);
+                checker.formula_head(value, reference);
+            }
             _ => {}
         }
     }
@@ -61,12 +68,17 @@ impl Checker<'_, '_> {
             (None, _) => {
                 let hint = match Kind::parse(&word.to_lowercase()) {
                     Some(kind) => format!("types are in lower case: `{}`", kind.word()),
-                    None => "the types are static, data, number, string, bin and meta".to_owned(),
+                    None => {
+                        format!("the types are {} and meta", Kind::ALL.map(Kind::word).join(", "))
+                    }
                 };
                 self.refuse(span, format!("unknown type `{word}`"), hint);
             }
             (Some(kind), Some(owner))
-                if kind.is_serial() && owner.has_data() && role != Role::Keystruct =>
+                if kind.is_serial()
+                    && owner.is_serial()
+                    && owner != Kind::Data
+                    && role != Role::Keystruct =>
             {
                 let message = format!("a {} may not hold a serial struct", owner.word());
                 self.refuse(span, message, "only a `data` struct has members");
@@ -87,6 +99,7 @@ impl Checker<'_, '_> {
             let (name, span) = match *entry {
                 Entry::Key(name, _) => (name.text, name.span),
                 Entry::Substruct(inner) => (&**tree.outline.label(inner), tree.get(inner).span),
+                _ => continue,
             };
             let first = *seen.entry(name).or_insert(span);
             if first != span {
@@ -101,10 +114,6 @@ impl Checker<'_, '_> {
         let this = self.tree.get(id);
         for (name, value) in this.written_keys() {
             match kind.key(name.text) {
-                Some(Key::Align) if this.keys.contains_key(Key::Size.word()) => {
-                    let hint = "`align` decides the size";
-                    self.refuse(name.span, "a bin has `size` or `align`, not both", hint);
-                }
                 Some(key) => self.serial_value(kind, key, value),
                 None if kind.has_field(name.text) => self.field(value),
                 None if kind.is_serial() => self.unknown_key(kind, name),
@@ -120,7 +129,11 @@ impl Checker<'_, '_> {
         if kind == Kind::Data {
             error = error.hint(format!("the name of a field starts with `x`: `x{}`", name.text));
         }
-        self.diagnostics.push(error.hint(format!("its keys are {}", keys.join(", "))));
+        self.diagnostics.push(error.hint(match kind {
+            Kind::Filler => "it has no keys".to_owned(),
+            Kind::List => format!("its keys are of, {}", keys.join(", ")),
+            _ => format!("its keys are {}", keys.join(", ")),
+        }));
     }
 
     fn plain_value(&mut self, id: ValueId) {
@@ -139,6 +152,20 @@ impl Checker<'_, '_> {
     fn serial_value(&mut self, kind: Kind, key: Key, id: ValueId) {
         let value = self.tree.value(id);
         let fault = match &value.form {
+            Form::Reference(reference) if matches!(key, Key::Names | Key::Source) => {
+                let wanted = if key == Key::Names { Kind::Static } else { Kind::Bin };
+                match self.tree.lead(value.this, reference) {
+                    Ok((end, taken)) if taken == reference.steps.len() => (self.kind(end))
+                        .filter(|&found| found != wanted)
+                        .map(|_| key.refuse(kind, self.tree.outline.describe(end))),
+                    Ok(_) => Some(key.refuse(kind, "a key or an element")),
+                    Err(reason) => Some(reason),
+                }
+            }
+            Form::Formula(_) if matches!(key, Key::Names | Key::Source | Key::Unset) => {
+                Some(key.refuse(kind, "a formula"))
+            }
+            Form::Reference(_) if key == Key::Unset => Some(key.refuse(kind, "a reference")),
             Form::Scalar(scalar) => key.normalise(kind, scalar).err(),
             Form::List(elements) if key.takes_bytes(kind) => {
                 return elements.iter().for_each(|&element| self.byte(element));
@@ -148,7 +175,7 @@ impl Checker<'_, '_> {
             }
             Form::List(_) | Form::Range(_) => Some(key.refuse(kind, "a list")),
             Form::Keystruct(_) => Some(key.refuse(kind, "a struct")),
-            Form::Reference(_) | Form::Malformed(..) | Form::Invalid => None,
+            Form::Reference(_) | Form::Formula(_) | Form::Malformed(..) | Form::Invalid => None,
         };
         if let Some(fault) = fault {
             self.error(value.span, fault);
@@ -166,7 +193,7 @@ impl Checker<'_, '_> {
             Form::List(_) | Form::Range(_) | Form::Keystruct(_) => {
                 self.error(value.span, "a byte is a number from 0 to 255");
             }
-            Form::Reference(_) | Form::Malformed(..) | Form::Invalid => {}
+            Form::Reference(_) | Form::Formula(_) | Form::Malformed(..) | Form::Invalid => {}
         }
     }
 
@@ -180,7 +207,7 @@ impl Checker<'_, '_> {
                 true
             }
             Form::Scalar(_) | Form::Range(_) => self.field_kind(id).is_some(),
-            Form::Malformed(..) | Form::Invalid => true,
+            Form::Formula(_) | Form::Malformed(..) | Form::Invalid => true,
         };
         if well_formed {
             return;
@@ -222,7 +249,7 @@ impl Checker<'_, '_> {
     }
 
     fn field_kind(&self, id: ValueId) -> Option<Kind> {
-        self.text(id).and_then(Kind::parse).filter(|kind| kind.has_data())
+        self.text(id).and_then(Kind::parse).filter(|kind| kind.has_bytes())
     }
 
     fn field_words(&mut self, words: &[ValueId]) {
@@ -266,6 +293,10 @@ impl Checker<'_, '_> {
                     _ => error,
                 });
             }
+            Ok((end, _)) if matches!(self.kind(end), Some(Kind::List | Kind::Filler)) => {
+                let kind = tree.outline.kind(end).word();
+                self.error(value.span, format!("{start}: it is a {kind}"));
+            }
             Ok(_) => {}
         }
     }
@@ -289,6 +320,20 @@ impl Checker<'_, '_> {
             if let Entry::Substruct(inner) = *entry {
                 self.error(tree.get(inner).word.span, "`Defs` may have no substruct but `meta`");
             }
+        }
+    }
+
+    /// A name in a formula that finds nothing is a slip, so it does not wait until it is read.
+    fn formula_head(&mut self, value: &Value, reference: &Reference) {
+        let is_last = matches!(reference.steps[..], [Step::Last, ..]);
+        if (is_last || matches!(reference.head, Head::Field(_)))
+            && let Err(reason) = self.tree.lead(value.this, reference)
+        {
+            let hint = match is_last {
+                true => "`last(Type)` is the latest clone of a type",
+                false => "a field of another record is written `@Record.xname`",
+            };
+            self.refuse(value.span, reason, hint);
         }
     }
 

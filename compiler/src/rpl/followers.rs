@@ -5,10 +5,10 @@
 
 use std::collections::BTreeSet;
 
-use o42a_bytecode::rpl::StructId;
+use o42a_bytecode::rpl::{Key, StructId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::tree::{Tree, ValueId};
+use super::tree::{Step, Tree, ValueId};
 use crate::diagnostic::Diagnostic;
 
 /// Each follower, with the types that it follows, directly or through other followers.
@@ -28,8 +28,18 @@ pub fn followers(tree: &Tree) -> Result<Followers, Diagnostic> {
     let types: FxHashSet<StructId> = type_references.iter().filter_map(|&id| end(id)).collect();
     let units = outline.units(|id| types.contains(&id));
 
+    // `source` means all the clones of a type, and `last` says which one it means.
+    let sources: FxHashSet<ValueId> =
+        tree.structs.iter().filter_map(|it| it.keys.get(Key::Source.word()).copied()).collect();
+    let is_last =
+        |id| tree.reference(id).is_some_and(|it| matches!(it.steps[..], [Step::Last, ..]));
+    let means_one = |&id: &ValueId| {
+        let is_source = sources.contains(&id) && outline.kind(tree.value(id).this).is_serial();
+        !type_references.contains(&id) && !is_source && !is_last(id)
+    };
+
     let mut readers: FxHashMap<StructId, BTreeSet<StructId>> = FxHashMap::default();
-    for id in tree.value_ids().filter(|id| !type_references.contains(id)) {
+    for id in tree.value_ids().filter(means_one) {
         let reader = units[tree.value(id).this.index()];
         if outline.kind(reader).is_serial()
             && !types.contains(&reader)

@@ -156,6 +156,22 @@ impl<'s> Cursor<'s> {
         self.eat(Token::Name).is_some() && self.eat_beyond_lines(Token::Colon).is_some()
     }
 
+    pub fn at_end_of_value(&self, in_list: bool) -> bool {
+        match self.peek().token {
+            Token::Comma | Token::LineBreak | Token::End | Token::CloseBrace => true,
+            Token::CloseBracket => in_list,
+            _ => false,
+        }
+    }
+
+    /// Takes these characters, if the next token starts with them.
+    pub fn eat_sign(&mut self, sign: &str) -> bool {
+        let start = self.peek().span.start as usize;
+        let found = self.text[start..].starts_with(sign);
+        self.offset = if found { start + sign.len() } else { self.offset };
+        found
+    }
+
     /// Takes bare text, up to what ends it or may not be in it. Returns it trimmed.
     pub fn bare(&mut self) -> (&'s str, Span) {
         let rest = self.rest();

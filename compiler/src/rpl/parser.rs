@@ -3,10 +3,12 @@
 //! After a syntax error the parser skips to the end of the entry and goes on. What `meta` holds
 //! is parsed like anything else, but never stored.
 
+mod block;
+mod formula;
 mod literal;
 mod reference;
 
-use o42a_bytecode::rpl::{DEFS, Kind, MAX_DEPTH, Outline, Role, StructId};
+use o42a_bytecode::rpl::{DEFS, Key, Kind, MAX_DEPTH, Outline, Role, Scalar, StructId};
 
 use super::lexer::{Cursor, Lexeme, Token};
 use super::tree::{Entry, Form, Struct, Tree, Value, ValueId, Word};
@@ -20,7 +22,18 @@ pub fn parse<'s>(file: FileId, text: &'s str, diagnostics: &mut Vec<Diagnostic>)
     let root = Struct::new(word, word.span);
     let tree = Tree { outline: Outline::default(), structs: vec![root], values: Vec::new() };
     let this = Some(StructId::ROOT);
-    let mut parser = Parser { cursor, tree, this, depth: 0, too_deep: false, diagnostics };
+    let kind = Kind::Static;
+    let mut parser = Parser {
+        cursor,
+        tree,
+        this,
+        kind,
+        depth: 0,
+        operators: 0,
+        saw_operator: false,
+        too_deep: false,
+        diagnostics,
+    };
     parser.entries(None);
     if parser.tree.outline.named(DEFS).is_empty() {
         let defs = Word { text: DEFS, ..word };
@@ -35,10 +48,24 @@ struct Parser<'s, 'd> {
     tree: Tree<'s>,
     /// The struct being read, or `None` inside `meta`.
     this: Option<StructId>,
+    /// Of that struct, even inside `meta`.
+    kind: Kind,
     depth: usize,
+    /// How many the formulas of this value have had.
+    operators: usize,
+    /// The latest formula has had an operator that no other value could hold.
+    saw_operator: bool,
     /// The nesting limit has been reported, and the rest of the file skipped.
     too_deep: bool,
     diagnostics: &'d mut Vec<Diagnostic>,
+}
+
+/// Where a value stands, which decides whether text without parentheses can be a formula.
+#[derive(Clone, Copy)]
+enum Place {
+    Anywhere,
+    Field,
+    Key(Kind, Key),
 }
 
 impl<'s> From<Lexeme<'s>> for Word<'s> {
@@ -118,8 +145,12 @@ impl<'s> Parser<'s, '_> {
                     self.report(Diagnostic::error(next.span, "this `}` closes no struct"));
                     self.cursor.advance();
                 }
-                (Token::Name, Some(_)) if self.cursor.at_key() => self.key(),
-                (Token::Name, None) if self.cursor.at_key() => {
+                (Token::Name, _) if self.at_condition() => self.conditional(),
+                _ if self.at_case() => self.case(),
+                (Token::Name, _) if self.cursor.at_key() && self.this != Some(StructId::ROOT) => {
+                    self.key()
+                }
+                (Token::Name, _) if self.cursor.at_key() => {
                     let message = format!("the key `{}` is outside any struct", next.text);
                     let hint = format!("put it in one: `static Name {{ {}: ... }}`", next.text);
                     self.report(Diagnostic::error(next.span, message).hint(hint));
@@ -169,18 +200,29 @@ impl<'s> Parser<'s, '_> {
             None => self.add_struct(word, Role::Nameless, word),
         };
         self.add_entry(id.map(Entry::Substruct));
-        self.body(id, open.span);
+        self.body(id, word, open.span);
     }
 
-    fn body(&mut self, id: Option<StructId>, open: Span) {
-        let outer = std::mem::replace(&mut self.this, id);
+    fn body(&mut self, id: Option<StructId>, word: Word, open: Span) {
+        let outer = (self.this, self.kind);
+        (self.this, self.kind) = (id, Kind::parse(word.text).unwrap_or(Kind::Static));
         self.nested(open, |parser| parser.entries(Some(open)));
-        self.this = outer;
+        (self.this, self.kind) = outer;
     }
 
     fn key(&mut self) {
         let name = Word::from(self.cursor.advance());
         self.cursor.eat_beyond_lines(Token::Colon);
+        self.key_value(name);
+    }
+
+    /// After the colon.
+    fn key_value(&mut self, name: Word<'s>) {
+        let place = match self.kind.key(name.text) {
+            Some(key) => Place::Key(self.kind, key),
+            None if self.kind.has_field(name.text) => Place::Field,
+            None => Place::Anywhere,
+        };
         let value = match self.cursor.peek().token {
             Token::LineBreak | Token::End | Token::Comma | Token::CloseBrace => {
                 let message = format!("the key `{}` has no value", name.text);
@@ -193,40 +235,40 @@ impl<'s> Parser<'s, '_> {
                 }
                 self.add_value(Form::Invalid, name.span)
             }
-            _ => self.value(name, false),
+            _ => self.value(name, place, false),
         };
         self.add_entry(value.map(|value| Entry::Key(name, value)));
     }
 
     /// A value of the key `key` or an element in it, and a check of what follows.
-    fn value(&mut self, key: Word<'s>, in_list: bool) -> Option<ValueId> {
+    fn value(&mut self, key: Word<'s>, place: Place, in_list: bool) -> Option<ValueId> {
+        self.operators = 0;
         let first = self.cursor.peek();
         let mut ahead = self.cursor;
         ahead.advance();
         let mut form = match first.token {
             Token::Quote => self.string(),
-            Token::At => self.reference(),
-            Token::OpenBracket => self.list(key),
+            Token::OpenParen => self.formula(),
+            Token::At => self.literal_or_formula(place, in_list, Self::reference),
+            Token::OpenBracket => self.list(key, place),
             Token::Name if ahead.peek().token == Token::OpenBrace => {
                 let open = ahead.advance();
                 self.cursor = ahead;
                 let id = self.add_struct(first.into(), Role::Keystruct, key);
-                self.body(id, open.span);
+                self.body(id, first.into(), open.span);
                 id.map_or(Form::Invalid, Form::Keystruct)
             }
             Token::Name if first.text == "size" && ahead.rest().starts_with('(') => {
                 self.cursor = ahead;
                 self.size()
             }
+            _ if matches!(place, Place::Key(..)) => {
+                self.literal_or_formula(place, in_list, Self::bare)
+            }
             _ => self.bare(),
         };
         let span = self.cursor.since(first.span);
-        let ends = match self.cursor.peek().token {
-            Token::Comma | Token::LineBreak | Token::End | Token::CloseBrace => true,
-            Token::CloseBracket => in_list,
-            _ => false,
-        };
-        if !ends {
+        if !self.cursor.at_end_of_value(in_list) {
             if !matches!(form, Form::Invalid | Form::Malformed(..)) {
                 let closer = if in_list { ']' } else { '}' };
                 let what = format!("`,`, `{closer}` or a line break after the value");
@@ -238,7 +280,7 @@ impl<'s> Parser<'s, '_> {
         self.add_value(form, span)
     }
 
-    fn list(&mut self, key: Word<'s>) -> Form<'s> {
+    fn list(&mut self, key: Word<'s>, place: Place) -> Form<'s> {
         let open = self.cursor.advance().span;
         let parsed = self.nested(open, |parser| {
             let mut elements = Vec::new();
@@ -253,7 +295,11 @@ impl<'s> Parser<'s, '_> {
                     Token::CloseBrace | Token::End => {}
                     Token::Name if parser.cursor.at_key() && !parser.list_closes() => {}
                     _ => {
-                        elements.extend(parser.value(key, true));
+                        let place = match (place, &elements[..]) {
+                            (Place::Field, &[first]) => parser.after_type(first),
+                            _ => Place::Anywhere,
+                        };
+                        elements.extend(parser.value(key, place, true));
                         continue;
                     }
                 }
@@ -263,6 +309,16 @@ impl<'s> Parser<'s, '_> {
             }
         });
         parsed.unwrap_or(Form::Invalid)
+    }
+
+    /// What the second element of `[@Type, count]` or `[kind, size]` is.
+    fn after_type(&self, first: ValueId) -> Place {
+        match &self.tree.value(first).form {
+            Form::Scalar(Scalar::Text(word)) => {
+                Kind::parse(word).map_or(Place::Anywhere, |kind| Place::Key(kind, Key::Size))
+            }
+            _ => Place::Key(Kind::List, Key::Count),
+        }
     }
 
     /// Whether `Name :` in a list is a bad element, and not the key after a missing `]`.

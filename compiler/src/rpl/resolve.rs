@@ -2,14 +2,15 @@
 //!
 //! A reference is followed as far as the source decides. Most reach their target, and become
 //! links to it. One that goes into `Defs` or into an instance is *open*: its last steps wait for
-//! the command line and the file. Each reference is resolved once.
+//! the command line and the file. Each reference is resolved once, and a formula of constants is
+//! worked out.
 
 use std::rc::Rc;
 
-use o42a_bytecode::rpl::{DEFS, Key, Scalar, StructId, element_index};
+use o42a_bytecode::rpl::{DEFS, Key, Kind, Scalar, StructId, element_index};
 use rustc_hash::FxHashMap;
 
-use super::tree::{Form, Reference, Step, Tree, ValueId};
+use super::tree::{Form, Formula, Reference, Step, Tree, ValueId};
 use crate::diagnostic::Diagnostic;
 use crate::stack::deeper;
 
@@ -29,7 +30,7 @@ pub enum Target {
     Value(ValueId),
     /// A value that is written nowhere as such: an element of a range, or a normalised key.
     Constant(Scalar),
-    /// Whatever this open reference ends at.
+    /// Whatever this open reference ends at, or this formula gives.
     Open(ValueId),
 }
 
@@ -111,18 +112,23 @@ struct Resolver<'t, 's> {
 
 impl Resolver<'_, '_> {
     fn outcome(&mut self, id: ValueId) -> Outcome {
-        let reference = match &self.tree.value(id).form {
-            Form::Reference(reference) => reference,
+        let form = &self.tree.value(id).form;
+        match form {
+            Form::Reference(_) | Form::Formula(_) => {}
             Form::Keystruct(inner) => return Outcome::Link(Target::Struct(*inner)),
             _ => return Outcome::Link(Target::Value(id)),
-        };
+        }
         let slot = id.0 as usize;
         let outcome = match &self.states[slot] {
             State::Done(outcome) => return outcome.clone(),
             State::Active => self.fail(id, "it needs its own value, which is a cycle".to_owned()),
             State::Fresh => {
                 self.states[slot] = State::Active;
-                deeper(|| self.follow(id, reference))
+                deeper(|| match form {
+                    Form::Reference(reference) => self.follow(id, reference),
+                    Form::Formula(formula) => self.fold(id, formula),
+                    _ => unreachable!("any other value leads to itself"),
+                })
             }
         };
         self.states[slot] = State::Done(outcome.clone());
@@ -133,6 +139,27 @@ impl Resolver<'_, '_> {
         let message = format!("this reference will fail when it is read: {reason}");
         self.diagnostics.push(Diagnostic::warning(self.tree.value(culprit).span, message));
         Outcome::Failure(Rc::new(Failure { culprit, reason }))
+    }
+
+    /// A formula that needs the command line or a file leads to itself, as an open reference does.
+    fn fold(&mut self, id: ValueId, formula: &Formula) -> Outcome {
+        let tree = self.tree;
+        let mut number = |&operand: &ValueId| match self.target(operand).ok()?.scalar(tree)? {
+            &Scalar::Number(number) => Some(number),
+            Scalar::Text(_) => None,
+        };
+        let numbers: Option<Vec<_>> = formula.operands.iter().map(&mut number).collect();
+        match numbers.and_then(|numbers| formula.operator.apply(&numbers)) {
+            Some(Ok(number)) if i64::try_from(number).is_ok() => {
+                Outcome::Link(Target::Constant(Scalar::Number(number)))
+            }
+            Some(Err(reason)) => {
+                let message = format!("this formula will fail when it is read: {reason}");
+                self.diagnostics.push(Diagnostic::warning(tree.value(id).span, message));
+                Outcome::Failure(Rc::new(Failure { culprit: id, reason }))
+            }
+            _ => Outcome::Link(Target::Open(id)),
+        }
     }
 
     fn follow(&mut self, id: ValueId, reference: &Reference) -> Outcome {
@@ -168,6 +195,10 @@ impl Resolver<'_, '_> {
         let outline = &self.tree.outline;
         match (from, step) {
             (Target::Open(_), _) => Err(Stop::Open),
+            (_, Step::Last | Step::Previous) => match self.purpose {
+                Purpose::Description => Err(Stop::Open),
+                Purpose::Module => Err(Stop::NeedsFile),
+            },
             (_, Step::Index(index)) => self.element(from, index),
             (&Target::Struct(owner), Step::Key(name)) => self.key(owner, name),
             (&Target::Struct(owner), Step::Substruct(name)) => {
@@ -188,7 +219,8 @@ impl Resolver<'_, '_> {
         if at_run_time && Some(owner) == self.defs {
             return Err(Stop::Open);
         }
-        if written.is_none() && !serial_key.is_some_and(Key::is_quantity) {
+        // What a choice lacks may be a field of the case that is chosen.
+        if written.is_none() && !serial_key.is_some_and(Key::is_quantity) && kind != Kind::Choice {
             return Err(Stop::Fails(self.tree.outline.no_key(owner, name)));
         }
         if at_run_time && kind.is_serial() {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use o42a_bytecode::rpl::{Outline, Range, Scalar, Special, StructId};
+use o42a_bytecode::rpl::{Operator, Outline, Range, Scalar, Special, StructId};
 use rustc_hash::FxHashMap;
 
 use crate::source::Span;
@@ -36,6 +36,12 @@ pub struct Struct<'s> {
 pub enum Entry<'s> {
     Key(Word<'s>, ValueId),
     Substruct(StructId),
+    /// The tags that choose the next key of a choice.
+    Case(ValueId),
+    /// A condition for the entries up to the matching `Else` or `End`.
+    If(ValueId),
+    Else,
+    End,
 }
 
 pub struct Value<'s> {
@@ -51,6 +57,7 @@ pub enum Form<'s> {
     List(Vec<ValueId>),
     Keystruct(StructId),
     Reference(Reference<'s>),
+    Formula(Formula),
     /// A reference that lacks a part: what it lacks, and how to mend it.
     Malformed(&'static str, &'static str),
     /// Text that did not parse. It has been reported.
@@ -64,8 +71,17 @@ pub struct Reference<'s> {
     pub steps: Vec<Step<'s>>,
 }
 
+pub struct Formula {
+    /// As for a reference.
+    pub text: Rc<str>,
+    pub operator: Operator,
+    pub operands: Vec<ValueId>,
+}
+
 #[derive(Clone, Copy)]
 pub enum Head<'s> {
+    /// `xname` in a formula: the nearest record that has this field, which is the first step.
+    Field(&'s str),
     /// `@Name`
     Name(&'s str),
     /// `@{Name}`
@@ -79,8 +95,12 @@ pub enum Step<'s> {
     Special(Special, Word<'s>),
     Substruct(&'s str),
     Key(&'s str),
-    /// A number or a reference.
+    /// A number, a reference or a formula.
     Index(ValueId),
+    /// `last(Type)`
+    Last,
+    /// `previous` or `it`
+    Previous,
 }
 
 impl<'s> Struct<'s> {
@@ -92,7 +112,7 @@ impl<'s> Struct<'s> {
     pub fn written_keys(&self) -> impl Iterator<Item = (Word<'s>, ValueId)> {
         self.entries.iter().filter_map(|entry| match *entry {
             Entry::Key(name, value) => Some((name, value)),
-            Entry::Substruct(_) => None,
+            _ => None,
         })
     }
 }
@@ -117,11 +137,24 @@ impl<'s> Tree<'s> {
         }
     }
 
+    /// How a reference or a formula is written.
+    pub fn text(&self, id: ValueId) -> &str {
+        match &self.value(id).form {
+            Form::Reference(Reference { text, .. }) | Form::Formula(Formula { text, .. }) => text,
+            _ => "",
+        }
+    }
+
     /// Follows the leading part of a reference written in `this`: its head, special names and
     /// `{}` steps. Returns the struct where that ends, and how many steps it took.
     pub fn lead(&self, this: StructId, reference: &Reference) -> Result<(StructId, usize), String> {
         let outline = &self.outline;
         let mut reached = match reference.head {
+            Head::Field(name) => (outline.lineage(this))
+                .find(|&id| {
+                    outline.kind(id).has_field(name) && self.get(id).keys.contains_key(name)
+                })
+                .ok_or_else(|| format!("no record around this formula has a field `{name}`"))?,
             Head::Name(name) => outline.head(name)?,
             Head::Nearest(name) => outline.nearest(this, name)?,
             Head::Special(special, _) => outline.special(this, special)?,
@@ -130,7 +163,7 @@ impl<'s> Tree<'s> {
             reached = match *step {
                 Step::Special(special, _) => outline.special(reached, special)?,
                 Step::Substruct(name) => outline.substruct(reached, name)?,
-                Step::Key(_) | Step::Index(_) => return Ok((reached, taken)),
+                _ => return Ok((reached, taken)),
             };
         }
         Ok((reached, reference.steps.len()))

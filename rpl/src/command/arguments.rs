@@ -7,6 +7,7 @@ use o42a_bytecode::rpl::{Scalar, is_name, parse_number};
 
 use crate::description::{Description, Entry, Value};
 use crate::error::Error;
+use crate::file::Building;
 use crate::vm::Host;
 
 const DEFAULT_MAX_SIZE: u64 = 1 << 30;
@@ -25,6 +26,8 @@ FILE and DATA.json may be `-`, for standard input, and OUT for standard output.
 
 Options:
   -D name=value         replace or add a key of `Defs`
+  --recompute           `import` works out the sizes, counts, offsets and checksums again
+  --explain             `export` prints each field with its offset and bytes, up to any error
   --max-size SIZE       the largest file that `import` builds, as in 64M (default 1G)
   --help                print this
 ";
@@ -32,7 +35,8 @@ Options:
 pub struct Command {
     pub action: Action,
     pub definitions: Vec<(String, Scalar)>,
-    pub max_size: u64,
+    pub building: Building,
+    pub explains: bool,
 }
 
 pub enum Action {
@@ -51,8 +55,9 @@ impl Command {
     }
 
     fn read(host: &dyn Host) -> Result<Command, String> {
+        let building = Building { max_size: DEFAULT_MAX_SIZE, recomputes: false };
         let mut command =
-            Command { action: Action::Help, definitions: vec![], max_size: DEFAULT_MAX_SIZE };
+            Command { action: Action::Help, definitions: vec![], building, explains: false };
         let mut arguments = host.arguments().iter().map(String::as_str);
         let mut words = Vec::new();
         while let Some(argument) = arguments.next() {
@@ -61,10 +66,12 @@ impl Command {
             match argument {
                 "--help" | "-h" => return Ok(command),
                 "--" => words.extend(&mut arguments),
-                "--max-size" => command.max_size = max_size(host, value()?)?,
+                "--max-size" => command.building.max_size = max_size(host, value()?)?,
                 _ if let Some(text) = argument.strip_prefix("--max-size=") => {
-                    command.max_size = max_size(host, text)?
+                    command.building.max_size = max_size(host, text)?
                 }
+                "--recompute" => command.building.recomputes = true,
+                "--explain" => command.explains = true,
                 "-D" => command.definitions.push(definition(value()?)?),
                 _ if argument.starts_with("-D") => {
                     command.definitions.push(definition(&argument[2..])?)
@@ -98,6 +105,12 @@ impl Command {
                 return Err(format!("`{other}` is no command; there are get, export and import"));
             }
         };
+        if command.building.recomputes && !matches!(command.action, Action::Import { .. }) {
+            return Err("`--recompute` goes with `import`".to_owned());
+        }
+        if command.explains && !matches!(command.action, Action::Export(_)) {
+            return Err("`--explain` goes with `export`".to_owned());
+        }
         Ok(command)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use o42a_bytecode::rpl::{Role, StructId};
+use o42a_bytecode::rpl::{Key, Role, StructId};
 
 use crate::console::Console;
 use crate::content::Datum;
@@ -98,6 +98,7 @@ impl<'a, 'c, 'h> Describer<'a, 'c, 'h> {
                     self.printer.key(outline.label(inner))?;
                     deeper(|| self.object(inner))?;
                 }
+                Entry::Case(_) | Entry::If(_) | Entry::Else | Entry::End => {}
             }
         }
         self.printer.close();
@@ -109,6 +110,7 @@ impl<'a, 'c, 'h> Describer<'a, 'c, 'h> {
         let subject = || format!("`{}.{name}`", &outline.path(owner)[1..]);
         let kind = outline.kind(owner);
         let outcome = match (kind.key(name), values.get(value)) {
+            (Some(Key::Names | Key::Source), _) => self.evaluator.value(value, READER),
             (Some(key), _) => self.evaluator.written(owner.into(), key, READER),
             (None, &Value::Keystruct(inner)) => return deeper(|| self.object(inner)),
             (None, Value::List(elements)) if kind.has_field(name) => {

@@ -1,7 +1,7 @@
 //! What is left of a run's limits on time and memory.
 //!
 //! A file, its JSON and its instances are not on the VM's heap, so the engine counts them itself.
-//! Nothing is given back: a command holds nearly all that it takes until it ends.
+//! A command holds nearly all that it takes until it ends, unless it starts its walk again.
 
 use std::time::{Duration, Instant};
 
@@ -23,6 +23,11 @@ impl Budget {
 
     pub fn room(&self) -> usize {
         self.room
+    }
+
+    /// Gives back what has been taken since there was this much room.
+    pub fn restore(&mut self, room: usize) {
+        self.room = room;
     }
 
     pub fn read_clock(&mut self) {

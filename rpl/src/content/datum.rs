@@ -4,10 +4,13 @@ use std::borrow::Cow;
 
 use o42a_bytecode::rpl::{Hex, Key, Kind, Scalar, from_hex};
 
+use super::float::Float;
+
 /// Bytes are the same value as their hex.
 #[derive(Clone)]
 pub enum Datum<'a> {
     Number(i128),
+    Float(Float),
     Text(Cow<'a, str>),
     Bytes(Cow<'a, [u8]>),
     /// Bytes that are decoded only into their place in the file.
@@ -41,6 +44,7 @@ impl<'a> Datum<'a> {
     pub fn borrow(&self) -> Datum<'_> {
         match self {
             Datum::Number(number) => Datum::Number(*number),
+            Datum::Float(float) => Datum::Float(*float),
             Datum::Text(text) => Datum::Text(Cow::Borrowed(text)),
             Datum::Bytes(bytes) => Datum::Bytes(Cow::Borrowed(bytes)),
             Datum::Hex(hex) => Datum::Hex(*hex),
@@ -60,6 +64,7 @@ impl<'a> Datum<'a> {
     pub fn scalar(&self) -> Scalar {
         match self {
             Datum::Number(number) => Scalar::Number(*number),
+            Datum::Float(float) => Scalar::Text(float.to_string().into()),
             Datum::Text(text) => Scalar::Text((**text).into()),
             Datum::Bytes(bytes) => Scalar::hex(bytes),
             Datum::Hex(hex) => Scalar::Text(hex.digits().to_ascii_lowercase().into()),
@@ -71,8 +76,19 @@ impl<'a> Datum<'a> {
         match self {
             Datum::Text(text) => Ok(text),
             Datum::Bytes(_) | Datum::Hex(_) => Datum::from(self.scalar()).into_text(),
-            Datum::Number(number) => Err(Key::Data.refuse(Kind::String, number)),
+            number => Err(Key::Data.refuse(Kind::String, number.scalar())),
         }
+    }
+
+    /// This value as the content of a float.
+    pub fn float(&self) -> Result<Float, String> {
+        let float = match self {
+            &Datum::Float(float) => Some(float),
+            &Datum::Number(number) => Some((number as f64).into()),
+            Datum::Text(text) => Float::parse(text),
+            _ => None,
+        };
+        float.ok_or_else(|| Key::Data.refuse(Kind::Float, self.scalar()))
     }
 
     /// This value as the content of a bin.
@@ -81,7 +97,7 @@ impl<'a> Datum<'a> {
             Datum::Bytes(bytes) => Ok(Cow::Borrowed(bytes)),
             Datum::Text(text) => from_hex(text).map(Cow::Owned),
             Datum::Hex(hex) => Ok(hex.bytes().collect()),
-            Datum::Number(number) => Err(Key::Data.refuse(Kind::Bin, number)),
+            number => Err(Key::Data.refuse(Kind::Bin, number.scalar())),
         }
     }
 
@@ -107,6 +123,9 @@ impl<'a> Datum<'a> {
         let same = match (self, tied) {
             (Datum::Number(one), Datum::Number(other)) => one == other,
             (Datum::Text(one), Datum::Text(other)) => one == other,
+            (&Datum::Float(one), other) | (other, &Datum::Float(one)) => {
+                other.float().is_ok_and(|other| one.is(other))
+            }
             _ => self.bytes().is_ok_and(|one| tied.bytes() == Ok(one)),
         };
         if same {

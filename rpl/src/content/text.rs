@@ -50,6 +50,16 @@ impl TextFormat {
         self.encode(self.padding.encode_utf8(buffer))
     }
 
+    /// Splits a field at its first padding character. The second part is what follows that, unless
+    /// it is all padding.
+    pub fn split_junk(self, bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>), String> {
+        let Some(size) = self.terminated_size(bytes)? else { return Ok((bytes, None)) };
+        let mut buffer = [0; 4];
+        let padding = self.padding_bytes(&mut buffer)?;
+        let is_junk = bytes[size..].chunks(padding.len()).any(|unit| *unit != *padding);
+        Ok((&bytes[..size - padding.len()], is_junk.then_some(&bytes[size..])))
+    }
+
     /// How many bytes there are up to and including the first padding character.
     pub fn terminated_size(self, bytes: &[u8]) -> Result<Option<usize>, String> {
         let mut buffer = [0; 4];

@@ -7,9 +7,11 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use o42a_bytecode::rpl::schema::{self, form};
-use o42a_bytecode::rpl::{DEFS, Kind, MAX_DEPTH, Outline, Range, Role, Scalar, StructId};
+use o42a_bytecode::rpl::{
+    DEFS, Kind, MAX_DEPTH, MAX_OPERATORS, Operator, Outline, Range, Role, Scalar, StructId,
+};
 
-use super::model::{Description, Entry, Open, Step, Struct, Value, ValueId, Values};
+use super::model::{Description, Entry, Formula, Open, Step, Struct, Value, ValueId, Values};
 use crate::error::Failure;
 use crate::stack::deeper;
 use crate::vm::{ObjectValue, Objects};
@@ -43,6 +45,11 @@ pub fn load<'a>(objects: &mut impl Objects<'a>) -> Option<Description> {
     }
     let defs = *outline.named(DEFS).first().filter(|&&id| outline.kind(id) == Kind::Static)?;
     Some(Description { outline, structs, values, defs })
+}
+
+/// Of the marks, only those between the entries of a struct have a number.
+fn is_digit(c: char) -> bool {
+    c.is_ascii_digit()
 }
 
 /// What an object has become.
@@ -97,11 +104,15 @@ impl<'a, O: Objects<'a>> Loader<'_, O> {
     ) -> Option<Vec<(&'a str, O::Object)>> {
         let number = self.integer(object, schema::PLACE)?;
         // An index costs one level in the source, and its reference one more here.
-        if depth > 2 * MAX_DEPTH + 2 || self.places.insert(number, place).is_some() {
+        if depth > 2 * (MAX_DEPTH + MAX_OPERATORS) + 2
+            || self.places.insert(number, place).is_some()
+        {
             return None;
         }
         let mut fields = self.objects.fields(object)?;
-        fields.retain(|&(name, _)| !name.starts_with(schema::MARK) || name == schema::FOLLOWS);
+        fields.retain(|&(name, _)| {
+            !name.starts_with(schema::MARK) || name == schema::FOLLOWS || name.ends_with(is_digit)
+        });
         Some(fields)
     }
 
@@ -120,9 +131,14 @@ impl<'a, O: Objects<'a>> Loader<'_, O> {
                 continue;
             }
             let value = self.value(field, location)?;
-            match name {
+            let owner = &mut self.structs[this.index()];
+            match name.trim_end_matches(is_digit) {
                 schema::FOLLOWS => self.followers.push((this, value)),
-                _ => self.structs[this.index()].add_key(name.into(), value),
+                schema::CASE => owner.entries.push(Entry::Case(value)),
+                schema::IF => owner.entries.push(Entry::If(value)),
+                schema::ELSE => owner.entries.push(Entry::Else),
+                schema::END => owner.entries.push(Entry::End),
+                _ => owner.add_key(name.into(), value),
             }
         }
         Some(())
@@ -192,6 +208,15 @@ impl<'a, O: Objects<'a>> Loader<'_, O> {
                     steps: items.map(|item| self.step(item, location)).collect::<Option<_>>()?,
                 })
             }
+            form::FORMULA => {
+                let word = self.string(object, schema::OPERATOR)?;
+                let operands: Vec<_> =
+                    items.map(|item| self.value(item, location)).collect::<Option<_>>()?;
+                let is_meant = |it: &Operator| it.word() == word && it.takes(operands.len());
+                let operator = Operator::all().find(is_meant)?;
+                let text = self.string(object, schema::TEXT)?.into();
+                Value::Formula(Formula { text, operator, operands })
+            }
             form::FAILURE => {
                 let text: Rc<str> = self.string(object, schema::TEXT)?.into();
                 Value::Failure(Failure::from(self.string(object, schema::REASON)?).within(&text))
@@ -204,6 +229,11 @@ impl<'a, O: Objects<'a>> Loader<'_, O> {
         let ObjectValue::String(text) = self.objects.value(object)? else {
             return self.value(object, location).map(Step::Index);
         };
+        match &*text {
+            schema::LAST_STEP => return Some(Step::Last),
+            schema::PREVIOUS_STEP => return Some(Step::Previous),
+            _ => {}
+        }
         let key = text.strip_prefix(schema::KEY_STEP).map(|name| Step::Key(name.into()));
         key.or_else(|| Some(Step::Substruct(text.strip_prefix(schema::SUBSTRUCT_STEP)?.into())))
     }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use o42a_bytecode::rpl::{Outline, Range, Scalar, StructId};
+use o42a_bytecode::rpl::{Operator, Outline, Range, Scalar, StructId};
 
 use crate::error::Failure;
 
@@ -30,6 +30,12 @@ pub struct Struct {
 pub enum Entry {
     Key(Rc<str>, ValueId),
     Substruct(StructId),
+    /// The tags that choose the next key of a choice.
+    Case(ValueId),
+    /// A condition for the entries up to the matching `Else` or `End`.
+    If(ValueId),
+    Else,
+    End,
 }
 
 pub enum Value {
@@ -39,10 +45,18 @@ pub enum Value {
     Keystruct(StructId),
     /// A link to a struct.
     Struct(StructId),
-    /// A link to a list, a range or an open reference.
+    /// A link to a list, a range, a formula or an open reference.
     Link(ValueId),
     Open(Open),
+    Formula(Formula),
     Failure(Failure),
+}
+
+pub struct Formula {
+    pub text: Rc<str>,
+    pub operator: Operator,
+    /// As many as the operator takes.
+    pub operands: Vec<ValueId>,
 }
 
 /// A reference whose last steps depend on the command line or on a file.
@@ -56,6 +70,10 @@ pub enum Step {
     Key(Rc<str>),
     Substruct(Rc<str>),
     Index(ValueId),
+    /// From a type to its latest clone.
+    Last,
+    /// To the latest element of the innermost list, before the reader.
+    Previous,
 }
 
 #[derive(Default)]
@@ -90,6 +108,17 @@ impl Struct {
 impl Description {
     pub fn get(&self, id: StructId) -> &Struct {
         &self.structs[id.index()]
+    }
+
+    /// How a formula or an open reference is written.
+    pub fn text(&self, id: ValueId) -> Rc<str> {
+        match self.values.get(id) {
+            Value::Open(Open { text, .. }) | Value::Formula(Formula { text, .. }) => text.clone(),
+            Value::Scalar(scalar) => scalar.to_string().into(),
+            &Value::Struct(target) => self.outline.path(target).into(),
+            &Value::Link(target) => self.text(target),
+            _ => "...".into(),
+        }
     }
 
     /// Replaces or adds a key of `Defs`. Every reference into `Defs` is open, so all will see it.

@@ -30,12 +30,23 @@ impl Coverage {
         masks(range).any(|(word, mask)| self.words[word] & mask != 0)
     }
 
-    /// The first byte that is not covered, and how many such there are.
-    pub fn gaps(&self) -> Option<(usize, u64)> {
-        let holes = || masks(0..self.length).map(|(word, mask)| (word, mask & !self.words[word]));
-        let (word, bits) = holes().find(|&(_, bits)| bits != 0)?;
-        let count = holes().map(|(_, bits)| u64::from(bits.count_ones())).sum();
-        Some((word * 64 + bits.trailing_zeros() as usize, count))
+    /// The first offset from this one on that is covered, or that is not. Else the length.
+    fn next(&self, from: usize, is_covered: bool) -> usize {
+        let wanted = |word: usize| if is_covered { self.words[word] } else { !self.words[word] };
+        let found = masks(from..self.length).find(|&(word, mask)| wanted(word) & mask != 0);
+        found.map_or(self.length, |(word, mask)| {
+            word * 64 + (wanted(word) & mask).trailing_zeros() as usize
+        })
+    }
+
+    /// The runs of bytes that are not covered.
+    pub fn gaps(&self) -> impl Iterator<Item = Range<usize>> {
+        let mut end = 0;
+        std::iter::from_fn(move || {
+            let start = self.next(end, false);
+            end = self.next(start, true);
+            (start < end).then_some(start..end)
+        })
     }
 }
 
@@ -50,9 +61,8 @@ mod tests {
             coverage.cover(start..end);
             assert!(!coverage.touches(0..start) && !coverage.touches(end..130));
             assert_eq!(coverage.touches(0..130), start < end);
-            let first = if start == 0 { end } else { 0 };
-            let expected = Some((first, 130 - (end - start) as u64)).filter(|gaps| gaps.1 > 0);
-            assert_eq!(coverage.gaps(), expected);
+            let around = if start == end { [0..130, 0..0] } else { [0..start, end..130] };
+            assert!(coverage.gaps().eq(around.into_iter().filter(|gap| !gap.is_empty())));
         }
     }
 }

@@ -2,38 +2,56 @@
 //!
 //! Export and import make the same walk: each instance makes its ties, takes its base, and moves
 //! the cursor. A [`Direction`] supplies the rest: how long a list is, and where content comes from.
+//!
+//! The file is a *space*, and so is the content of each compressed record. Each has its own cursor.
+//! An instance that needs what comes after it waits until the rest of its space has been walked.
+
+mod claims;
+mod faults;
+mod lists;
+
+use std::collections::VecDeque;
+use std::mem::{replace, take};
 
 use o42a_bytecode::rpl::{Key, Kind, Scalar};
 
 use crate::console::Console;
-use crate::error::{At, Error, Failure, KeyFailure, counted};
-use crate::layout::{PatternId, Placement};
-use crate::solve::{Evaluator, Flag, InstanceId};
+use crate::content::Compression;
+use crate::description::ValueId;
+use crate::error::{At, Error, KeyFailure, Lack};
+use crate::layout::{Part, PatternId};
+use crate::solve::{Cursor, Evaluator, Flag, InstanceId, Site};
 use crate::stack::deeper;
+use claims::Claim;
+pub use faults::{missing, not_read_yet};
+pub use lists::List;
 
-/// An instance being walked, and its base, or the cursor while it has none.
-#[derive(Clone, Copy)]
-pub struct Site {
-    pub id: InstanceId,
-    pub offset: u64,
-}
-
-/// A list being walked.
-pub struct List {
-    pub site: Site,
-    pub element: PatternId,
-    /// How many elements have been walked or skipped.
-    pub length: u64,
-    /// The furthest that any of them reaches.
-    pub end: u64,
+/// An instance that is walked once the rest of its space has been.
+pub struct Waiting<G> {
+    id: InstanceId,
+    given: G,
+    /// The offset and size of the room that was left for it. Without one, it has no offset yet.
+    room: Option<(u64, u64)>,
 }
 
 pub trait Direction<'a>: Sized {
     /// What the input says about one instance before it is walked.
     type Given: Copy;
 
-    /// Whether an instance that writes a `base` goes at the cursor while that is unknown.
-    const SOLVES_BASES: bool;
+    /// Whether the offsets may be trials, so that a `check` must wait for the end.
+    const TRIES_OFFSETS: bool;
+
+    fn waiting(&mut self) -> &mut VecDeque<Waiting<Self::Given>>;
+
+    /// Where an instance goes that does not simply follow the cursor. `known` is what its ties say.
+    /// With `may_wait`, it may give `None` to be asked again later.
+    fn jump(
+        &mut self,
+        walk: &mut Walk<'a, '_, '_>,
+        id: InstanceId,
+        known: Option<u64>,
+        may_wait: bool,
+    ) -> Result<Option<u64>, KeyFailure>;
 
     /// Sets the quantities that are given, and returns what is given for the members.
     fn enter(
@@ -51,8 +69,22 @@ pub trait Direction<'a>: Sized {
         given: Self::Given,
     ) -> Result<Vec<Self::Given>, KeyFailure>;
 
-    /// Deals with a number, string or bin, and returns its size.
-    fn content(&mut self, walk: &mut Walk<'a, '_, '_>, site: Site) -> Result<u64, KeyFailure>;
+    /// Whether a condition holds, given this for the members of its two branches.
+    fn branch(
+        &mut self,
+        walk: &mut Walk<'a, '_, '_>,
+        record: Site,
+        condition: ValueId,
+        given: [&[Self::Given]; 2],
+    ) -> Result<bool, KeyFailure>;
+
+    /// Deals with an instance that has data, and returns its size.
+    fn content(
+        &mut self,
+        walk: &mut Walk<'a, '_, '_>,
+        site: Site,
+        given: Self::Given,
+    ) -> Result<u64, KeyFailure>;
 
     /// Walks the elements of a list. That of a follower has its count by now.
     fn elements(
@@ -61,31 +93,69 @@ pub trait Direction<'a>: Sized {
         list: &mut List,
         given: Self::Given,
     ) -> Result<(), Error>;
+
+    /// Walks a record that is a space, and returns its size in the space around it.
+    fn space(
+        &mut self,
+        walk: &mut Walk<'a, '_, '_>,
+        site: Site,
+        compression: Compression,
+        given: Self::Given,
+    ) -> Result<u64, Error>;
+
+    /// The room to leave for a record that is deferred, if that can be done.
+    fn room(&mut self, walk: &mut Walk<'a, '_, '_>, site: Site) -> Result<Option<u64>, KeyFailure>;
+
+    /// Learns the size of a deferred record that has not just filled its room.
+    fn misjudged(&mut self, _walk: &Walk<'a, '_, '_>, _id: InstanceId, _size: u64) {}
+
+    /// Comes after each instance but a list, once its size is set.
+    fn leave(&mut self, walk: &mut Walk<'a, '_, '_>, site: Site, size: u64) -> Result<(), Error>;
 }
 
 pub struct Walk<'a, 'c, 'h> {
     pub evaluator: Evaluator<'a>,
     pub console: &'c mut Console<'h>,
-    pub cursor: u64,
-    /// The records around the cursor, outermost first.
-    records: Vec<Site>,
+    /// The furthest end in this space of what lies apart, and of the flow once that has ended.
+    reach: u64,
     /// For each type, the first follower that has been cloned along with it.
     closed_by: Vec<Option<PatternId>>,
+    claims: Vec<Claim>,
 }
 
 impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
     pub fn new(evaluator: Evaluator<'a>, console: &'c mut Console<'h>) -> Self {
         let closed_by = vec![None; evaluator.layout.len()];
-        Walk { evaluator, console, cursor: 0, records: Vec::new(), closed_by }
+        Walk { evaluator, console, reach: 0, closed_by, claims: Vec::new() }
     }
 
-    /// Walks the whole file, and returns its furthest end.
-    pub fn file<D: Direction<'a>>(
+    /// Walks the members of the root or of a compressed record, and returns their furthest end.
+    pub fn space<D: Direction<'a>>(
         &mut self,
         direction: &mut D,
+        id: InstanceId,
+        bytes: Option<&'a [u8]>,
         given: D::Given,
     ) -> Result<u64, Error> {
-        self.members(direction, Site { id: InstanceId::ROOT, offset: 0 }, given)
+        self.evaluator.instances.set_flag(id, Flag::Space);
+        let cursor = replace(&mut self.evaluator.cursor, Cursor { bytes, ..Cursor::default() });
+        let (waiting, reach) = (take(direction.waiting()), take(&mut self.reach));
+        let end = self.members(direction, Site { id, offset: 0 }, given)?;
+        self.reach = self.reach.max(end);
+        while let Some(Waiting { id, given, room }) = direction.waiting().pop_front() {
+            let Some((offset, room)) = room else {
+                self.detached(direction, id, given, false)?;
+                continue;
+            };
+            let site = Site { id, offset };
+            let size = self.record(direction, site, given)?;
+            if size != room {
+                direction.misjudged(self, id, size);
+            }
+            self.finish(direction, site, size)?;
+        }
+        (self.evaluator.cursor, *direction.waiting()) = (cursor, waiting);
+        Ok(replace(&mut self.reach, reach))
     }
 
     fn members<D: Direction<'a>>(
@@ -94,22 +164,48 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
         record: Site,
         given: D::Given,
     ) -> Result<u64, Error> {
-        let parts = direction
-            .split(self, record.id, given)
-            .map_err(|failure| self.error(record, failure))?;
+        let pattern = self.evaluator.instances.pattern(record.id);
+        if pattern.kind == Kind::Choice {
+            let case = self.evaluator.case(record.id).at(Key::On);
+            let case = case.map_err(|failure| self.error(record, failure))?;
+            let id = self.evaluator.instances.choose(record.id, case);
+            return Ok(record.offset.max(self.node(direction, id, given)?.1));
+        }
+        let given = direction.split(self, record.id, given);
+        let given = given.map_err(|failure| self.error(record, failure))?;
+        self.parts(direction, record, &pattern.parts, &given)
+    }
+
+    fn parts<D: Direction<'a>>(
+        &mut self,
+        direction: &mut D,
+        record: Site,
+        parts: &[Part],
+        given: &[D::Given],
+    ) -> Result<u64, Error> {
         let mut end = record.offset;
-        for (position, given) in parts.into_iter().enumerate() {
-            let id = self.evaluator.instances.member(record.id, position);
-            end = end.max(match self.evaluator.instances.pattern(id).element {
-                Some(element) => self.list(direction, id, element, given)?,
-                None => self.instance(direction, id, given)?.1,
+        for part in parts {
+            end = end.max(match part {
+                &Part::Member(position) => {
+                    let id = self.evaluator.instances.member(record.id, position);
+                    self.node(direction, id, given[position])?.1
+                }
+                Part::If { condition, then, otherwise } => {
+                    let site = Site { offset: self.evaluator.cursor.offset, ..record };
+                    let sides = [then, otherwise].map(|branch| &given[branch.members.clone()]);
+                    let holds = direction.branch(self, site, *condition, sides);
+                    let holds = holds.map_err(|failure| self.error(site, failure))?;
+                    let (taken, left) = if holds { (then, otherwise) } else { (otherwise, then) };
+                    self.evaluator.instances.leave_out(record.id, left.members.clone());
+                    deeper(|| self.parts(direction, record, &taken.parts, given))?
+                }
             });
         }
         Ok(end)
     }
 
-    /// Returns where the instance starts and ends.
-    fn instance<D: Direction<'a>>(
+    /// Walks any member or element. Returns its size and its end, which are 0 if it lies apart.
+    fn node<D: Direction<'a>>(
         &mut self,
         direction: &mut D,
         id: InstanceId,
@@ -117,199 +213,218 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
     ) -> Result<(u64, u64), Error> {
         self.console.advance(0);
         self.console.budget.check(self.evaluator.instances.footprint())?;
-        let mut site = Site { id, offset: self.cursor };
-        site.offset =
-            self.place(id, D::SOLVES_BASES).map_err(|failure| self.error(site, failure))?;
-        let given =
-            direction.enter(self, id, given).map_err(|failure| self.error(site, failure))?;
-        let size = if self.evaluator.instances.pattern(id).kind == Kind::Data {
-            self.evaluator
-                .amount(id, Key::Size)
-                .at(Key::Size)
-                .map_err(|failure| self.error(site, failure))?;
-            self.cursor = site.offset;
-            self.records.push(site);
-            let end = deeper(|| self.members(direction, site, given))?;
-            self.records.pop();
-            end - site.offset
-        } else {
-            direction.content(self, site).map_err(|failure| self.error(site, failure))?
-        };
-        self.evaluator
-            .set_amount(id, Key::Size, size)
-            .at(Key::Size)
-            .map_err(|failure| self.error(site, failure))?;
-        self.cursor = site.offset + size;
-        Ok((site.offset, self.cursor))
+        let site = Site { id, offset: self.evaluator.cursor.offset };
+        self.register(id).at(Key::Data).map_err(|failure| self.error(site, failure))?;
+        let pattern = self.evaluator.instances.pattern(id);
+        if let Some(element) = pattern.element {
+            return deeper(|| self.list(direction, site, element, given));
+        }
+        if pattern.is_detached() {
+            return self.detached(direction, id, given, true).map(|()| (0, 0));
+        }
+        let offset = self.place(direction, id).map_err(|failure| self.error(site, failure))?;
+        let size = self.instance(direction, Site { id, offset }, given)?;
+        Ok((size, offset + size))
     }
 
-    /// Numbers an instance if it is a clone, makes its ties, and returns its base.
-    fn place(&mut self, id: InstanceId, solves_bases: bool) -> Result<u64, KeyFailure> {
+    /// Numbers an instance if it is a clone.
+    #[inline]
+    fn register(&mut self, id: InstanceId) -> Result<(), String> {
         let evaluator = &mut self.evaluator;
-        evaluator.instances.check(id).at(Key::Data)?;
-        let (pattern, index) =
-            (evaluator.instances.pattern(id), evaluator.instances.pattern_id(id).index());
+        evaluator.instances.check(id)?;
+        evaluator.instances.set_flag(id, Flag::Reached);
+        let pattern = evaluator.instances.pattern(id);
+        if !pattern.keeps_clones {
+            return Ok(());
+        }
+        let index = evaluator.instances.pattern_id(id).index();
         if let Some(follower) = self.closed_by[index] {
             let (label, follower) = (&pattern.label, &evaluator.layout.get(follower).label);
             return Err(format!(
                 "`{label}` gains a clone after `{follower}`, which follows it, was reached"
-            ))
-            .at(Key::Data);
+            ));
         }
-        if !pattern.followers.is_empty() {
-            evaluator.clones[index].push(id);
-        }
-        for &key in &pattern.quantities {
-            evaluator.tie(id, key).at(key)?;
-        }
-        match evaluator.amount(id, Key::Base).at(Key::Base)? {
-            Some(base) => Ok(base),
-            None if pattern.writes(Key::Base) && !solves_bases => Err(not_read_yet(Key::Base)),
-            None => {
-                evaluator.set_amount(id, Key::Base, self.cursor).map(|()| self.cursor).at(Key::Base)
-            }
-        }
+        evaluator.clones[index].push(id);
+        Ok(())
     }
 
-    /// Returns the furthest end of the elements.
-    fn list<D: Direction<'a>>(
+    #[inline]
+    fn tie(&mut self, id: InstanceId) -> Result<(), KeyFailure> {
+        let quantities = &self.evaluator.instances.pattern(id).quantities;
+        quantities.iter().try_for_each(|&key| self.evaluator.tie(id, key).at(key))
+    }
+
+    /// Makes the ties of an instance in the flow, and returns its base.
+    #[inline]
+    fn place<D: Direction<'a>>(
         &mut self,
         direction: &mut D,
         id: InstanceId,
-        element: PatternId,
-        given: D::Given,
-    ) -> Result<u64, Error> {
-        let site = Site { id, offset: self.cursor };
-        let counted = match self.evaluator.layout.get(element).placement {
-            Placement::Follower(_) => self.count_follower(id, element),
-            _ => self.evaluator.tie(id, Key::Count),
-        };
-        counted.at(Key::Count).map_err(|failure| self.error(site, failure))?;
-        let mut list = List { site, element, length: 0, end: 0 };
-        direction.elements(self, &mut list, given)?;
-        match self.evaluator.instances.complete(id) {
-            Some(index) => {
-                let reason = format!(
-                    "a reference reads element {index}, but this is a list of {}",
-                    list.length
-                );
-                Err(self.refuse_count(site, reason))
-            }
-            None => Ok(list.end),
+    ) -> Result<u64, KeyFailure> {
+        self.tie(id)?;
+        let here = self.evaluator.cursor.offset;
+        let known = self.evaluator.amount(id, Key::Base).at(Key::Base)?;
+        let mut base = here;
+        if known.is_some_and(|known| known != here)
+            || self.evaluator.instances.pattern(id).writes(Key::Base)
+        {
+            self.evaluator.cursor.spare = 0;
+            base = direction.jump(self, id, known, false)?.unwrap_or(here);
         }
+        self.evaluator.set_amount(id, Key::Base, base).at(Key::Base).map(|()| base)
     }
 
-    fn count_follower(&mut self, list: InstanceId, follower: PatternId) -> Result<(), Failure> {
-        let Evaluator { description, layout, clones, .. } = &self.evaluator;
-        let follows =
-            layout.get(follower).origin.map_or(&[][..], |id| &description.get(id).follows);
-        let Some(&first) = follows.first() else { return Ok(()) };
-        let count = clones[first.index()].len() as u64;
-        for &followed in follows {
-            self.closed_by[followed.index()].get_or_insert(follower);
-            let other = clones[followed.index()].len() as u64;
-            if other != count {
-                let [first, followed] =
-                    [first, followed].map(|id| description.outline.describe(id));
-                let first = format!("{first}, which has {}", counted(count, "clone"));
-                let second = format!("{followed}, which has {other}");
-                return Err(format!("conflict: it follows {first}, and {second}").into());
-            }
-        }
-        self.evaluator.set_amount(list, Key::Count, count)
-    }
-
-    /// Walks the next element of a list, and returns it with its size.
-    pub fn element<D: Direction<'a>>(
+    /// Walks an instance that has `at` or `view`, or puts it off.
+    fn detached<D: Direction<'a>>(
         &mut self,
         direction: &mut D,
-        list: &mut List,
+        id: InstanceId,
         given: D::Given,
-    ) -> Result<(InstanceId, u64), Error> {
-        let id = self.evaluator.instances.next_element(list.site.id, list.element, list.length);
-        let (base, end) = self.instance(direction, id, given)?;
-        list.length += 1;
-        list.end = list.end.max(end);
-        Ok((id, end - base))
+        may_wait: bool,
+    ) -> Result<(), Error> {
+        let here = Site { id, offset: self.evaluator.cursor.offset };
+        let offset = match self.place_apart(direction, id, may_wait) {
+            Err(KeyFailure { failure, .. }) if may_wait && failure.lack() == Lack::NotYet => None,
+            placed => placed.map_err(|failure| self.error(here, failure))?,
+        };
+        let Some(offset) = offset else {
+            direction.waiting().push_back(Waiting { id, given, room: None });
+            return Ok(());
+        };
+        let site = Site { id, offset };
+        let tied = self.evaluator.set_amount(id, Key::Base, offset).at(Key::Base);
+        tied.and_then(|()| self.tie(id)).map_err(|failure| self.error(site, failure))?;
+        let apart = Cursor { offset, bytes: self.evaluator.cursor.bytes, ..Cursor::default() };
+        let cursor = replace(&mut self.evaluator.cursor, apart);
+        let size = self.instance(direction, site, given)?;
+        (self.evaluator.cursor, self.reach) = (cursor, self.reach.max(offset + size));
+        Ok(())
     }
 
-    /// Whether the element just walked is the first of its list, and the rest will be like it.
-    pub fn starts_packing(&self, list: &List, element: InstanceId, size: u64) -> bool {
-        let instances = &self.evaluator.instances;
-        list.length == 1
-            && size > 0
-            && instances.pattern(list.site.id).is_packable
-            && !instances.has_flag(element, Flag::Expands)
+    fn place_apart<D: Direction<'a>>(
+        &mut self,
+        direction: &mut D,
+        id: InstanceId,
+        may_wait: bool,
+    ) -> Result<Option<u64>, KeyFailure> {
+        if let Some(&Scalar::Number(offset)) = self.evaluator.setting(id, Key::View)?.as_deref() {
+            return Ok(Some(u64::try_from(offset).unwrap_or(u64::MAX)));
+        }
+        self.evaluator.tie(id, Key::Base).at(Key::At)?;
+        let known = self.evaluator.amount(id, Key::Base).at(Key::At)?;
+        direction.jump(self, id, known, may_wait)
     }
 
-    /// Skips elements of one size, which get no instances.
-    pub fn skip(&mut self, list: &mut List, count: u64, size: u64) {
-        self.cursor += count * size;
-        list.length += count;
-        list.end = list.end.max(self.cursor);
+    /// Walks an instance that has its base, and returns its size.
+    #[inline]
+    fn instance<D: Direction<'a>>(
+        &mut self,
+        direction: &mut D,
+        site: Site,
+        given: D::Given,
+    ) -> Result<u64, Error> {
+        let given =
+            direction.enter(self, site.id, given).map_err(|failure| self.error(site, failure))?;
+        self.propagate()?;
+        let pattern = self.evaluator.instances.pattern(site.id);
+        let size = match pattern.kind {
+            Kind::Data | Kind::Choice => {
+                let room =
+                    self.room(direction, site).map_err(|failure| self.error(site, failure))?;
+                if let Some(size) = room {
+                    let room = Some((site.offset, size));
+                    direction.waiting().push_back(Waiting { id: site.id, given, room });
+                    self.evaluator.cursor.offset = site.offset + size;
+                    return Ok(size);
+                }
+                self.record(direction, site, given)?
+            }
+            kind => {
+                if kind.has_bytes() && !pattern.writes(Key::Bits) {
+                    self.evaluator.cursor.spare = 0;
+                }
+                direction.content(self, site, given).map_err(|failure| self.error(site, failure))?
+            }
+        };
+        self.evaluator.cursor.offset = site.offset + size;
+        self.finish(direction, site, size).map(|()| size)
     }
 
-    /// The innermost record around the cursor whose size is known by now, and its end.
-    pub fn limit(&self) -> Option<(InstanceId, u64)> {
-        self.records.iter().rev().find_map(|record| {
-            let size = self.evaluator.amount(record.id, Key::Size).ok()??;
-            Some((record.id, record.offset.saturating_add(size)))
-        })
+    /// The room to leave for a record, if it is to be deferred.
+    #[inline]
+    fn room<D: Direction<'a>>(
+        &mut self,
+        direction: &mut D,
+        site: Site,
+    ) -> Result<Option<u64>, KeyFailure> {
+        self.evaluator.amount(site.id, Key::Size).at(Key::Size)?;
+        match self.evaluator.setting(site.id, Key::Defer)?.as_deref() {
+            None | Some(Scalar::Number(0)) => Ok(None),
+            Some(_) => direction.room(self, site),
+        }
     }
 
-    /// The size of a bin with `align`: what brings its record, or the file, to a multiple of that.
+    /// Walks the members of a record or the case of a choice, and returns its size.
+    fn record<D: Direction<'a>>(
+        &mut self,
+        direction: &mut D,
+        site: Site,
+        given: D::Given,
+    ) -> Result<u64, Error> {
+        let pattern = self.evaluator.instances.pattern(site.id);
+        let is_whole_bytes = pattern.writes_any([Key::Size, Key::Compression, Key::Defer]);
+        let cursor = &mut self.evaluator.cursor;
+        (cursor.offset, cursor.spare) =
+            (site.offset, if is_whole_bytes { 0 } else { cursor.spare });
+        if pattern.writes_any([Key::Compression, Key::Source]) {
+            let compression = self.evaluator.compression(site.id);
+            if let Some(compression) = compression.map_err(|failure| self.error(site, failure))? {
+                return deeper(|| direction.space(self, site, compression, given));
+            }
+        }
+        self.evaluator.cursor.records.push(site);
+        let end = deeper(|| self.members(direction, site, given))?;
+        self.evaluator.cursor.records.pop();
+        if is_whole_bytes {
+            self.evaluator.cursor.spare = 0;
+        }
+        Ok(end - site.offset)
+    }
+
+    #[inline]
+    fn finish<D: Direction<'a>>(
+        &mut self,
+        direction: &mut D,
+        site: Site,
+        size: u64,
+    ) -> Result<(), Error> {
+        let sized = self.evaluator.set_amount(site.id, Key::Size, size).at(Key::Size);
+        sized.map_err(|failure| self.error(site, failure))?;
+        self.propagate()?;
+        if self.evaluator.instances.pattern(site.id).writes(Key::Check) {
+            self.claim_key(site, Key::Check, true, D::TRIES_OFFSETS)?;
+        }
+        direction.leave(self, site, size)
+    }
+
+    /// Where there is room for an instance that has waited in vain for its offset.
+    pub fn reach(&self) -> u64 {
+        self.reach
+    }
+
+    #[inline(always)]
+    pub fn propagate(&mut self) -> Result<(), Error> {
+        let passed = self.evaluator.propagate();
+        self.blame(passed)
+    }
+
+    /// The size of a bin with `align`: what brings its record, or its space, to a multiple of that.
     pub fn filler_size(&mut self, site: Site) -> Result<Option<u64>, KeyFailure> {
         let Some(&Scalar::Number(align)) = self.evaluator.setting(site.id, Key::Align)?.as_deref()
         else {
             return Ok(None);
         };
-        let start = self.records.last().map_or(0, |record| record.offset);
+        let start = self.evaluator.cursor.records.last().map_or(0, |record| record.offset);
         Ok(Some((i128::from(start) - i128::from(site.offset)).rem_euclid(align) as u64))
     }
-
-    pub fn refuse_count(&self, list: Site, reason: String) -> Error {
-        self.error(list, KeyFailure { key: Key::Count, failure: reason.into() })
-    }
-
-    /// `S.k at offset N`
-    pub fn name(&self, Site { id, offset }: Site, key: Key) -> String {
-        let instances = &self.evaluator.instances;
-        let owner = instances.pattern(instances.parent(id));
-        match owner.members.get(instances.position(id)).filter(|member| member.is_field) {
-            Some(field) => format!("{}.{} at offset {offset}", owner.label, field.name),
-            None => {
-                // A follower has no key for its count. What is at fault is its array of data.
-                let key = if key == Key::Count { Key::Data } else { key };
-                format!("{}.{} at offset {offset}", instances.pattern(id).label, key.word())
-            }
-        }
-    }
-
-    #[cold]
-    pub fn error(&self, site: Site, KeyFailure { key, failure }: KeyFailure) -> Error {
-        if site.id == InstanceId::ROOT {
-            return Error::Failed(failure.to_string());
-        }
-        let instances = &self.evaluator.instances;
-        let mut message = format!("{}: {failure}", self.name(site, key));
-        if instances.parent(site.id) != InstanceId::ROOT {
-            message += &format!("\n  in the {} of {}", key.word(), instances.path(site.id));
-        }
-        Error::Failed(message)
-    }
-}
-
-/// On export, what is written for this key leads to no value yet.
-pub fn not_read_yet(key: Key) -> KeyFailure {
-    let reason = format!(
-        "missing: the {} is not known yet; describe the number that gives it first",
-        key.word()
-    );
-    KeyFailure { key, failure: reason.into() }
-}
-
-/// On import, nothing gives the value of this key.
-pub fn missing(key: Key) -> KeyFailure {
-    let reason = format!("missing: the JSON does not give the {}, and no tie does", key.word());
-    KeyFailure { key, failure: reason.into() }
 }

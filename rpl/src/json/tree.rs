@@ -80,7 +80,33 @@ impl From<i32> for Node<'_> {
     }
 }
 
-impl Json<'_> {
+impl<'t> Json<'t> {
+    /// A whole number, also as `3.0` or `1e3`, as long as such a spelling cannot have lost digits.
+    pub fn whole(self) -> Option<i128> {
+        const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+        match self {
+            Json::Integer(number) => Some(number),
+            Json::Inexact(number) if number.fract() == 0.0 && number.abs() < EXACT => {
+                Some(number as i128)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn text(self) -> Option<&'t str> {
+        match self {
+            Json::Text(text) => Some(text),
+            Json::Hex(hex) => Some(hex.digits()),
+            _ => None,
+        }
+    }
+
+    /// The member of an object that has this name, unless it is `null`.
+    pub fn member(self, wanted: &str) -> Option<Json<'t>> {
+        let Json::Object(entries) = self else { return None };
+        entries.iter().find(|(name, _)| name == wanted)?.1.json().given()
+    }
+
     /// `null` says as little as no value.
     pub fn given(self) -> Option<Self> {
         Some(self).filter(|json| !matches!(json, Json::Null))

@@ -111,6 +111,7 @@ impl<'c, 'h> Printer<'c, 'h> {
                     serde_json::to_writer(&mut self.buffer, &number).map_err(io::Error::from)?
                 }
             },
+            Datum::Float(float) => float.push_json(&mut self.buffer).map_err(io::Error::from)?,
             Datum::Text(text) => self.text(text)?,
             Datum::Bytes(_) | Datum::Hex(_) => {
                 self.hex(&value.bytes().map_err(io::Error::other)?)?
@@ -119,7 +120,7 @@ impl<'c, 'h> Printer<'c, 'h> {
         Ok(())
     }
 
-    fn text(&mut self, text: &str) -> Result<(), Error> {
+    pub fn text(&mut self, text: &str) -> Result<(), Error> {
         if text.bytes().any(|byte| byte < b' ' || byte == b'"' || byte == b'\\') {
             return Ok(serde_json::to_writer(&mut self.buffer, text).map_err(io::Error::from)?);
         }

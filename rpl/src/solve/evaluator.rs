@@ -4,22 +4,30 @@
 //! reference means. Where there is no instance, because there is no file or the struct is not laid
 //! out, a quantity is the value written for it.
 //!
-//! An index may need a quantity, whose tie is a reference again. So `ties` and `settings` are parts
-//! of the one [`Evaluator`].
+//! An index may need a quantity, whose tie is a reference again. So `ties`, `settings`, `formulas`
+//! and `equations` are parts of the one [`Evaluator`].
 
+mod equations;
+mod formulas;
 mod settings;
 mod ties;
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use o42a_bytecode::rpl::{Key, Kind, Range, Scalar, element_index};
+use rustc_hash::FxHashMap;
 
+pub use equations::Blamed;
+pub use formulas::Checksum;
+
+use super::cursor::Cursor;
 use super::instances::{InstanceId, Instances};
+use super::term::Term;
 use crate::description::{Description, Open, Step, Value, ValueId};
 use crate::error::{Failure, Outcome};
 use crate::layout::{Layout, PatternId, Placement, Written};
 use crate::stack::deeper;
+use equations::Equation;
 
 /// What a reference has reached. Each instance here but that of `Clones` and `Quantity` is the
 /// reader to go on with.
@@ -34,6 +42,8 @@ pub enum Target {
     /// A list field.
     Clones(InstanceId),
     Quantity(InstanceId, Key),
+    /// A formula that has unknown numbers.
+    Term(Term),
 }
 
 /// What may need its own value.
@@ -43,16 +53,32 @@ enum MemoKey {
     Written(PatternId, Key, InstanceId),
 }
 
+/// The quantity of a list that a key names.
+fn measure(name: &str) -> Option<Key> {
+    [Key::Count, Key::Size, Key::Base].into_iter().find(|key| key.word() == name)
+}
+
 /// A description with what is known of one file.
 pub struct Evaluator<'a> {
     pub description: &'a Description,
     pub layout: &'a Layout,
     pub instances: Instances<'a>,
-    /// The clones of each type that has followers, in layout order.
+    /// The clones of each type that keeps them, in layout order.
     pub clones: Vec<Vec<InstanceId>>,
+    pub cursor: Cursor<'a>,
+    /// Those that have not been worked out.
+    pub checksums: Vec<Checksum<'a>>,
+    /// Set by whatever gives one element of a list another result than the next.
+    pub is_positional: bool,
+    equations: Vec<Equation>,
+    /// By key: the latest setting that was worked out, and the instance that writes it.
+    settings: [Option<(InstanceId, Scalar)>; Key::VARIANTS],
+    /// These two are made once, since conditions meet them often.
+    absence: Failure,
+    blindness: Failure,
     has_file: bool,
     /// `None` while the value is being evaluated.
-    memo: HashMap<MemoKey, Option<Outcome<Target>>>,
+    memo: FxHashMap<MemoKey, Option<Outcome<Target>>>,
     is_evaluating: bool,
     /// The bytes of text that have been made for the memo.
     pub memo_bytes: usize,
@@ -70,8 +96,15 @@ impl<'a> Evaluator<'a> {
             layout,
             instances: Instances::new(layout, input_length.unwrap_or(0)),
             clones: vec![Vec::new(); layout.len()],
+            cursor: Cursor::default(),
+            checksums: Vec::new(),
+            is_positional: false,
+            equations: Vec::new(),
+            settings: Default::default(),
+            absence: "it leads to a member that this file does not have there".into(),
+            blindness: Failure::blind(),
             has_file: input_length.is_some(),
-            memo: HashMap::new(),
+            memo: FxHashMap::default(),
             is_evaluating: false,
             memo_bytes: 0,
         }
@@ -89,7 +122,7 @@ impl<'a> Evaluator<'a> {
             let outcome = evaluate(self);
             self.is_evaluating = false;
             if !self.memo.is_empty() {
-                self.memo = HashMap::new();
+                self.memo = FxHashMap::default();
             }
             return outcome;
         }
@@ -118,7 +151,14 @@ impl<'a> Evaluator<'a> {
             &Value::Keystruct(inner) | &Value::Struct(inner) => {
                 Target::Struct(inner.into(), reader)
             }
+            &Value::Link(target)
+                if matches!(self.description.values.get(target), Value::Formula(_)) =>
+            {
+                return self
+                    .memoized(MemoKey::Reference(target, reader), |it| it.reach(target, reader));
+            }
             &Value::Link(target) => return self.reach(target, reader),
+            Value::Formula(formula) => return self.formula(formula, reader),
             Value::Failure(failure) => return Err(failure.clone()),
             Value::Open(open) => {
                 let outcome =
@@ -138,11 +178,42 @@ impl<'a> Evaluator<'a> {
 
     /// The same where a value is needed, so that a number, string or bin stands for its data.
     pub fn operand(&mut self, id: ValueId, reader: InstanceId) -> Outcome<Target> {
-        match self.value(id, reader)? {
-            Target::Struct(pattern, reader) if self.layout.get(pattern).kind.has_data() => {
+        let target = self.reach(id, reader)?;
+        match self.through_choice(target).map_err(|failure| self.blame(id, failure))? {
+            Target::Field(pattern, reader) | Target::Struct(pattern, reader)
+                if self.layout.get(pattern).kind.has_data() =>
+            {
                 self.data(id, pattern, reader)
             }
             target => Ok(target),
+        }
+    }
+
+    /// A choice stands for its case.
+    #[inline]
+    fn through_choice(&mut self, mut target: Target) -> Outcome<Target> {
+        while let Target::Struct(pattern, reader) = target
+            && self.layout.get(pattern).kind == Kind::Choice
+            && let Some(choice) = self.locate(pattern, reader)?
+        {
+            let chosen = self.chosen(choice)?;
+            target = self.target(self.instances.pattern_id(chosen), chosen);
+        }
+        Ok(target)
+    }
+
+    fn chosen(&self, choice: InstanceId) -> Outcome<InstanceId> {
+        let lack = || Failure::not_yet(&format!("the case of {}", self.instances.path(choice)));
+        self.instances.chosen(choice).ok_or_else(lack)
+    }
+
+    /// A member or an element, as a step reaches it.
+    #[inline]
+    fn target(&self, pattern: PatternId, instance: InstanceId) -> Target {
+        match self.layout.get(pattern).kind {
+            Kind::List => Target::Clones(instance),
+            kind if kind.has_data() => Target::Field(pattern, instance),
+            _ => Target::Struct(pattern, instance),
         }
     }
 
@@ -152,6 +223,9 @@ impl<'a> Evaluator<'a> {
         pattern: PatternId,
         reader: InstanceId,
     ) -> Outcome<Target> {
+        if self.has_file && self.instances.pattern_id(reader) == pattern {
+            return Ok(Target::Quantity(reader, Key::Data));
+        }
         self.serial_key(pattern, Key::Data, reader)
             .map_err(|failure| self.blame(reference, failure))
     }
@@ -169,7 +243,17 @@ impl<'a> Evaluator<'a> {
     fn follow(&mut self, open: &Open, reader: InstanceId) -> Outcome<Target> {
         let mut target = self.reach(open.from, reader)?;
         for step in &open.steps {
+            if !matches!(step, Step::Last | Step::Previous)
+                && !matches!(step, Step::Key(name) if self.is_key_of_choice(&target, name))
+            {
+                target = self.through_choice(target)?;
+            }
             target = match (step, target) {
+                (Step::Last, used) => self.last(used)?,
+                (Step::Previous, _) => self.previous(reader)?,
+                (Step::Key(name), Target::Clones(list)) if let Some(key) = measure(name) => {
+                    Target::Quantity(list, key)
+                }
                 (&Step::Index(index), list) => self.element(list, index, reader)?,
                 (Step::Key(name), Target::Struct(owner, reader) | Target::Field(owner, reader)) => {
                     self.key(owner, name, reader)?
@@ -193,9 +277,33 @@ impl<'a> Evaluator<'a> {
         Ok(target)
     }
 
+    #[inline]
+    fn is_key_of_choice(&self, target: &Target, name: &str) -> bool {
+        matches!(*target, Target::Struct(id, _) if self.layout.get(id).kind == Kind::Choice)
+            && Kind::Choice.key(name).is_some()
+    }
+
+    fn last(&self, used: Target) -> Outcome<Target> {
+        match used {
+            Target::Struct(id, _) if let Some(&clone) = self.clones[id.index()].last() => {
+                Ok(Target::Struct(id, clone))
+            }
+            _ => Err(format!("no {} has come yet", self.show(&used)).into()),
+        }
+    }
+
+    fn previous(&mut self, reader: InstanceId) -> Outcome<Target> {
+        self.is_positional = true;
+        let (list, before) = self.instances.innermost_list(reader)?;
+        let index = before.checked_sub(1).ok_or("no element comes before the first")?;
+        let element = self.clone_at(list, index.into())?;
+        Ok(self.target(self.instances.pattern_id(element), element))
+    }
+
     fn key(&mut self, owner: PatternId, name: &Rc<str>, reader: InstanceId) -> Outcome<Target> {
         let pattern = self.layout.get(owner);
-        if pattern.kind.has_field(name)
+        if pattern.kind == Kind::Data
+            && pattern.kind.has_field(name)
             && let Some(&position) = pattern.positions.get(name)
         {
             return self.field(owner, position, reader);
@@ -215,14 +323,10 @@ impl<'a> Evaluator<'a> {
         let id = self.layout.get(record).members[position].pattern;
         let instance =
             self.locate(record, reader)?.map(|record| self.member(record, position)).transpose()?;
-        let pattern = self.layout.get(id);
-        Ok(match (pattern.element, pattern.kind) {
-            (Some(_), _) => Target::Clones(instance.ok_or_else(|| {
-                format!("the list {} has elements only in a file", self.name(id))
-            })?),
-            (None, Kind::Data) => Target::Struct(id, instance.unwrap_or(reader)),
-            (None, _) => Target::Field(id, instance.unwrap_or(reader)),
-        })
+        if instance.is_none() && self.layout.get(id).kind == Kind::List {
+            return Err(format!("the list {} has elements only in a file", self.name(id)).into());
+        }
+        Ok(self.target(id, instance.unwrap_or(reader)))
     }
 
     fn serial_key(&mut self, owner: PatternId, key: Key, reader: InstanceId) -> Outcome<Target> {
@@ -253,11 +357,13 @@ impl<'a> Evaluator<'a> {
             }
         };
         let scalar = match self.operand(id, reader)? {
-            quantity @ Target::Quantity(..) if key.is_quantity() => return Ok(quantity),
+            quantity @ (Target::Quantity(..) | Target::Term(_)) if key.is_quantity() => {
+                return Ok(quantity);
+            }
             list @ (Target::List(..) | Target::Range(_)) if key.takes_bytes(pattern.kind) => {
                 self.bytes(list)?
             }
-            target @ (Target::Scalar(_) | Target::Quantity(..)) => {
+            target @ (Target::Scalar(_) | Target::Quantity(..) | Target::Term(_)) => {
                 self.known(target).map_err(|failure| self.blame(id, failure))?
             }
             other => return Err(key.refuse(pattern.kind, self.show(&other)).into()),
@@ -307,14 +413,25 @@ impl<'a> Evaluator<'a> {
             Target::Clones(list) => {
                 let position = position()?;
                 let element = self.clone_at(list, position)?;
-                Ok(Target::Struct(self.instances.pattern_id(element), element))
+                Ok(match self.target(self.instances.pattern_id(element), element) {
+                    Target::Field(pattern, element) => Target::Struct(pattern, element),
+                    other => other,
+                })
             }
             other => Err(format!("{} is no list, and has no index", self.show(&other)).into()),
         }
     }
 
     fn member(&mut self, record: InstanceId, position: usize) -> Outcome<InstanceId> {
-        let member = self.instances.member(record, position);
+        let owner = self.instances.pattern(record);
+        let member = match owner.kind {
+            Kind::Choice => {
+                Some(self.chosen(record)?).filter(|&it| self.instances.position(it) == position)
+            }
+            _ if self.instances.is_absent(record, position) => None,
+            _ => Some(self.instances.member(record, position)),
+        };
+        let member = member.ok_or_else(|| self.absence.clone())?;
         Ok(self.instances.check(member).map(|()| member)?)
     }
 
@@ -384,6 +501,10 @@ impl<'a> Evaluator<'a> {
             Target::Scalar(scalar) => scalar.to_string(),
             Target::Range(_) | Target::List(..) | Target::Clones(_) => "a list".to_owned(),
             Target::Struct(id, _) | Target::Field(id, _) => self.name(*id),
+            Target::Term(_) => "a formula".to_owned(),
+            &Target::Quantity(id, _) if self.instances.pattern_id(id) == self.layout.scratch => {
+                format!("the checksum for {}", self.instances.path(id))
+            }
             Target::Quantity(id, key) => {
                 format!("the `{}` of {}", key.word(), self.instances.path(*id))
             }

@@ -1,11 +1,13 @@
 //! The tree of instances in one file.
 //!
 //! A reference may end at an instance that the walk has not reached, so each is made when it is
-//! first asked for. A list is a node too, between its record and its elements.
+//! first asked for. A list is a node too, between its record and its elements, and so is a choice,
+//! whose one member is the case that was chosen.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-use o42a_bytecode::rpl::{Key, MAX_DEPTH};
+use o42a_bytecode::rpl::{Key, Kind, MAX_DEPTH};
 
 use super::groups::{Groups, Quantity};
 use super::paged::Paged;
@@ -16,6 +18,8 @@ pub struct InstanceId(u32);
 
 impl InstanceId {
     pub const ROOT: InstanceId = InstanceId(0);
+    /// Stands for a member whose condition does not hold.
+    const ABSENT: InstanceId = InstanceId(u32::MAX);
 
     pub fn index(self) -> usize {
         self.0 as usize
@@ -33,16 +37,28 @@ pub enum Flag {
     Tied(Key),
     /// Its size or count is `expand`.
     Expands,
-    /// It is a bin with `align` that holds just what import would put there.
+    /// It only fills up to a boundary, and holds just what import would put there.
     ZeroFiller,
+    /// The walk has come to it.
+    Reached,
+    /// Its bytes are its `unset` number, which its group knows nothing of.
+    Unset,
+    /// It is a record whose members lie in bytes of their own, such as inflated ones.
+    Space,
+    /// Its value does not show all of its bytes.
+    HasExtra,
 }
 
 impl Flag {
     fn bit(self) -> u16 {
         1 << match self {
             Flag::Tied(key) => key as usize,
-            Flag::Expands => Key::VARIANTS,
-            Flag::ZeroFiller => Key::VARIANTS + 1,
+            Flag::Expands => 8,
+            Flag::ZeroFiller => 9,
+            Flag::Reached => 10,
+            Flag::Unset => 11,
+            Flag::Space => 12,
+            Flag::HasExtra => 13,
         }
     }
 }
@@ -81,17 +97,28 @@ pub struct Instances<'a> {
 impl<'a> Instances<'a> {
     /// Instances may be empty or overlap, so the input's length alone does not bound them.
     pub fn new(layout: &'a Layout, input_length: usize) -> Self {
-        let limit = (input_length as u64).saturating_mul(8).saturating_add(1 << 22).min(1 << 29);
         let mut all = Instances {
             layout,
             instances: Paged::default(),
             members: vec![],
             lists: vec![],
-            limit,
+            limit: 1 << 22,
             groups: Groups::default(),
         };
+        all.allow_for(input_length);
         all.add(PatternId::ROOT, InstanceId::ROOT, 0);
+        all.set_flag(InstanceId::ROOT, Flag::Reached);
         all
+    }
+
+    /// Raises the limit for more bytes of input.
+    pub fn allow_for(&mut self, bytes: usize) {
+        self.limit = (bytes as u64).saturating_mul(8).saturating_add(self.limit).min(1 << 29);
+    }
+
+    /// An instance that is only there to have data.
+    pub fn add_scratch(&mut self, owner: InstanceId) -> InstanceId {
+        self.add(self.layout.scratch, owner, u64::MAX)
     }
 
     fn add(&mut self, id: PatternId, parent: InstanceId, position: u64) -> InstanceId {
@@ -99,7 +126,8 @@ impl<'a> Instances<'a> {
         let is_list = pattern.element.is_some();
         let children = if is_list { self.lists.len() } else { self.members.len() } as u32;
         self.lists.extend(is_list.then(List::default));
-        self.members.resize(self.members.len() + pattern.members.len(), InstanceId::ROOT);
+        let slots = if pattern.kind == Kind::Choice { 1 } else { pattern.members.len() };
+        self.members.resize(self.members.len() + slots, InstanceId::ROOT);
         let depth = match id {
             PatternId::ROOT => 0,
             _ => self.instances[parent.index()].depth + u16::from(!is_list),
@@ -165,10 +193,37 @@ impl<'a> Instances<'a> {
         self.instances[id.index()].flags |= flag.bit();
     }
 
+    pub fn clear_flag(&mut self, id: InstanceId, flag: Flag) {
+        self.instances[id.index()].flags &= !flag.bit();
+    }
+
+    /// The record in whose bytes an instance lies, which is the root for those of the file.
+    pub fn space(&self, id: InstanceId) -> InstanceId {
+        let mut outer = self.ancestors(id).skip(1);
+        outer.find(|&id| self.has_flag(id, Flag::Space)).unwrap_or(InstanceId::ROOT)
+    }
+
+    /// The positions that lead to an instance, which are the same in another walk of the same input.
+    pub fn address(&self, id: InstanceId) -> Box<[u32]> {
+        self.ancestors(id).map(|id| self.instances[id.index()].position).collect()
+    }
+
+    /// The innermost list that is or holds an instance, and how many elements come before that.
+    pub fn innermost_list(&self, id: InstanceId) -> Result<(InstanceId, u64), &'static str> {
+        let is_list = |id| self.pattern(id).element.is_some();
+        if is_list(id) && self.pattern(id).writes_any([Key::While, Key::Until]) {
+            return Ok((id, self.elements(id).len() as u64));
+        }
+        let element = self.ancestors(id).find(|&id| is_list(self.parent(id)));
+        let element = element.ok_or("there is no list around it")?;
+        Ok((self.parent(element), self.position(element) as u64))
+    }
+
     fn children(&self, id: InstanceId) -> usize {
         self.instances[id.index()].children as usize
     }
 
+    /// Not for one that is absent, nor for a case.
     pub fn member(&mut self, record: InstanceId, position: usize) -> InstanceId {
         let slot = self.children(record) + position;
         if self.members[slot] == InstanceId::ROOT {
@@ -178,9 +233,42 @@ impl<'a> Instances<'a> {
         self.members[slot]
     }
 
-    /// Those of a record that has been walked.
-    pub fn members(&self, record: InstanceId) -> &[InstanceId] {
-        &self.members[self.children(record)..][..self.pattern(record).members.len()]
+    pub fn leave_out(&mut self, record: InstanceId, positions: Range<usize>) {
+        let first = self.children(record);
+        self.members[first..][positions].fill(InstanceId::ABSENT);
+    }
+
+    pub fn is_absent(&self, record: InstanceId, position: usize) -> bool {
+        self.members[self.children(record) + position] == InstanceId::ABSENT
+    }
+
+    pub fn choose(&mut self, choice: InstanceId, case: usize) -> InstanceId {
+        let chosen = self.add(self.pattern(choice).members[case].pattern, choice, case as u64);
+        let slot = self.children(choice);
+        self.members[slot] = chosen;
+        chosen
+    }
+
+    pub fn chosen(&self, choice: InstanceId) -> Option<InstanceId> {
+        Some(self.members[self.children(choice)]).filter(|&id| id != InstanceId::ROOT)
+    }
+
+    /// The instance itself, or of a choice that has been walked, the case that it comes to.
+    #[inline]
+    pub fn content(&self, mut id: InstanceId) -> InstanceId {
+        while self.pattern(id).kind == Kind::Choice
+            && let Some(chosen) = self.chosen(id)
+        {
+            id = chosen;
+        }
+        id
+    }
+
+    /// Those that a record has, with their names, once it has been walked.
+    pub fn members(&self, record: InstanceId) -> impl Iterator<Item = (&'a str, InstanceId)> {
+        let names = self.pattern(record).members.iter().map(|member| &*member.name);
+        let members = self.members[self.children(record)..].iter().copied();
+        names.zip(members).filter(|&(_, id)| id != InstanceId::ABSENT)
     }
 
     /// Those that the walk has reached.
@@ -226,7 +314,11 @@ impl<'a> Instances<'a> {
             Some(member) => format!(".{}", member.name),
             None => format!("[{}]", self.position(id)),
         };
-        let mut steps: Vec<String> = self.ancestors(id).map(step).collect();
+        let is_shown = |&id: &InstanceId| {
+            self.pattern(self.parent(id)).kind != Kind::Choice
+                && self.pattern_id(id) != self.layout.scratch
+        };
+        let mut steps: Vec<String> = self.ancestors(id).filter(is_shown).map(step).collect();
         steps.reverse();
         if steps.len() > MAX_STEPS {
             steps.splice(MAX_STEPS / 2..steps.len() - MAX_STEPS / 2, [" ... ".to_owned()]);

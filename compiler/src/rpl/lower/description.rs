@@ -5,8 +5,9 @@ use o42a_bytecode::rpl::{Role, StructId};
 
 use super::builder::{Builder, Node};
 use crate::rpl::followers::Followers;
-use crate::rpl::resolve::{Outcome, Resolution, Target};
-use crate::rpl::tree::{Entry, Form, Reference, Step, Tree, ValueId};
+use crate::rpl::resolve::{Failure, Outcome, Resolution, Target};
+use crate::rpl::tree::{Entry, Form, Formula, Reference, Step, Tree, ValueId};
+use crate::stack::deeper;
 use crate::syntax::ast::{Block, Sentence};
 
 pub fn description<'a>(
@@ -32,7 +33,7 @@ pub fn description<'a>(
     builder.block(&lowering.struct_fields(StructId::ROOT))
 }
 
-/// Where a value is written. An index has no location, and nothing links to it.
+/// Where a value is written. An index or an operand has no location, and nothing links to it.
 #[derive(Clone, Copy)]
 enum Location<'s> {
     Key(&'s str),
@@ -85,8 +86,13 @@ impl<'a> Lowering<'_, '_, 'a> {
             let list = Self::numbered(build, self.marks(build, form::LIST), links);
             fields.push(build.field(schema::FOLLOWS, list));
         }
-        for entry in &tree.get(id).entries {
+        for (index, entry) in tree.get(id).entries.iter().enumerate() {
+            let mark = |name: &str, value| build.field(&format!("{name}{index}"), value);
             fields.push(match *entry {
+                Entry::Case(tags) => mark(schema::CASE, self.value(tags)),
+                Entry::If(condition) => mark(schema::IF, self.value(condition)),
+                Entry::Else => mark(schema::ELSE, build.integer(0)),
+                Entry::End => mark(schema::END, build.integer(0)),
                 Entry::Key(name, value) => build.at(name.span).field(name.text, self.value(value)),
                 Entry::Substruct(inner) => {
                     let build = build.at(tree.get(inner).span);
@@ -116,22 +122,38 @@ impl<'a> Lowering<'_, '_, 'a> {
             }
             Form::Keystruct(inner) => build.object(&self.struct_fields(*inner)),
             Form::Reference(reference) => self.reference(build, id, reference),
+            Form::Formula(formula) => deeper(|| self.formula(build, id, formula)),
             Form::Malformed(..) | Form::Invalid => {
                 unreachable!("a file with errors is not lowered")
             }
         }
     }
 
+    fn formula(&mut self, build: Builder<'a>, id: ValueId, formula: &Formula) -> Node<'a> {
+        match self.resolution.outcome(id) {
+            Outcome::Link(Target::Constant(scalar)) => build.scalar(scalar),
+            Outcome::Failure(failure) => self.failure(build, failure),
+            _ => {
+                let mut fields = self.marks(build, form::FORMULA);
+                fields.push(build.field(schema::TEXT, build.string(&formula.text)));
+                fields.push(build.field(schema::OPERATOR, build.string(formula.operator.word())));
+                let operands = formula.operands.iter().map(|&id| self.value(id)).collect();
+                Self::numbered(build, fields, operands)
+            }
+        }
+    }
+
+    fn failure(&mut self, build: Builder<'a>, failure: &Failure) -> Node<'a> {
+        let mut fields = self.marks(build, form::FAILURE);
+        fields.push(build.field(schema::TEXT, build.string(self.tree.text(failure.culprit))));
+        fields.push(build.field(schema::REASON, build.string(&failure.reason)));
+        build.object(&fields)
+    }
+
     fn reference(&mut self, build: Builder<'a>, id: ValueId, reference: &Reference) -> Node<'a> {
         match self.resolution.outcome(id) {
             Outcome::Link(target) => self.link(build, target),
-            Outcome::Failure(failure) => {
-                let culprit = self.tree.reference(failure.culprit).unwrap_or(reference);
-                let mut fields = self.marks(build, form::FAILURE);
-                fields.push(build.field(schema::TEXT, build.string(&culprit.text)));
-                fields.push(build.field(schema::REASON, build.string(&failure.reason)));
-                build.object(&fields)
-            }
+            Outcome::Failure(failure) => self.failure(build, failure),
             Outcome::Open { from, taken } => {
                 let mut fields = self.marks(build, form::OPEN);
                 fields.push(build.field(schema::TEXT, build.string(&reference.text)));
@@ -142,6 +164,8 @@ impl<'a> Lowering<'_, '_, 'a> {
                         build.string(&format!("{}{name}", schema::SUBSTRUCT_STEP))
                     }
                     Step::Index(index) => self.value(index),
+                    Step::Last => build.string(schema::LAST_STEP),
+                    Step::Previous => build.string(schema::PREVIOUS_STEP),
                     Step::Special(..) => unreachable!("special names are in the leading part"),
                 });
                 Self::numbered(build, fields, steps.collect())

@@ -175,7 +175,7 @@ impl<'a> Lowering<'_, '_, 'a> {
         let fixed = self.fixed(build, &self.target(id)?)?;
         let relative = match &value.form {
             Form::Reference(reference) => self.relative(build, value.this, reference),
-            Form::Scalar(_) => None,
+            Form::Scalar(_) | Form::Formula(_) => None,
             _ => Some(build.member(build.this(), &self.fields.homes.get(&Member::Value(id))?.1)),
         };
         Some(relative.unwrap_or(fixed))
@@ -216,7 +216,7 @@ impl<'a> Lowering<'_, '_, 'a> {
                     let field = self.own(build, path, owner, Member::Value(id))?;
                     let target = self.target(id)?;
                     self.fixed(build, &target)?;
-                    let is_link = self.tree.reference(id).is_some();
+                    let is_link = !self.tree.text(id).is_empty();
                     (if is_link { build.dereference(field) } else { field }, target)
                 }
                 (Step::Index(index), Target::Value(list)) => {

@@ -92,7 +92,7 @@ impl<'s> Parser<'s, '_> {
         self.refuse(Diagnostic::error(next.span, message).hint(hint))
     }
 
-    fn classify(&mut self, text: &str, span: Span) -> Form<'s> {
+    pub(super) fn classify(&mut self, text: &str, span: Span) -> Form<'s> {
         if is_numeral(text) {
             return self.number(text, span);
         }

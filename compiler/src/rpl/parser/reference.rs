@@ -60,7 +60,7 @@ impl<'s> Parser<'s, '_> {
                 return body;
             }
             let step = if bracketed || self.cursor.peek().token == opener {
-                self.step(after_special)
+                self.step(after_special, true)
             } else {
                 let Some(step) = self.whole_step(after_special) else { return body };
                 Ok(Some(step))
@@ -117,7 +117,7 @@ impl<'s> Parser<'s, '_> {
         // Inside `meta` no value is stored, so a malformed index would go unseen.
         let this = self.this;
         self.this = this.or(Some(StructId::ROOT));
-        let step = self.step(after_special).ok().flatten();
+        let step = self.step(after_special, false).ok().flatten();
         self.this = this;
         let parts = &self.tree.values[values..];
         let step = step.filter(|_| !parts.iter().any(|v| matches!(v.form, Form::Malformed(..))));
@@ -131,15 +131,15 @@ impl<'s> Parser<'s, '_> {
         step
     }
 
-    /// `None` is an index inside `meta`.
-    fn step(&mut self, after_special: bool) -> Result<Option<Step<'s>>, Fault> {
+    /// `None` is an index inside `meta`. On a later line, `[xa]` is a list and no index.
+    fn step(&mut self, after_special: bool, is_certain: bool) -> Result<Option<Step<'s>>, Fault> {
         self.cursor = self.cursor.beyond_lines();
         let opener = self.cursor.advance();
         match opener.token {
             Token::OpenBrace => Ok(Some(Step::Substruct(self.substruct_name()?))),
-            Token::OpenBracket => {
-                self.nested(opener.span, Self::index).unwrap_or(Err(Fault::Reported))
-            }
+            Token::OpenBracket => self
+                .nested(opener.span, |parser| parser.index(is_certain))
+                .unwrap_or(Err(Fault::Reported)),
             _ => {
                 let lack = "this reference has no key name after a separator";
                 let name = self.name().ok_or(Fault::Malformed(lack, "name a key: `@Name.key`"))?;
@@ -152,13 +152,14 @@ impl<'s> Parser<'s, '_> {
     }
 
     /// After a `[`.
-    fn index(&mut self) -> Result<Option<Step<'s>>, Fault> {
+    fn index(&mut self, is_certain: bool) -> Result<Option<Step<'s>>, Fault> {
         if self.cursor.eat_beyond_lines(Token::CloseBracket).is_some() {
             return Err(Fault::Malformed("this reference has an empty index", INDEX));
         }
         let ahead = self.cursor.beyond_lines();
         let first = ahead.peek();
         let form = match first.token {
+            _ if is_certain && let Some(formula) = self.index_formula() => Some(formula),
             Token::Number => {
                 self.cursor.eat_beyond_lines(Token::Number);
                 Some(self.number(first.text, first.span))
@@ -217,8 +218,8 @@ impl<'s> Parser<'s, '_> {
     }
 }
 
-/// A reference without its line breaks and comments.
-fn one_line(text: &str) -> String {
+/// A reference without its line breaks and comments, cut short if it is very long.
+pub(super) fn one_line(text: &str) -> String {
     const MAX_BYTES: usize = 400;
     let (kept, cut) = text.split_at(text.floor_char_boundary(MAX_BYTES));
     let lines = kept.split(['\r', '\n']).map(|line| line.split('#').next().unwrap_or(line).trim());

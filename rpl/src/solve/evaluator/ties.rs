@@ -4,10 +4,11 @@ use o42a_bytecode::rpl::{Key, Kind, Scalar};
 
 use super::{Evaluator, Target};
 use crate::content::Datum;
-use crate::error::Outcome;
+use crate::error::{Lack, Outcome};
 use crate::layout::Written;
 use crate::solve::groups::Slot;
 use crate::solve::instances::{Flag, InstanceId};
+use crate::solve::term::Term;
 use crate::stack::deeper;
 
 impl<'a> Evaluator<'a> {
@@ -29,22 +30,42 @@ impl<'a> Evaluator<'a> {
 
     fn tie_to(&mut self, id: InstanceId, key: Key, written: &'a Written) -> Outcome<()> {
         self.instances.set_flag(id, Flag::Tied(key));
-        let constant = match written {
-            Written::Constant(scalar) => Datum::from(scalar),
-            Written::Value(_) => match self.written(self.instances.pattern_id(id), key, id)? {
-                Target::Quantity(other, other_key) => {
-                    if self.instances.pattern(other).writes(other_key) {
-                        deeper(|| self.tie(other, other_key))?;
-                    }
-                    return Ok(self
-                        .instances
-                        .groups
-                        .union(id.quantity(key), other.quantity(other_key))?);
+        if let Written::Constant(scalar) = written {
+            return self.tie_constant(id, key, scalar.into());
+        }
+        match self.written(self.instances.pattern_id(id), key, id) {
+            Ok(target) => self.tie_target(id, key, target, key),
+            // What only an export can see, the JSON must give.
+            Err(failure) if failure.lack() == Lack::Blind => Ok(()),
+            Err(failure) => {
+                self.instances.clear_flag(id, Flag::Tied(key));
+                Err(failure)
+            }
+        }
+    }
+
+    /// `origin` is the key whose value has led to the target.
+    pub fn tie_target(
+        &mut self,
+        id: InstanceId,
+        key: Key,
+        target: Target,
+        origin: Key,
+    ) -> Outcome<()> {
+        match target {
+            Target::Quantity(other, other_key) => {
+                if self.instances.pattern(other).writes(other_key) {
+                    deeper(|| self.tie(other, other_key))?;
                 }
-                target => Datum::from(self.known(target)?),
-            },
-        };
-        // The only text that is a valid size or count is `expand`.
+                Ok(self.instances.groups.union(id.quantity(key), other.quantity(other_key))?)
+            }
+            Target::Term(term) => self.equate((id, key), term, self.text(id, origin)),
+            target => self.known(target).and_then(|it| self.tie_constant(id, key, it.into())),
+        }
+    }
+
+    fn tie_constant(&mut self, id: InstanceId, key: Key, constant: Datum<'a>) -> Outcome<()> {
+        // The only texts that are a valid size or count are `expand` and `varint`.
         if matches!((key, &constant), (Key::Size | Key::Count, Datum::Text(_))) {
             self.instances.set_flag(id, Flag::Expands);
             return Ok(());
@@ -62,15 +83,27 @@ impl<'a> Evaluator<'a> {
         self.instances.groups.get(id.quantity(key))
     }
 
+    /// The data of an instance as its bytes have it, or nothing for zeros that only fill up.
+    #[inline]
+    pub fn shown(&self, id: InstanceId) -> Option<Datum<'_>> {
+        if self.instances.has_flag(id, Flag::Unset) {
+            return self.instances.pattern(id).unset().map(Datum::Number);
+        }
+        self.get(id, Key::Data).filter(|_| !self.instances.has_flag(id, Flag::ZeroFiller))
+    }
+
     /// The value of something that must have one by now.
     pub fn known(&mut self, target: Target) -> Outcome<Scalar> {
         match target {
             Target::Scalar(scalar) => Ok(scalar),
             Target::Quantity(id, key) => {
                 self.tie(id, key)?;
-                let unknown = || format!("missing: {} is not known yet", self.show(&target));
-                Ok(self.get(id, key).ok_or_else(unknown)?.scalar())
+                match self.get(id, key) {
+                    Some(known) => Ok(known.scalar()),
+                    None => self.force(&Term::Unknown((id, key))).map(Scalar::Number),
+                }
             }
+            Target::Term(term) => self.force(&term).map(Scalar::Number),
             other => Err(format!("{} is no number or string", self.show(&other)).into()),
         }
     }
@@ -80,12 +113,20 @@ impl<'a> Evaluator<'a> {
     pub fn amount(&self, id: InstanceId, key: Key) -> Outcome<Option<u64>> {
         let is_bounded = || key == Key::Size && self.instances.pattern(id).kind == Kind::Number;
         match self.instances.groups.find(id.quantity(key)).1 {
-            Slot::Unknown => Ok(None),
+            Slot::Unknown | Slot::Open(_) => Ok(None),
             Slot::Natural(amount) if (1..=8).contains(&amount) || !is_bounded() => {
                 Ok(Some(amount.into()))
             }
             _ => self.unusual_amount(id, key),
         }
+    }
+
+    /// The innermost record around the cursor whose size is known by now, and its end.
+    pub fn limit(&self) -> Option<(InstanceId, u64)> {
+        self.cursor.records.iter().rev().find_map(|record| {
+            let size = self.amount(record.id, Key::Size).ok()??;
+            Some((record.id, record.offset.saturating_add(size)))
+        })
     }
 
     /// The base or size of an instance that has been walked.
@@ -97,7 +138,10 @@ impl<'a> Evaluator<'a> {
     #[cold]
     fn unusual_amount(&self, id: InstanceId, key: Key) -> Outcome<Option<u64>> {
         let Some(value) = self.get(id, key) else { return Ok(None) };
-        let kind = self.instances.pattern(id).kind;
+        let pattern = self.instances.pattern(id);
+        // Bit fields and varints have the size that they turn out to have.
+        let is_free = pattern.writes(Key::Bits) || self.instances.has_flag(id, Flag::Expands);
+        let kind = if is_free { Kind::Data } else { pattern.kind };
         match key.normalise(kind, &value.scalar())? {
             Scalar::Number(amount) => Ok(Some(u64::try_from(amount).unwrap_or(u64::MAX))),
             expand => Err(format!("a tie carries a number, not {expand}").into()),
