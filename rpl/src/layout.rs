@@ -14,7 +14,7 @@ use o42a_bytecode::rpl::{Key, Kind, MAX_DEPTH, Scalar, StructId, field_word};
 
 pub use pattern::{Part, Pattern, PatternId, Placement, Written};
 
-use crate::description::{Description, Entry, Value, ValueId};
+use crate::description::{Description, Entry, Open, Step, Value, ValueId};
 use pattern::{Branch, Member};
 use tags::Names;
 
@@ -22,6 +22,8 @@ pub struct Layout {
     patterns: Vec<Pattern>,
     /// By key: whether any record or choice passes it on.
     inherited: [bool; Key::VARIANTS],
+    /// By value: the record and the position, if it is a reference to one field that has data.
+    shortcuts: Vec<Option<(PatternId, u32)>>,
     /// The pattern of a value that is no member of anything.
     pub scratch: PatternId,
 }
@@ -43,6 +45,7 @@ impl Layout {
         let mut layout = Layout {
             patterns: outline.ids().map(of_struct).collect(),
             inherited: Default::default(),
+            shortcuts: Vec::new(),
             scratch: PatternId::ROOT,
         };
         layout.scratch = layout.add(Pattern::new(Kind::Value, None, &"".into()));
@@ -57,7 +60,29 @@ impl Layout {
             }
         }
         analysis::analyse(&mut layout.patterns, description);
+        let shortcuts = description.values.iter().map(|it| layout.find_shortcut(it, description));
+        layout.shortcuts = shortcuts.collect();
         Some(layout)
+    }
+
+    fn find_shortcut(&self, value: &Value, description: &Description) -> Option<(PatternId, u32)> {
+        let Value::Open(Open { from, steps, .. }) = value else { return None };
+        let (&Value::Struct(id), [Step::Key(name)]) = (description.values.get(*from), &steps[..])
+        else {
+            return None;
+        };
+        let record = Some(self.get(id.into())).filter(|record| record.kind == Kind::Data)?;
+        let position = *record.positions.get(name)?;
+        let field = &record.members[position];
+        (field.is_field && self.get(field.pattern).kind.has_data())
+            .then_some((id.into(), position as u32))
+    }
+
+    /// Most references in a file's description are of this one form, and need no search.
+    #[inline(always)]
+    pub fn shortcut(&self, reference: ValueId) -> Option<(PatternId, usize)> {
+        let (record, position) = (*self.shortcuts.get(reference.index())?)?;
+        Some((record, position as usize))
     }
 
     pub fn get(&self, id: PatternId) -> &Pattern {

@@ -10,6 +10,12 @@ use crate::error::Failure;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ValueId(usize);
 
+impl ValueId {
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
+
 pub struct Description {
     pub outline: Outline,
     /// In the order of the outline.

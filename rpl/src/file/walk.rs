@@ -19,7 +19,7 @@ use crate::console::Console;
 use crate::content::Compression;
 use crate::description::ValueId;
 use crate::error::{At, Error, KeyFailure, Lack};
-use crate::layout::{Part, PatternId};
+use crate::layout::{Part, Pattern, PatternId};
 use crate::solve::{Cursor, Evaluator, Flag, InstanceId, Site};
 use crate::stack::deeper;
 use claims::Claim;
@@ -58,6 +58,7 @@ pub trait Direction<'a>: Sized {
         &mut self,
         walk: &mut Walk<'a, '_, '_>,
         id: InstanceId,
+        pattern: &'a Pattern,
         given: Self::Given,
     ) -> Result<Self::Given, KeyFailure>;
 
@@ -83,6 +84,7 @@ pub trait Direction<'a>: Sized {
         &mut self,
         walk: &mut Walk<'a, '_, '_>,
         site: Site,
+        pattern: &'a Pattern,
         given: Self::Given,
     ) -> Result<u64, KeyFailure>;
 
@@ -110,7 +112,13 @@ pub trait Direction<'a>: Sized {
     fn misjudged(&mut self, _walk: &Walk<'a, '_, '_>, _id: InstanceId, _size: u64) {}
 
     /// Comes after each instance but a list, once its size is set.
-    fn leave(&mut self, walk: &mut Walk<'a, '_, '_>, site: Site, size: u64) -> Result<(), Error>;
+    fn leave(
+        &mut self,
+        walk: &mut Walk<'a, '_, '_>,
+        site: Site,
+        pattern: &'a Pattern,
+        size: u64,
+    ) -> Result<(), Error>;
 }
 
 pub struct Walk<'a, 'c, 'h> {
@@ -152,7 +160,7 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
             if size != room {
                 direction.misjudged(self, id, size);
             }
-            self.finish(direction, site, size)?;
+            self.finish(direction, site, self.evaluator.instances.pattern(id), size)?;
         }
         (self.evaluator.cursor, *direction.waiting()) = (cursor, waiting);
         Ok(replace(&mut self.reach, reach))
@@ -214,29 +222,32 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
         self.console.advance(0);
         self.console.budget.check(self.evaluator.instances.footprint())?;
         let site = Site { id, offset: self.evaluator.cursor.offset };
-        self.register(id).at(Key::Data).map_err(|failure| self.error(site, failure))?;
         let pattern = self.evaluator.instances.pattern(id);
+        self.register(id, pattern).at(Key::Data).map_err(|failure| self.error(site, failure))?;
         if let Some(element) = pattern.element {
             return deeper(|| self.list(direction, site, element, given));
         }
         if pattern.is_detached() {
             return self.detached(direction, id, given, true).map(|()| (0, 0));
         }
-        let offset = self.place(direction, id).map_err(|failure| self.error(site, failure))?;
-        let size = self.instance(direction, Site { id, offset }, given)?;
+        let offset =
+            self.place(direction, id, pattern).map_err(|failure| self.error(site, failure))?;
+        let size = self.instance(direction, Site { id, offset }, pattern, given)?;
         Ok((size, offset + size))
     }
 
     /// Numbers an instance if it is a clone.
-    #[inline]
-    fn register(&mut self, id: InstanceId) -> Result<(), String> {
+    #[inline(always)]
+    fn register(&mut self, id: InstanceId, pattern: &'a Pattern) -> Result<(), String> {
         let evaluator = &mut self.evaluator;
         evaluator.instances.check(id)?;
         evaluator.instances.set_flag(id, Flag::Reached);
+        if pattern.keeps_clones { self.number_clone(id) } else { Ok(()) }
+    }
+
+    fn number_clone(&mut self, id: InstanceId) -> Result<(), String> {
+        let evaluator = &mut self.evaluator;
         let pattern = evaluator.instances.pattern(id);
-        if !pattern.keeps_clones {
-            return Ok(());
-        }
         let index = evaluator.instances.pattern_id(id).index();
         if let Some(follower) = self.closed_by[index] {
             let (label, follower) = (&pattern.label, &evaluator.layout.get(follower).label);
@@ -248,26 +259,27 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
         Ok(())
     }
 
-    #[inline]
-    fn tie(&mut self, id: InstanceId) -> Result<(), KeyFailure> {
-        let quantities = &self.evaluator.instances.pattern(id).quantities;
-        quantities.iter().try_for_each(|&key| self.evaluator.tie(id, key).at(key))
+    #[inline(always)]
+    fn tie(&mut self, id: InstanceId, pattern: &'a Pattern) -> Result<(), KeyFailure> {
+        for &key in &pattern.quantities {
+            self.evaluator.tie_written(id, key, pattern).at(key)?;
+        }
+        Ok(())
     }
 
     /// Makes the ties of an instance in the flow, and returns its base.
-    #[inline]
+    #[inline(always)]
     fn place<D: Direction<'a>>(
         &mut self,
         direction: &mut D,
         id: InstanceId,
+        pattern: &'a Pattern,
     ) -> Result<u64, KeyFailure> {
-        self.tie(id)?;
+        self.tie(id, pattern)?;
         let here = self.evaluator.cursor.offset;
         let known = self.evaluator.amount(id, Key::Base).at(Key::Base)?;
         let mut base = here;
-        if known.is_some_and(|known| known != here)
-            || self.evaluator.instances.pattern(id).writes(Key::Base)
-        {
+        if known.is_some_and(|known| known != here) || pattern.writes(Key::Base) {
             self.evaluator.cursor.spare = 0;
             base = direction.jump(self, id, known, false)?.unwrap_or(here);
         }
@@ -275,6 +287,7 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
     }
 
     /// Walks an instance that has `at` or `view`, or puts it off.
+    #[inline(never)]
     fn detached<D: Direction<'a>>(
         &mut self,
         direction: &mut D,
@@ -291,12 +304,12 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
             direction.waiting().push_back(Waiting { id, given, room: None });
             return Ok(());
         };
-        let site = Site { id, offset };
+        let (site, pattern) = (Site { id, offset }, self.evaluator.instances.pattern(id));
         let tied = self.evaluator.set_amount(id, Key::Base, offset).at(Key::Base);
-        tied.and_then(|()| self.tie(id)).map_err(|failure| self.error(site, failure))?;
+        tied.and_then(|()| self.tie(id, pattern)).map_err(|failure| self.error(site, failure))?;
         let apart = Cursor { offset, bytes: self.evaluator.cursor.bytes, ..Cursor::default() };
         let cursor = replace(&mut self.evaluator.cursor, apart);
-        let size = self.instance(direction, site, given)?;
+        let size = self.instance(direction, site, pattern, given)?;
         (self.evaluator.cursor, self.reach) = (cursor, self.reach.max(offset + size));
         Ok(())
     }
@@ -316,17 +329,18 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
     }
 
     /// Walks an instance that has its base, and returns its size.
-    #[inline]
+    #[inline(always)]
     fn instance<D: Direction<'a>>(
         &mut self,
         direction: &mut D,
         site: Site,
+        pattern: &'a Pattern,
         given: D::Given,
     ) -> Result<u64, Error> {
-        let given =
-            direction.enter(self, site.id, given).map_err(|failure| self.error(site, failure))?;
+        let given = direction
+            .enter(self, site.id, pattern, given)
+            .map_err(|failure| self.error(site, failure))?;
         self.propagate()?;
-        let pattern = self.evaluator.instances.pattern(site.id);
         let size = match pattern.kind {
             Kind::Data | Kind::Choice => {
                 let room =
@@ -343,15 +357,17 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
                 if kind.has_bytes() && !pattern.writes(Key::Bits) {
                     self.evaluator.cursor.spare = 0;
                 }
-                direction.content(self, site, given).map_err(|failure| self.error(site, failure))?
+                direction
+                    .content(self, site, pattern, given)
+                    .map_err(|failure| self.error(site, failure))?
             }
         };
         self.evaluator.cursor.offset = site.offset + size;
-        self.finish(direction, site, size).map(|()| size)
+        self.finish(direction, site, pattern, size).map(|()| size)
     }
 
     /// The room to leave for a record, if it is to be deferred.
-    #[inline]
+    #[inline(always)]
     fn room<D: Direction<'a>>(
         &mut self,
         direction: &mut D,
@@ -365,6 +381,7 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
     }
 
     /// Walks the members of a record or the case of a choice, and returns its size.
+    #[inline(never)]
     fn record<D: Direction<'a>>(
         &mut self,
         direction: &mut D,
@@ -391,20 +408,21 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
         Ok(end - site.offset)
     }
 
-    #[inline]
+    #[inline(always)]
     fn finish<D: Direction<'a>>(
         &mut self,
         direction: &mut D,
         site: Site,
+        pattern: &'a Pattern,
         size: u64,
     ) -> Result<(), Error> {
         let sized = self.evaluator.set_amount(site.id, Key::Size, size).at(Key::Size);
         sized.map_err(|failure| self.error(site, failure))?;
         self.propagate()?;
-        if self.evaluator.instances.pattern(site.id).writes(Key::Check) {
+        if pattern.writes(Key::Check) {
             self.claim_key(site, Key::Check, true, D::TRIES_OFFSETS)?;
         }
-        direction.leave(self, site, size)
+        direction.leave(self, site, pattern, size)
     }
 
     /// Where there is room for an instance that has waited in vain for its offset.

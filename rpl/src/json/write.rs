@@ -97,6 +97,18 @@ impl<'c, 'h> Printer<'c, 'h> {
         Ok(())
     }
 
+    /// The same for a name that needs no escapes, as that of any member that the
+    /// compiler has let through.
+    #[inline]
+    pub fn plain_key(&mut self, name: &str) -> Result<(), Error> {
+        self.item()?;
+        self.buffer.reserve(name.len() + 4);
+        self.buffer.push(b'"');
+        self.buffer.extend_from_slice(name.as_bytes());
+        self.buffer.extend_from_slice(b"\": ");
+        Ok(())
+    }
+
     pub fn null(&mut self) {
         self.buffer.extend_from_slice(b"null");
     }

@@ -178,6 +178,9 @@ impl<'a> Evaluator<'a> {
 
     /// The same where a value is needed, so that a number, string or bin stands for its data.
     pub fn operand(&mut self, id: ValueId, reader: InstanceId) -> Outcome<Target> {
+        if let Some(field) = self.shortcut(id, reader) {
+            return Ok(Target::Quantity(field, Key::Data));
+        }
         let target = self.reach(id, reader)?;
         match self.through_choice(target).map_err(|failure| self.blame(id, failure))? {
             Target::Field(pattern, reader) | Target::Struct(pattern, reader)
@@ -187,6 +190,18 @@ impl<'a> Evaluator<'a> {
             }
             target => Ok(target),
         }
+    }
+
+    /// The field that a plain reference leads to. Any fault is left for the long way to name.
+    #[inline(always)]
+    fn shortcut(&mut self, reference: ValueId, reader: InstanceId) -> Option<InstanceId> {
+        let (record, position) = self.layout.shortcut(reference)?;
+        let record = self.locate(record, reader).ok()??;
+        if self.instances.is_absent(record, position) {
+            return None;
+        }
+        let field = self.instances.member(record, position);
+        self.instances.check(field).is_ok().then_some(field)
     }
 
     /// A choice stands for its case.

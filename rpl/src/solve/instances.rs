@@ -125,9 +125,13 @@ impl<'a> Instances<'a> {
         let pattern = self.layout.get(id);
         let is_list = pattern.element.is_some();
         let children = if is_list { self.lists.len() } else { self.members.len() } as u32;
-        self.lists.extend(is_list.then(List::default));
+        if is_list {
+            self.lists.push(List::default());
+        }
         let slots = if pattern.kind == Kind::Choice { 1 } else { pattern.members.len() };
-        self.members.resize(self.members.len() + slots, InstanceId::ROOT);
+        if slots > 0 {
+            self.members.resize(self.members.len() + slots, InstanceId::ROOT);
+        }
         let depth = match id {
             PatternId::ROOT => 0,
             _ => self.instances[parent.index()].depth + u16::from(!is_list),

@@ -55,6 +55,9 @@ impl<'s> Parser<'s, '_> {
         in_list: bool,
         literal: fn(&mut Self) -> Form<'s>,
     ) -> Form<'s> {
+        if matches!(place, Place::Key(_, key) if key.is_formula()) {
+            return self.formula();
+        }
         let mark = self.mark();
         let form = literal(self);
         let is_valid = match (&form, place) {
@@ -74,7 +77,7 @@ impl<'s> Parser<'s, '_> {
             Form::Invalid => self.saw_operator,
             _ => self.cursor.at_end_of_value(in_list),
         };
-        if is_meant || matches!(place, Place::Key(_, key) if key.is_formula()) {
+        if is_meant {
             return formula;
         }
         self.rewind(mark);

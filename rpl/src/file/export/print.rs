@@ -43,15 +43,17 @@ impl<'e> Output<'e, '_, '_> {
         })
     }
 
+    #[inline]
     fn extra(&self, id: InstanceId) -> Option<(&'static str, &'e Datum<'e>)> {
         let instances = &self.evaluator.instances;
         instances.has_flag(id, Flag::HasExtra).then_some(())?;
         instances.pattern(id).extra().zip(self.findings.extras.get(&id))
     }
 
+    #[inline]
     fn print_extra(&mut self, member: &str, extra: Option<(&str, &Datum)>) -> Result<(), Error> {
         let Some((word, extra)) = extra else { return Ok(()) };
-        self.printer.key(&format!("{member}{word}"))?;
+        self.printer.plain_key(&format!("{member}{word}"))?;
         self.printer.value(extra)
     }
 
@@ -64,7 +66,7 @@ impl<'e> Output<'e, '_, '_> {
             if pattern.kind == Kind::Filler && self.findings.gaps.is_empty() {
                 continue;
             }
-            self.printer.key(name)?;
+            self.printer.plain_key(name)?;
             if pattern.kind.has_data() && !pattern.writes(Key::Name) {
                 self.data(member, LineStyle::Lines)?;
                 self.print_extra(name, self.extra(member))?;
@@ -111,9 +113,9 @@ impl<'e> Output<'e, '_, '_> {
         for &(offset, bytes) in &self.findings.gaps {
             self.printer.item()?;
             self.printer.open_object(LineStyle::Inline);
-            self.printer.key(Key::At.word())?;
+            self.printer.plain_key(Key::At.word())?;
             self.printer.value(&Datum::Number(offset as i128))?;
-            self.printer.key(Key::Data.word())?;
+            self.printer.plain_key(Key::Data.word())?;
             self.printer.hex(bytes)?;
             self.printer.close();
         }
@@ -131,10 +133,10 @@ impl<'e> Output<'e, '_, '_> {
         }
         self.printer.open_object(if pattern.kind.has_data() { LineStyle::Inline } else { style });
         if let Some(name) = name {
-            self.printer.key(Key::Name.word())?;
+            self.printer.plain_key(Key::Name.word())?;
             self.printer.value(&name)?;
         }
-        self.printer.key(Key::Data.word())?;
+        self.printer.plain_key(Key::Data.word())?;
         self.data(id, style)?;
         self.print_extra("", extra)?;
         self.printer.close();

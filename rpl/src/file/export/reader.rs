@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::mem::{replace, take};
 
 use bumpalo::Bump;
-use o42a_bytecode::rpl::{Key, Kind};
+use o42a_bytecode::rpl::Key;
 use rustc_hash::FxHashMap;
 
 use super::explain::Explainer;
@@ -18,6 +18,7 @@ use crate::error::{At, Error, KeyFailure, counted};
 use crate::file::checksum;
 use crate::file::coverage::Coverage;
 use crate::file::walk::{Direction, List, Waiting, Walk, not_read_yet};
+use crate::layout::Pattern;
 use crate::solve::{Checksum, Flag, InstanceId, Site};
 
 pub struct Reader<'a> {
@@ -162,13 +163,14 @@ impl<'a> Direction<'a> for Reader<'a> {
         if known.is_some() || may_wait { Ok(known) } else { Err(not_read_yet(Key::Base)) }
     }
 
+    #[inline(always)]
     fn enter(
         &mut self,
         walk: &mut Walk<'a, '_, '_>,
         id: InstanceId,
+        pattern: &'a Pattern,
         (): (),
     ) -> Result<(), KeyFailure> {
-        let pattern = walk.evaluator.instances.pattern(id);
         if pattern.writes(Key::Name) && walk.evaluator.get(id, Key::Name).is_none() {
             self.findings.unnamed.push(id);
         }
@@ -197,13 +199,15 @@ impl<'a> Direction<'a> for Reader<'a> {
         Ok(walk.evaluator.number(condition, record.id).at(Key::If)? != 0)
     }
 
+    #[inline(always)]
     fn content(
         &mut self,
         walk: &mut Walk<'a, '_, '_>,
         site: Site,
+        pattern: &'a Pattern,
         (): (),
     ) -> Result<u64, KeyFailure> {
-        self.leaf(walk, site)
+        self.leaf(walk, site, pattern)
     }
 
     fn elements(
@@ -247,8 +251,14 @@ impl<'a> Direction<'a> for Reader<'a> {
         size.map(|size| self.look(walk, site.offset, size).map(|_| size)).transpose()
     }
 
-    #[inline]
-    fn leave(&mut self, walk: &mut Walk<'a, '_, '_>, site: Site, size: u64) -> Result<(), Error> {
+    #[inline(always)]
+    fn leave(
+        &mut self,
+        walk: &mut Walk<'a, '_, '_>,
+        site: Site,
+        pattern: &'a Pattern,
+        size: u64,
+    ) -> Result<(), Error> {
         if let Some(explainer) = &mut self.explainer {
             explainer.flush_if_full(walk.console)?;
         }
@@ -258,7 +268,8 @@ impl<'a> Direction<'a> for Reader<'a> {
             walk.evaluator.checksums.push(checksum);
         }
         // Its own size has let it pass the end of a record around it, which is the one at fault.
-        if matches!(walk.evaluator.instances.pattern(site.id).kind, Kind::Data | Kind::Choice)
+        if !pattern.kind.has_data()
+            && pattern.writes(Key::Size)
             && let Some((outer, end)) = walk.evaluator.limit()
             && site.offset + size > end
         {

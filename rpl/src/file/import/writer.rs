@@ -19,6 +19,7 @@ use crate::error::{At, Error, KeyFailure, Lack};
 use crate::file::walk::{Direction, List, Waiting, Walk};
 use crate::json::Json;
 use crate::layout::Layout;
+use crate::layout::Pattern;
 use crate::solve::{InstanceId, Site, Term};
 
 /// How a file is to be built.
@@ -147,15 +148,15 @@ impl<'a> Direction<'a> for Writer<'a> {
         Ok(Some(offset))
     }
 
-    #[inline]
+    #[inline(always)]
     fn enter(
         &mut self,
         walk: &mut Walk<'a, '_, '_>,
         id: InstanceId,
+        pattern: &'a Pattern,
         mut given: Given<'a>,
     ) -> Result<Given<'a>, KeyFailure> {
         walk.console.advance(given.value.is_some().into());
-        let pattern = walk.evaluator.instances.pattern(id);
         let is_wrapped = |json: &Json| {
             pattern.writes(Key::Name)
                 || matches!(json, Json::Object(_))
@@ -175,7 +176,7 @@ impl<'a> Direction<'a> for Writer<'a> {
             given.extra(pattern).at(Key::Data)?;
         }
         if pattern.kind.has_data() {
-            self.give(walk, id, given.value)?;
+            self.give(walk, id, pattern, given.value)?;
         }
         Ok(given)
     }
@@ -232,17 +233,18 @@ impl<'a> Direction<'a> for Writer<'a> {
         Ok(holds)
     }
 
-    #[inline]
+    #[inline(always)]
     fn content(
         &mut self,
         walk: &mut Walk<'a, '_, '_>,
         site: Site,
+        pattern: &'a Pattern,
         given: Given<'a>,
     ) -> Result<u64, KeyFailure> {
-        match walk.evaluator.instances.pattern(site.id).kind {
+        match pattern.kind {
             Kind::Filler => self.filler = given.value.map(|json| (site, json)),
             Kind::Value => {}
-            _ => return self.leaf(walk, site, given),
+            _ => return self.leaf(walk, site, pattern, given),
         }
         Ok(0)
     }
@@ -280,10 +282,16 @@ impl<'a> Direction<'a> for Writer<'a> {
         self.guesses.is_outdated = true;
     }
 
-    #[inline]
-    fn leave(&mut self, walk: &mut Walk<'a, '_, '_>, site: Site, _: u64) -> Result<(), Error> {
+    #[inline(always)]
+    fn leave(
+        &mut self,
+        _: &mut Walk<'a, '_, '_>,
+        _: Site,
+        pattern: &'a Pattern,
+        _: u64,
+    ) -> Result<(), Error> {
         if let Some(blocks) = &mut self.blocks
-            && walk.evaluator.instances.pattern(site.id).writes(Key::At)
+            && pattern.writes(Key::At)
         {
             blocks.go_back();
         }

@@ -5,7 +5,7 @@ use o42a_bytecode::rpl::{Key, Kind, Scalar};
 use super::{Evaluator, Target};
 use crate::content::Datum;
 use crate::error::{Lack, Outcome};
-use crate::layout::Written;
+use crate::layout::{Pattern, Written};
 use crate::solve::groups::Slot;
 use crate::solve::instances::{Flag, InstanceId};
 use crate::solve::term::Term;
@@ -15,7 +15,13 @@ impl<'a> Evaluator<'a> {
     /// Makes the tie of a quantity, if one is written and it has not been made.
     #[inline(always)]
     pub fn tie(&mut self, id: InstanceId, key: Key) -> Outcome<()> {
-        match self.instances.pattern(id).written(key) {
+        self.tie_written(id, key, self.instances.pattern(id))
+    }
+
+    /// The same, for one who has the pattern at hand.
+    #[inline(always)]
+    pub fn tie_written(&mut self, id: InstanceId, key: Key, pattern: &'a Pattern) -> Outcome<()> {
+        match pattern.written(key) {
             Some(&Written::Constant(Scalar::Number(number @ 0..)))
                 if self.instances.groups.set_natural(id.quantity(key), number as u64) =>
             {
@@ -30,8 +36,12 @@ impl<'a> Evaluator<'a> {
 
     fn tie_to(&mut self, id: InstanceId, key: Key, written: &'a Written) -> Outcome<()> {
         self.instances.set_flag(id, Flag::Tied(key));
-        if let Written::Constant(scalar) = written {
-            return self.tie_constant(id, key, scalar.into());
+        match *written {
+            Written::Constant(ref scalar) => return self.tie_constant(id, key, scalar.into()),
+            Written::Value(value) if let Some(field) = self.shortcut(value, id) => {
+                return self.join(id, key, field, Key::Data);
+            }
+            Written::Value(_) => {}
         }
         match self.written(self.instances.pattern_id(id), key, id) {
             Ok(target) => self.tie_target(id, key, target, key),
@@ -53,15 +63,18 @@ impl<'a> Evaluator<'a> {
         origin: Key,
     ) -> Outcome<()> {
         match target {
-            Target::Quantity(other, other_key) => {
-                if self.instances.pattern(other).writes(other_key) {
-                    deeper(|| self.tie(other, other_key))?;
-                }
-                Ok(self.instances.groups.union(id.quantity(key), other.quantity(other_key))?)
-            }
+            Target::Quantity(other, other_key) => self.join(id, key, other, other_key),
             Target::Term(term) => self.equate((id, key), term, self.text(id, origin)),
             target => self.known(target).and_then(|it| self.tie_constant(id, key, it.into())),
         }
+    }
+
+    #[inline(always)]
+    fn join(&mut self, id: InstanceId, key: Key, other: InstanceId, other_key: Key) -> Outcome<()> {
+        if self.instances.pattern(other).writes(other_key) {
+            deeper(|| self.tie(other, other_key))?;
+        }
+        Ok(self.instances.groups.union(id.quantity(key), other.quantity(other_key))?)
     }
 
     fn tie_constant(&mut self, id: InstanceId, key: Key, constant: Datum<'a>) -> Outcome<()> {

@@ -8,6 +8,7 @@ use super::Reader;
 use crate::content::{Coding, Datum, NumberFormat};
 use crate::error::{At, KeyFailure, counted};
 use crate::file::walk::{Walk, not_read_yet};
+use crate::layout::Pattern;
 use crate::solve::{Flag, InstanceId, Site};
 
 impl<'a> Reader<'a> {
@@ -34,7 +35,7 @@ impl<'a> Reader<'a> {
         format!("truncated: {need}, but {what} ends at offset {end}")
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn look(&self, walk: &Walk, offset: u64, size: u64) -> Result<&'a [u8], KeyFailure> {
         let bytes =
             self.rest(walk, offset).and_then(|rest| rest.get(..usize::try_from(size).ok()?));
@@ -45,7 +46,7 @@ impl<'a> Reader<'a> {
         bytes.ok_or_else(need).at(Key::Data)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn take(
         &mut self,
         walk: &mut Walk,
@@ -59,14 +60,14 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads an instance that has data, and returns its size.
-    #[inline]
+    #[inline(always)]
     pub(super) fn leaf(
         &mut self,
         walk: &mut Walk<'a, '_, '_>,
         site: Site,
+        pattern: &'a Pattern,
     ) -> Result<u64, KeyFailure> {
         let Site { id, offset } = site;
-        let pattern = walk.evaluator.instances.pattern(id);
         let known = walk.evaluator.amount(id, Key::Size).at(Key::Size)?;
         let expands = walk.evaluator.instances.has_flag(id, Flag::Expands);
         if known.is_none() && pattern.writes(Key::Size) && !expands {
@@ -122,7 +123,7 @@ impl<'a> Reader<'a> {
     }
 
     /// `size` is for a number that does not decide its own.
-    #[inline]
+    #[inline(always)]
     fn number(
         &mut self,
         walk: &mut Walk,

@@ -10,6 +10,7 @@ use crate::file::import::given::{self, Given};
 use crate::file::import::guesses::Varint;
 use crate::file::walk::{Walk, missing};
 use crate::json::Json;
+use crate::layout::Pattern;
 use crate::layout::Written;
 use crate::solve::{Flag, Guess, InstanceId, Site};
 
@@ -23,17 +24,19 @@ pub fn misaligned(size: u64, filler: u64) -> KeyFailure {
 
 impl<'a> Writer<'a> {
     /// Sets the data of an instance, or offers it as a guess if ties are to have the last word.
-    #[inline]
+    #[inline(always)]
     pub(super) fn give(
         &mut self,
         walk: &mut Walk<'a, '_, '_>,
         id: InstanceId,
+        pattern: &Pattern,
         json: Option<Json<'a>>,
     ) -> Result<(), KeyFailure> {
-        let pattern = walk.evaluator.instances.pattern(id);
         let is_loose =
             pattern.writes_any([Key::Expect, Key::Default]) && pattern.loose_tie().is_some();
-        self.loose.extend(is_loose.then_some(id));
+        if is_loose {
+            self.loose.push(id);
+        }
         if let Some(piece) = self.guesses.lessons.streams.get(&walk.evaluator.instances, id) {
             return walk
                 .evaluator
@@ -80,14 +83,15 @@ impl<'a> Writer<'a> {
     }
 
     /// Notes a number, string or bin for the bytes that are built later, and returns its size.
-    #[inline]
+    #[inline(always)]
     pub(super) fn leaf(
         &mut self,
         walk: &mut Walk<'a, '_, '_>,
         site: Site,
+        pattern: &'a Pattern,
         given: Given<'a>,
     ) -> Result<u64, KeyFailure> {
-        let (id, pattern) = (site.id, walk.evaluator.instances.pattern(site.id));
+        let id = site.id;
         let known = walk.evaluator.amount(id, Key::Size).at(Key::Size)?;
         if pattern.writes(Key::View) && given.value.is_none() {
             let size = known.unwrap_or(0);
@@ -107,7 +111,9 @@ impl<'a> Writer<'a> {
             _ => (Form::Bin, self.bin_size(walk, site, known, given.value)?),
         };
         self.check_end(site.offset, size.into()).at(Key::Size)?;
-        build::check(&walk.evaluator, id, form, size)?;
+        if !matches!(form, Form::Number(_)) {
+            build::check(&walk.evaluator, id, form, size)?;
+        }
         self.contents.leaves.push((id, form));
         if !pattern.writes(Key::View) {
             self.cover(site.offset, size);
@@ -115,7 +121,7 @@ impl<'a> Writer<'a> {
         Ok(size)
     }
 
-    #[inline]
+    #[inline(always)]
     fn number_size(
         &mut self,
         walk: &mut Walk,
@@ -201,7 +207,9 @@ impl<'a> Writer<'a> {
             evaluator.is_terminated(id)? && !evaluator.instances.has_flag(id, Flag::Expands);
         let junk = extra.map_or(Ok(Vec::new()), given::bytes).at(Key::Data)?;
         let junk_size = junk.len();
-        self.contents.junk.extend((junk_size > 0).then_some((id, junk)));
+        if junk_size > 0 {
+            self.contents.junk.insert(id, junk);
+        }
         if let Some(size) = known.filter(|_| !is_terminated) {
             return Ok(size);
         }
