@@ -16,7 +16,8 @@ impl Writer {
     fn amount(&mut self, this: &str) -> String {
         match self.0.u8(..12) {
             0..5 => self.0.u8(1..3).to_string(),
-            5..10 => format!("@{this}.xn"),
+            5..8 => format!("@{this}.xn"),
+            8..10 => self.pick(&["xn + 1", "(xn * 2)", "round_up(xn, 2)", "xn ? 1 : 2"]),
             10 => format!("@Table.sizes[@{this}.xn]"),
             _ => self.pick(&["@Top.xn", "@Top.x0.size", "@Top.x1[0].xn", "@Top.x1.base"]),
         }
@@ -28,7 +29,7 @@ impl Writer {
             _ => self.pick(&["@Word", "@Bytes", "@Text"]),
         };
         let setting = self.pick(&["", "encoding: latin1", "encoding: utf16le", "padding: 1"]);
-        match self.0.u8(..10) {
+        match self.0.u8(..17) {
             0 => format!("[number, {}, {}]", self.amount("this"), self.pick(&["big", "signed"])),
             1 => format!("[bin, {}]", self.amount("this")),
             2 => format!("string {{ size: {}, {setting} }}", self.amount("parent")),
@@ -37,6 +38,15 @@ impl Writer {
             5 => format!("data {{ size: {}, xs: [{used}, expand] }}", self.amount("parent")),
             6 => format!("bin {{ base: {}, size: 1 }}", self.amount("parent")),
             7 => used,
+            8 => format!("choice {{ on: xn, 0: {used}, 1-2: [number, varint], else: float }}"),
+            9 => format!(
+                "data {{ if (xn == 1 || peek == 2) {{ xa: {used} }} else {{ xb: [bin, 1] }} }}"
+            ),
+            10 => format!("list {{ of: {used}, while: peek == 1 && index < 3 }}"),
+            11 => "data { xa: number { bits: xn + 3 }, xb: number { bits: expand } }".to_owned(),
+            12 => format!("string {{ size: {}, terminated: yes }}", self.amount("parent")),
+            13 => self.pick(&["[string, (peek & 3)]", "[bin, (peek & 3)]", "[@Word, (peek & 3)]"]),
+            14 => format!("bin {{ at: {}, size: 2 }}", self.amount("parent")),
             _ => format!("[{used}, {}]", self.amount("this")),
         }
     }
@@ -55,7 +65,7 @@ impl Writer {
             "{records}{follower}
             static Table {{ sizes: [1, short, 3] }}
             static {{ number Word {{ size: 2 }}, bin Bytes {{ size: @Top.xn }}, string Text {{}} }}
-            bin Rest {{}}"
+            bin Rest {{}} filler Filler {{}}"
         )
     }
 }

@@ -104,8 +104,12 @@ impl Operator {
         let floor = |a: i128, b: i128| if b < 0 { (-a).div_euclid(-b) } else { a.div_euclid(b) };
         let result = match (self, operands) {
             (Divide | Remainder, [_, 0]) => return fault("division by zero"),
-            (RoundUp, [_, ..=0]) => return fault("`round_up` needs a step of at least 1"),
-            (ShiftLeft | ShiftRight, [_, ..0]) => return fault("a shift by a negative count"),
+            (RoundUp, &[_, step]) if step < 1 => {
+                return fault("`round_up` needs a step of at least 1");
+            }
+            (ShiftLeft | ShiftRight, &[_, count]) if count < 0 => {
+                return fault("a shift by a negative count");
+            }
             (Group, &[a]) => a,
             (Negate, &[a]) => -a,
             (Not, &[a]) => (a == 0).into(),

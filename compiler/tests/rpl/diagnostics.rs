@@ -112,6 +112,35 @@ mistakes!(fields:
     "data A { xk: @B }\nstatic B {}",
 );
 
+mistakes!(formulas:
+    "data A { xn: number, xk: [bin, xn * ] }",
+    "data A { xn: number, xk: (xn = 1) }",
+    "data A { xk: (n + 1) }",
+    "data A { xk: (xm + 1) }",
+    "data A { xk: (last(B).xn) }",
+    "data A { xk: (round_up(1)) }",
+    "static A { k: (1 ? 2) }",
+    "static A { k: (1 / 0) }",
+);
+
+mistakes!(conditions_and_choices:
+    "data A { if (1) xk: number }",
+    "data A { if (1) { size: 4 } }",
+    "static A { if (1) { k: 1 } }",
+    "data A { xk: choice { 1: bin } }",
+    "data A { xk: choice { on: 1 } }",
+    "data A { xk: choice { on: 1, 2: bin, [[1]]: bin } }",
+    "data A { xk: list { count: 1 } }",
+    "data A { xk: list { of: bin } }",
+    "data A { xk: list { of: bin, count: 1, until: it } }",
+    "list A { of: bin, count: 1 }",
+    "data A { filler B {} }",
+    "number A { names: @A }",
+    "number A { bits: 65 }",
+    "float A { size: 2 }",
+    "data A { compression: gzip }",
+);
+
 mistakes!(warnings:
     "static A { k: @B.l }",
     "static A { k: @A.B, static B {} }",
@@ -130,5 +159,13 @@ fn nesting_past_the_limit_is_one_error() {
         let translated = translate(source, Purpose::Description);
         let nested = translated.diagnostics.iter().filter(|each| each.message.contains("nested"));
         assert_eq!(nested.count(), 1, "{opener}");
+    }
+}
+
+#[test]
+fn a_formula_past_the_limit_is_refused() {
+    for part in ["(", "1 + ", "!", "1 ? 1 : ", "@A.l["] {
+        let source = format!("static A {{ k: ({}1) }}", part.repeat(5000));
+        assert!(translate(source, Purpose::Description).report.contains("200 operators"), "{part}");
     }
 }

@@ -6,9 +6,39 @@ use o42a_compiler::rpl::Purpose;
 
 use crate::translate;
 
-const SIGNS: [&str; 20] = [
-    "{", "}", "[", "]", "(", ")", "@", ".", ":", ",", "\n", "\"", "$", "#", "-", "姉", "@this",
-    "0", " meta ", "size(",
+const SIGNS: [&str; 32] = [
+    "{",
+    "}",
+    "[",
+    "]",
+    "(",
+    ")",
+    "@",
+    ".",
+    ":",
+    ",",
+    "\n",
+    "\"",
+    "$",
+    "#",
+    "-",
+    "姉",
+    "@this",
+    "0",
+    " meta ",
+    "size(",
+    " * ",
+    " ? ",
+    "==",
+    "!",
+    " xn ",
+    " if (",
+    " else ",
+    "last(",
+    " it",
+    "peek",
+    " choice {",
+    " list {",
 ];
 
 #[test]

@@ -70,6 +70,8 @@ pub struct Evaluator<'a> {
     pub checksums: Vec<Checksum<'a>>,
     /// Set by whatever gives one element of a list another result than the next.
     pub is_positional: bool,
+    /// How often a formula has asked for the bytes of the file.
+    looks: u64,
     equations: Vec<Equation>,
     /// By key: the latest setting that was worked out, and the instance that writes it.
     settings: [Option<(InstanceId, Scalar)>; Key::VARIANTS],
@@ -99,6 +101,7 @@ impl<'a> Evaluator<'a> {
             cursor: Cursor::default(),
             checksums: Vec::new(),
             is_positional: false,
+            looks: 0,
             equations: Vec::new(),
             settings: Default::default(),
             absence: "it leads to a member that this file does not have there".into(),

@@ -47,6 +47,9 @@ pub enum Flag {
     Space,
     /// Its value does not show all of its bytes.
     HasExtra,
+    /// Its size comes from a look at the file, which an import cannot repeat. So its text keeps
+    /// any padding.
+    Verbatim,
 }
 
 impl Flag {
@@ -59,6 +62,7 @@ impl Flag {
             Flag::Unset => 11,
             Flag::Space => 12,
             Flag::HasExtra => 13,
+            Flag::Verbatim => 14,
         }
     }
 }

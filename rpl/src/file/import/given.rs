@@ -149,21 +149,20 @@ pub fn filler(json: Json) -> Result<Vec<(u64, Vec<u8>)>, String> {
 }
 
 /// For each element of a follower, the entry that it follows: the next whose member `field` is its
-/// name. `None` if they are to be paired as they stand, since no element has come, gone or moved.
-pub fn pair<'a>(
-    entries: Array<'a>,
-    followers: Array<'a>,
-    field: Option<&str>,
-) -> Option<Vec<Given<'a>>> {
+/// name, if there is one. Those without a name go by position, unless some have come or gone.
+pub fn pair<'a>(entries: Array<'a>, followers: Array<'a>, field: Option<&str>) -> Vec<Given<'a>> {
     let mut by_name: FxHashMap<&str, VecDeque<Json>> = FxHashMap::default();
     for entry in (0..).map_while(|index| entries.get(index)) {
         if let Some(name) = field.and_then(|field| entry.member(field)?.text()) {
             by_name.entry(name).or_default().push_back(entry);
         }
     }
-    let mut entry =
-        |follower: Json| by_name.get_mut(follower.member(Key::Name.word())?.text()?)?.pop_front();
-    let paired: Vec<Given> =
-        (0..).map_while(|index| followers.get(index)).map(|it| entry(it).into()).collect();
-    (paired.len() != entries.len() || paired.iter().all(|it| it.value.is_some())).then_some(paired)
+    let mut entry = |index| {
+        let name = followers.get(index)?.member(Key::Name.word()).and_then(Json::text);
+        match name.filter(|_| !by_name.is_empty()) {
+            Some(name) => by_name.get_mut(name)?.pop_front(),
+            None => entries.get(index).filter(|_| entries.len() == followers.len()),
+        }
+    };
+    (0..followers.len()).map(|index| entry(index).into()).collect()
 }

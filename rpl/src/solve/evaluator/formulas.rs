@@ -205,7 +205,10 @@ impl<'a> Evaluator<'a> {
         let bytes = match operator {
             Operator::Index => return Ok(self.instances.innermost_list(reader)?.1.into()),
             Operator::Offset if self.has_file => return Ok(offset.into()),
-            _ => self.cursor.bytes.ok_or_else(|| self.blindness.clone())?,
+            _ => {
+                self.looks += 1;
+                self.cursor.bytes.ok_or_else(|| self.blindness.clone())?
+            }
         };
         let end = self.limit().map_or(u64::MAX, |(_, end)| end).min(bytes.len() as u64);
         match operator {

@@ -43,10 +43,15 @@ impl<'a> Evaluator<'a> {
             }
             Written::Value(_) => {}
         }
-        match self.written(self.instances.pattern_id(id), key, id) {
+        let looks = self.looks;
+        let target = self.written(self.instances.pattern_id(id), key, id);
+        if key == Key::Size && self.looks != looks {
+            self.instances.set_flag(id, Flag::Verbatim);
+        }
+        match target {
             Ok(target) => self.tie_target(id, key, target, key),
-            // What only an export can see, the JSON must give.
-            Err(failure) if failure.lack() == Lack::Blind => Ok(()),
+            // What only an export can see, the JSON must give. It has no place for a base.
+            Err(failure) if failure.lack() == Lack::Blind && key != Key::Base => Ok(()),
             Err(failure) => {
                 self.instances.clear_flag(id, Flag::Tied(key));
                 Err(failure)

@@ -82,7 +82,9 @@ impl<'a> Reader<'a> {
             }
             Kind::String => {
                 let size = known.or_else(|| expands.then(|| to_limit(walk)));
-                let (text, size) = self.text(walk, site, size, known.is_some() || !expands)?;
+                let is_verbatim = walk.evaluator.instances.has_flag(id, Flag::Verbatim);
+                let is_padded = (known.is_some() || !expands) && !is_verbatim;
+                let (text, size) = self.text(walk, site, size, is_padded)?;
                 (Datum::Text(text), size, None)
             }
             Kind::Bin => {

@@ -203,8 +203,10 @@ impl<'a> Writer<'a> {
     ) -> Result<u64, KeyFailure> {
         let evaluator = &mut walk.evaluator;
         let has_size = evaluator.instances.pattern(id).writes(Key::Size);
-        let is_terminated =
-            evaluator.is_terminated(id)? && !evaluator.instances.has_flag(id, Flag::Expands);
+        let is_terminated = evaluator.is_terminated(id)?
+            && ![Flag::Expands, Flag::Verbatim]
+                .into_iter()
+                .any(|it| evaluator.instances.has_flag(id, it));
         let junk = extra.map_or(Ok(Vec::new()), given::bytes).at(Key::Data)?;
         let junk_size = junk.len();
         if junk_size > 0 {

@@ -117,7 +117,7 @@ impl<'a> Writer<'a> {
         })
     }
 
-    /// A directory is worked out again from what follows it, when that has gained or lost elements.
+    /// A directory is worked out again from what follows it.
     fn pair(&self, walk: &Walk, list: &List, entries: Array<'a>) -> Option<Vec<Given<'a>>> {
         let is_directory =
             self.building.recomputes && walk.evaluator.instances.pattern(list.site.id).is_sole_list;
@@ -130,7 +130,7 @@ impl<'a> Writer<'a> {
             }
             _ => None,
         };
-        given::pair(entries, array, field)
+        Some(given::pair(entries, array, field))
     }
 
     /// Encodes the elements after the first, up to one that the walk must find fault with.
