@@ -230,7 +230,8 @@ fn run_length_data_is_runs() {
     ]);
     let colour = json!({"xblue": 1, "xgreen": 2, "xred": 3});
     let info = json!({"xwidth": 8, "xheight": 2, "xbits": 4, "xcompression": "rle4"});
-    let image = json!({"Bmp": {"Head": {"Info": info, "xpalette": [colour, colour]}, "Pixels": {"xruns": runs}}});
+    let head = json!({"Info": info, "xpalette": [colour, colour]});
+    let image = json!({"Bmp": {"Head": head, "Pixels": {"xruns": runs}}});
     let built = format("bmp").recomputed(&image);
     assert_eq!(built[62..], [3, 0x10, 0, 5, 0x10, 0x11, 0x10, 0, 0, 2, 0, 1, 0, 1]);
     assert_eq!(format("bmp").export(&built).json()["Bmp"]["Pixels"]["xruns"], runs);

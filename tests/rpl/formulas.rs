@@ -107,7 +107,8 @@ fn packed_bit_fields_are_the_same_as_single_ones() {
         [(1, "high"), (3, "low"), (7, "high"), (13, "low"), (64, "high"), (64, "low")]
     {
         let source = format!(
-            "data D {{ bit_order: {order}_first, xa: number {{ bits: 3 }}, xs: [@E, 5], xb: number {{ bits: expand }} }}
+            "data D {{ bit_order: {order}_first, xa: number {{ bits: 3 }}, xs: [@E, 5]
+                xb: number {{ bits: expand }} }}
             number E {{ bits: {width}, sign: signed }} bin Rest {{}}"
         );
         let file: Vec<_> = (0..42).map(|_| rng.u8(..)).collect();
@@ -154,7 +155,8 @@ fn a_stream_is_checked_and_counts_against_the_heap() {
 
 #[test]
 fn a_record_that_is_too_short_for_a_member_takes_the_blame() {
-    let source = "number N { size: 1 } data D { size: @N, xa: data { size: 4, xb: bin }, xpad: bin { align: 2 } }";
+    let source = "number N { size: 1 }
+        data D { size: @N, xa: data { size: 4, xb: bin }, xpad: bin { align: 2 } }";
     export(source, [2, 0, 0, 0, 0])
         .refused(1, &["D.size at offset 1", "at least 4 bytes, but the size is 2"]);
 }

@@ -92,7 +92,8 @@ fn review(walk: &mut Walk, findings: &Findings) -> Result<Vec<String>, Error> {
     }
     if let Some(offset) = findings.loose_bits {
         warnings.push(format!(
-            "ignored bits that no field covers, the first at offset {offset}; `bits: expand` takes the rest of a byte"
+            "ignored bits that no field covers, the first at offset {offset}; \
+             `bits: expand` takes the rest of a byte"
         ));
     }
     let is_kept = walk.evaluator.layout.iter().any(|pattern| pattern.kind == Kind::Filler);

@@ -26,7 +26,8 @@ use writer::Writer;
 
 const MAX_WALKS: usize = 32;
 
-const HINT: &str = "\n  after an edit, `import --recompute` works out the sizes, counts, offsets and checksums again";
+const HINT: &str = "\n  after an edit, `import --recompute` works out the sizes, counts, \
+                    offsets and checksums again";
 
 pub fn import<'a>(
     description: &'a Description,

@@ -312,7 +312,8 @@ impl<'s> Reader<'_, 's, '_> {
                 _ if least == most => least.to_string(),
                 _ => format!("at most {most}"),
             };
-            let message = format!("`{text}` has {} operands, and takes {wanted}", operands.len());
+            let message =
+                format!("the operands of `{text}` must be {wanted}, not {}", operands.len());
             return self.refuse(Diagnostic::error(self.parser.cursor.since(span), message));
         }
         self.apply(span, operator, operands)

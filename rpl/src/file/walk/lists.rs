@@ -2,21 +2,12 @@
 
 use o42a_bytecode::rpl::Key;
 
-use super::{Direction, Walk};
+use super::Walk;
+use super::direction::{Direction, List};
 use crate::content::{Coding, NumberFormat};
 use crate::error::{At, Error, Failure, counted};
 use crate::layout::{PatternId, Placement};
 use crate::solve::{Evaluator, Flag, InstanceId, Site};
-
-/// A list being walked.
-pub struct List {
-    pub site: Site,
-    pub element: PatternId,
-    /// How many elements have been walked or skipped.
-    pub length: u64,
-    /// The furthest that any of them reaches.
-    pub end: u64,
-}
 
 impl<'a> Walk<'a, '_, '_> {
     /// Returns its size, and the furthest end of the elements.
