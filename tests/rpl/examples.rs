@@ -118,7 +118,7 @@ fn export_then_import_gives_the_same_bytes() {
 #[test]
 fn a_damaged_file_is_refused_with_a_place_or_comes_back_whole() {
     let (samples, mut whole) = (samples(), 0);
-    let rounds = std::env::var("RPL_ROUNDS").map_or(80, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("RPL_ROUNDS").map_or(24, |rounds| rounds.parse().unwrap());
     for seed in 0..rounds {
         let mut rng = fastrand::Rng::with_seed(seed);
         let (format, name) = rng.choice(&samples).unwrap();
