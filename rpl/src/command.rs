@@ -10,7 +10,7 @@ use o42a_bytecode::{printable, printable_lines};
 use crate::console::Console;
 use crate::description::{self, Description, parse_query};
 use crate::error::Error;
-use crate::file::{export, import};
+use crate::file::{explain, export, import};
 use crate::json;
 use crate::layout::Layout;
 use crate::stack::with_room;
@@ -66,13 +66,14 @@ fn execute(mut description: Description, console: &mut Console) -> Result<(), Er
         }
         Action::Export(file) => {
             let bytes = console.read(&file)?;
-            export(&description, &layout, &bytes, console)
+            let work = if command.explains { explain } else { export };
+            work(&description, &layout, &bytes, console)
         }
         Action::Import { data, out } => {
             let name = printable(&data);
             let text = json::decode(console.read(&data)?, &name, &mut console.budget)?;
             let given = json::parse(&text, &name, console)?;
-            let bytes = import(&description, &layout, &given, command.max_size, console)?;
+            let bytes = import(&description, &layout, &given, command.building, console)?;
             drop(given);
             drop(text);
             console.write(&out, &bytes)

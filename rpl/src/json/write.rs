@@ -97,6 +97,18 @@ impl<'c, 'h> Printer<'c, 'h> {
         Ok(())
     }
 
+    /// The same for a name that needs no escapes, as that of any member that the
+    /// compiler has let through.
+    #[inline]
+    pub fn plain_key(&mut self, name: &str) -> Result<(), Error> {
+        self.item()?;
+        self.buffer.reserve(name.len() + 4);
+        self.buffer.push(b'"');
+        self.buffer.extend_from_slice(name.as_bytes());
+        self.buffer.extend_from_slice(b"\": ");
+        Ok(())
+    }
+
     pub fn null(&mut self) {
         self.buffer.extend_from_slice(b"null");
     }
@@ -111,6 +123,7 @@ impl<'c, 'h> Printer<'c, 'h> {
                     serde_json::to_writer(&mut self.buffer, &number).map_err(io::Error::from)?
                 }
             },
+            Datum::Float(float) => float.push_json(&mut self.buffer).map_err(io::Error::from)?,
             Datum::Text(text) => self.text(text)?,
             Datum::Bytes(_) | Datum::Hex(_) => {
                 self.hex(&value.bytes().map_err(io::Error::other)?)?
@@ -119,7 +132,7 @@ impl<'c, 'h> Printer<'c, 'h> {
         Ok(())
     }
 
-    fn text(&mut self, mut text: &str) -> Result<(), Error> {
+    pub fn text(&mut self, mut text: &str) -> Result<(), Error> {
         self.buffer.push(b'"');
         while text.len() > CHUNK {
             let chunk;

@@ -17,9 +17,10 @@ pub struct Stamps {
     /// The stores that the innermost memoized code has read so far.
     pub observed: u64,
     /// Later than the time of every memo.
-    pub now: u64,
-    /// When each store was last written.
-    pub touched: [u64; 64],
+    now: u64,
+    /// The stores that have been written since the last memo, and when each was last written before.
+    pub just_touched: u64,
+    touched: [u64; 64],
 }
 
 /// A block with two scalars, the stores and the time, and one reference, the outcome.
@@ -58,7 +59,7 @@ impl Memo {
 
 impl Stamps {
     pub fn new() -> Self {
-        Stamps { observed: 0, now: 1, touched: [0; 64] }
+        Stamps { observed: 0, now: 1, just_touched: 0, touched: [0; 64] }
     }
 
     #[inline(always)]
@@ -67,11 +68,8 @@ impl Stamps {
     }
 
     #[inline(always)]
-    pub fn touch(&mut self, mut stores: u64) {
-        while stores != 0 {
-            self.touched[stores.trailing_zeros() as usize] = self.now;
-            stores &= stores - 1;
-        }
+    pub fn touch(&mut self, stores: u64) {
+        self.just_touched |= stores;
     }
 
     /// Marks a memo with the observed stores and the time.
@@ -80,6 +78,10 @@ impl Stamps {
     /// Nothing has been allocated since the memo was found.
     #[inline(always)]
     pub unsafe fn stamp(&mut self, memo: Memo) {
+        while self.just_touched != 0 {
+            self.touched[self.just_touched.trailing_zeros() as usize] = self.now;
+            self.just_touched &= self.just_touched - 1;
+        }
         // SAFETY: a memo has these two scalars.
         unsafe {
             memo.0.slot(2).write(Word(self.observed));
@@ -100,6 +102,9 @@ impl Stamps {
                 return Some(content).filter(|&it| it != Word::UNSET);
             };
             let (stores, time) = (memo.0.slot(2).read().0, memo.0.slot(3).read().0);
+            if stores & self.just_touched != 0 {
+                return None;
+            }
             let mut rest = stores;
             while rest != 0 {
                 if self.touched[rest.trailing_zeros() as usize] > time {

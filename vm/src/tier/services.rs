@@ -7,6 +7,7 @@ use o42a_bytecode::{FunctionId, KeyId, LayerId, SelectorId, UnaryOp};
 
 use super::backend::ARGUMENTS;
 use super::flow::parameters;
+use crate::heap::Heap;
 use crate::machine::memos::{Memo, pass_thunk_arguments};
 use crate::machine::{At, Machine, is_allocated, watch};
 use crate::program::Site;
@@ -20,6 +21,9 @@ pub const CAPTURES: u64 = 2 << 32;
 
 /// The most words of a thunk whose arguments [`pass_arguments`] passes.
 pub const MAX_PASSED: u32 = 24;
+
+/// What that gives when a memo has the value, which it passes instead.
+pub const RECALLED: u64 = u64::MAX;
 
 /// The latest answers of [`find`], each after its shape and its question.
 pub type Answers = [(usize, u64, u64); 512];
@@ -91,7 +95,7 @@ pub unsafe extern "sysv64" fn find(
 /// Puts in a frame, and the first of them in `passed`, the arguments of the function that gives the
 /// value of a thunk or an object. Gives its number plus one, or 0 if there is more to do than to call it.
 pub unsafe extern "sysv64" fn pass_arguments(
-    machine: &Machine<'_>,
+    machine: &mut Machine<'_>,
     object: Word,
     frame: *mut u8,
     passed: &mut [u64; ARGUMENTS],
@@ -103,13 +107,17 @@ pub unsafe extern "sysv64" fn pass_arguments(
             passed[0] = object.0;
             return u64::from(function.0) + 1;
         }
-        let is_new = shape.content == Content::Thunk
-            && [THUNK_VALUE, THUNK_MEMO].map(|it| object.slot(it).read()) == [Word::UNSET; 2];
+        let is_open =
+            shape.content == Content::Thunk && object.slot(THUNK_VALUE).read() == Word::UNSET;
         let (Definition::Function(function), true) =
-            (shape.definition, is_new && shape.words <= MAX_PASSED)
+            (shape.definition, is_open && shape.words <= MAX_PASSED)
         else {
             return 0;
         };
+        if let Some(outcome) = machine.stamps.recall(object.slot(THUNK_MEMO).read()) {
+            passed[0] = outcome.0;
+            return if outcome.is_set() { RECALLED } else { 0 };
+        }
         let (signature, callee) = (
             machine.module.functions[function.index()].signature,
             At { op: std::ptr::null(), frame },
@@ -125,6 +133,25 @@ pub unsafe extern "sysv64" fn pass_arguments(
 
 pub extern "sysv64" fn suspect_method(machine: &mut Machine<'_>, function: u32, receiver: Word) {
     machine.causes.suspect_method(FunctionId(function), receiver);
+}
+
+/// New items, or 0 unless they are small and the nursery has room.
+pub unsafe extern "sysv64" fn new_items(
+    machine: &mut Machine<'_>,
+    count: usize,
+    fill: Word,
+) -> Word {
+    let is_small = !Heap::is_large(count.saturating_add(2));
+    let Some(items) = is_small.then(|| machine.heap.bump(&shape::ITEMS, count + 2)).flatten()
+    else {
+        return Word(0);
+    };
+    // SAFETY: they have so many slots after their count.
+    unsafe {
+        items.slot(1).write(Word(count as u64));
+        (0..count).for_each(|index| items.slot(2 + index).write(fill));
+    }
+    items
 }
 
 pub extern "sysv64" fn round(bits: i64) -> i64 {

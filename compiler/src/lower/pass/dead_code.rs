@@ -1,6 +1,6 @@
 //! Removes instructions whose work is not needed, or is done by another.
 
-use o42a_bytecode::{Instruction, Ref, Scalar};
+use o42a_bytecode::{Instruction, Label, Ref, Scalar};
 use rustc_hash::FxHashSet;
 
 use crate::lower::mir::*;
@@ -130,6 +130,7 @@ pub fn merge_checks(function: &mut Function) {
     let (joins, writes) = (function.joins(), function.writes());
     let ends: Vec<_> =
         function.instructions().map(|it| target(it.1).map(|to| function.past_notes(to))).collect();
+    let mut merged = Vec::new();
     for at in 0..function.lines.len() {
         let ([.., line], rest) = function.lines.split_at_mut(at + 1) else { continue };
         let check @ (CheckPresent { .. } | CheckIndex { .. } | BranchFloat { .. }) =
@@ -144,6 +145,7 @@ pub fn merge_checks(function: &mut Function) {
                 break;
             }
             if jumps.is_some() && absorbs(&mut next.instruction, check) {
+                merged.push((line.clone(), at, later));
                 line.remove();
                 break;
             }
@@ -152,6 +154,23 @@ pub fn merge_checks(function: &mut Function) {
             if !access.is_quiet || changes_variable || matches!(next.instruction, NewItems { .. }) {
                 break;
             }
+        }
+    }
+    // A failure with other notes must first find out whether the check would have failed.
+    let mut ends = Vec::from_iter(0..function.lines.len());
+    for (check, at, later) in merged.into_iter().rev() {
+        // The later one may have been merged in turn.
+        ends[at] = ends[later];
+        for at in at + 1..=ends[later] {
+            let Some(own) = target(&function.lines[at].instruction)
+                .filter(|&it| Some(it) != target(&check.instruction))
+            else {
+                continue;
+            };
+            let (end, onward) =
+                (function.lines.len(), Line::new(Jump { target: Label(own as u32) }, check.place));
+            retarget(&mut function.lines[at].instruction, |_| end);
+            function.lines.extend([check.clone(), onward].map(|it| Line { is_cold: true, ..it }));
         }
     }
     function.compact();

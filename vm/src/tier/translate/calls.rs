@@ -286,6 +286,11 @@ pub fn call_definition(cx: &mut Translation<'_, '_>, object: Value) {
     let arguments = [cx.machine_address(), object, frame_at(cx, base), cx.constant(passed as i64)];
     let found = cx.service(services::pass_arguments as *const (), &arguments);
     cx.require(found);
+    let is_recalled = cx.ins().icmp_imm_s(IntCC::Equal, found, services::RECALLED as i64);
+    cx.when(is_recalled, !cx.seen().events.has_memo, |cx| {
+        let value = cx.read(passed);
+        cx.give(Slot::of(value));
+    });
     let loaded = (0..ARGUMENTS as i32)
         .map(|it| Slot::of(cx.ins().load(I64, TRUSTED, arguments[3], 8 * it)))
         .collect();

@@ -11,6 +11,7 @@ use super::guards::{self, by_sort};
 use super::path::{Path, Slot};
 use crate::shape::{self, Content};
 use crate::tier::feedback::Sort;
+use crate::tier::services;
 use crate::word::Word;
 
 /// The most slots of items that code makes.
@@ -21,7 +22,11 @@ pub fn translate(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
     match *instruction {
         NewItems { size, fill, .. } => {
             let Some(count @ 0..=MAX_ITEMS) = cx.known_constant(size) else {
-                return cx.leave_to_interpreter();
+                cx.scope().takes_steps = true;
+                let arguments = [cx.machine_address(), cx.scalar(size, I64), cx.word(fill)];
+                let items = cx.service(services::new_items as *const (), &arguments);
+                cx.require(items);
+                return cx.give(Slot::of(items).with_sort(Sort::Shape(&shape::ITEMS)));
             };
             let mut words = vec![cx.word(fill); 1 + count as usize];
             words[0] = cx.constant(count);

@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
-use o42a_bytecode::{FunctionId, Instruction, KeyId, Kind, Ref, Scalar};
+use o42a_bytecode::{FunctionId, Instruction, KeyId, Kind, Ref};
 
 use super::calls::{self, Callee};
 use super::clif::TRUSTED;
@@ -20,8 +20,6 @@ use crate::word::Word;
 
 /// A request that meets more shapes than this gets code that takes any.
 const MAX_ARMS: usize = 2;
-/// The most stores that code touches by itself.
-const MAX_TOUCHED: u32 = 12;
 
 /// How a value is got from a subject of some sort.
 #[derive(Clone, Copy)]
@@ -118,17 +116,15 @@ pub fn translate(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
             cx.write(observed, stores);
             cx.give(Slot::of(outer));
         }
-        Depend { stores } => {
-            let (before, stores) = (cx.read(observed), cx.scalar(stores, I64));
+        Depend { stores } | Touch { stores } => {
+            let set = if matches!(instruction, Depend { .. }) {
+                observed
+            } else {
+                &raw const cx.machine.stamps.just_touched
+            };
+            let (before, stores) = (cx.read(set), cx.scalar(stores, I64));
             let all = cx.ins().bor(before, stores);
-            cx.write(observed, all);
-            cx.next();
-        }
-        Touch { stores: Scalar::Constant(stores) } if stores.count_ones() <= MAX_TOUCHED => {
-            let now = cx.read(&raw const cx.machine.stamps.now);
-            for store in (0..64).filter(|it| stores >> it & 1 != 0) {
-                cx.write(&raw const cx.machine.stamps.touched[store], now);
-            }
+            cx.write(set, all);
             cx.next();
         }
         _ => cx.leave_to_interpreter(),
