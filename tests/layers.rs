@@ -31,7 +31,7 @@ const ORDERS: &[Order] = &[
     ),
     (
         "o42a_compiler::syntax::parser",
-        "cursor foreign_comments operator section lookahead errors lints recovery interval literal reference phrase expression clause statement sentence file",
+        "cursor foreign_comments operator section lookahead errors lints recovery interval literal reference phrase expression clause element_loop statement sentence file",
     ),
     (
         "o42a_compiler::resolve",
@@ -43,14 +43,14 @@ const ORDERS: &[Order] = &[
         "o42a_compiler::lower::specialise",
         "form code known unit synthetic job object cause register escape expression primitive field slot arguments state call generator sharing statement input statics inline recursion function schedule tables",
     ),
-    ("o42a_system", "signal wait stream file"),
+    ("o42a_system", "signal wait stream file program"),
     (
         "o42a_rpl",
         "vm stack error memory console content json description layout solve file command",
     ),
     (
         "o42a_vm",
-        "memory allocator size options value interrupt stop failure program report host shape word heap stack hashing machine native interpreter prepare description vm command",
+        "memory allocator size options value interrupt stop failure program report host data shape word heap stack hashing machine native interpreter prepare description vm command",
     ),
 ];
 

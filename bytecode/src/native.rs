@@ -185,7 +185,7 @@ macro_rules! with_natives {
             write_file (String, String), Host, fails "{reason|}";
             /// Adds the second string to the file at a path, which is created if it is missing.
             append_file (String, String), Host, fails "{reason|}";
-            /// Why the latest of the five natives that read and write text failed. Fails if it did not.
+            /// The reason that a native has left, unless a later one that reads or writes has succeeded.
             failure_reason () -> String, Host, fails "no reading or writing has failed";
 
             /// Looks among the positions that an index has filed under a hash, and perhaps under others. Gives
@@ -220,6 +220,178 @@ macro_rules! with_natives {
             grouped_integer (String, String) -> Integer, None, fails "{v} is not an integer with the decimal mark {v}";
             /// Reads a float that may have groups and white space. The second string is the decimal mark.
             grouped_float (String, String) -> Float, None, fails "{v} is not a number with the decimal mark {v}";
+
+            /// Fails, and leaves the string as the reason.
+            fail_with_reason (String), Host, fails "{reason|}";
+            /// Waits for so many seconds. Fails if they are negative or endless.
+            sleep (Float), Host, fails "{reason|}";
+            /// Runs a program with a list of arguments and an input. Gives bytes: its status and the length of
+            /// its output, in eight each and big-endian, then that output, and then its errors.
+            run_program (String, String, String) -> String, Host, fails "{reason|}";
+            /// The bytes of the file at a path.
+            read_bytes (String) -> String, Host, fails "{reason|}";
+            /// Creates or replaces the file at a path with bytes, or adds them to it unless the integer is 0.
+            write_bytes (String, String, Integer), Host, fails "{reason|}";
+            /// Writes bytes to standard output.
+            print_bytes (String), Host, fails "{reason|}";
+            /// The handle of a new stream over the file at a path.
+            open_file (String) -> Integer, Host, fails "{reason|}";
+            /// The handle of a new stream over the rest of standard input.
+            open_input () -> Integer, Host;
+            /// The next line of a stream, without its end. Fails, with no reason, when none is left.
+            next_line (Integer) -> String, Host, fails "{reason|no line is left}";
+            /// The next bytes of a stream: as many as the third integer, or fewer at its end. Fails if they
+            /// are fewer than the second, and with no reason if there are none.
+            next_bytes (Integer, Integer, Integer) -> String, Host, fails "{reason|no bytes are left}";
+
+            /// The names in a folder, in order, each followed by U+0000.
+            list_folder (String) -> String, Host, fails "{reason|}";
+            /// The paths of a folder's files and folders, in falling order, each followed by U+0000. That of a
+            /// folder ends in `/`. Links to folders are left out.
+            walk_folder (String) -> String, Host, fails "{reason|}";
+            /// `file`, `folder` or `other`, for what a path leads to.
+            path_kind (String) -> String, Host, fails "{reason|}";
+            /// The size in bytes of the file at a path.
+            file_size (String) -> Integer, Host, fails "{reason|}";
+            /// The seconds from the Unix epoch to the last change of what a path leads to.
+            modified_time (String) -> Float, Host, fails "{reason|}";
+            /// Makes a folder and those above it, as far as they are missing.
+            make_folder (String), Host, fails "{reason|}";
+            /// Moves what is at the first path to the second.
+            rename_path (String, String), Host, fails "{reason|}";
+            /// Removes a file or a link.
+            remove_file (String), Host, fails "{reason|}";
+            /// Removes a folder, which must be empty if the integer is 0.
+            remove_folder (String, Integer), Host, fails "{reason|}";
+            /// The second path, from the first unless it is absolute.
+            join_paths (String, String) -> String, None;
+            /// The root and the names of a path, each followed by U+0000.
+            split_path (String) -> String, None;
+            /// A path without its last name. That of a name alone is `.`.
+            parent_folder (String) -> String, None, fails "the path {v} has no folder above it";
+            /// The last name of a path.
+            file_name (String) -> String, None, fails "the path {v} does not end in a name";
+            /// What follows the last point of a path's last name, unless that point is its first character.
+            file_extension (String) -> String, None, fails "the path {v} has no extension";
+
+            /// The integer of 1 to 8 big-endian bytes, with a sign unless the integer is 0. Fails if it does not fit.
+            bytes_to_integer (String, Integer) -> Integer, None, fails "{n} bytes are no integer: they must be 1 to 8, and less than 2^63";
+            /// The float of 4 or 8 big-endian bytes.
+            bytes_to_float (String) -> Float, None, fails "{n} bytes are no float: they must be 4 or 8";
+            /// An integer in 1 to 8 big-endian bytes. Fails unless it fits, with a sign or without.
+            integer_to_bytes (Integer, Integer) -> String, None, fails "{i} does not fit in {i} bytes, which must be 1 to 8";
+            /// A float in 4 or 8 big-endian bytes, rounded. Fails if that makes it infinite.
+            float_to_bytes (Float, Integer) -> String, None, fails "{f} does not fit in {i} bytes, which must be 4 or 8";
+            /// Bytes in the opposite order.
+            reverse_bytes (String) -> String, None;
+            /// The bytes of a string in UTF-8.
+            to_utf8 (String) -> String, None;
+            /// The string that bytes are in UTF-8.
+            from_utf8 (String) -> String, Host, fails "{reason|}";
+            /// Bytes as hexadecimal digits in lower case.
+            to_hex (String) -> String, None;
+            /// The bytes of hexadecimal digits in either case. White space is passed over.
+            from_hex (String) -> String, Host, fails "{reason|}";
+            /// Bytes in standard base64, with padding.
+            to_base64 (String) -> String, None;
+            /// The bytes of base64 in either alphabet, with padding or without. White space is passed over.
+            from_base64 (String) -> String, Host, fails "{reason|}";
+
+            /// Names the encoding of a stream that has not been read. The empty name asks for a guess.
+            encoding_set (Integer, String), Host, fails "{reason|}";
+            /// As `read_file`, in the encoding of a name as for `encoding_set`.
+            encoding_read_file (String, String) -> String, Host, fails "{reason|}";
+            /// The string that bytes are in the encoding of a name as for `encoding_set`.
+            encoding_decode (String, String) -> String, Host, fails "{reason|}";
+            /// The bytes of a string in the encoding of a name.
+            encoding_encode (String, String) -> String, Host, fails "{reason|}";
+            /// Unicode's normalisation form C.
+            encoding_compose (String) -> String, None;
+
+            /// The handle of a new stream over a string.
+            csv_text (String) -> Integer, Host;
+            /// Makes a stream a table, which has a header unless the second integer is 0. Takes a list of columns
+            /// that it must have, the separator and the decimal mark, of which each may be empty.
+            csv_open (Integer, Integer, String, String, String), Host, fails "{reason|}";
+            /// The next row of a table, packed. Fails, with no reason, when none is left.
+            csv_next (Integer) -> String, Host, fails "{reason|no row is left}";
+            /// The name of a table's column by its index.
+            csv_column (Integer, Integer) -> String, Host, fails "the table has no such column";
+            /// The cell of a table's row in the column of a name.
+            csv_cell (Integer, String, String) -> String, Host, fails "{reason|}";
+            /// As `csv_cell`, as a float under the decimal mark of its column.
+            csv_float (Integer, String, String) -> Float, Host, fails "{reason|}";
+            /// As `csv_float`, for an integer.
+            csv_integer (Integer, String, String) -> Integer, Host, fails "{reason|}";
+            /// The cell of a row by its index.
+            csv_cell_at (String, Integer) -> String, None, fails "the row has no cell {i}";
+            /// The number of cells of a row.
+            csv_size (String) -> Integer, None;
+            /// The line at which a row starts, from 1.
+            csv_line (String) -> Integer, None;
+            /// A cell as it is written beside a separator. Unless the integer is 0, a formula is made text.
+            csv_quote (String, String, Integer) -> String, None, fails "{v} cannot be written with the separator {v}";
+
+            /// The JSON document of the file at a path, packed. Its value is at the offset 0.
+            json_read (String) -> String, Host, fails "{reason|}";
+            /// As `json_read`, for a string.
+            json_parse (String) -> String, Host, fails "{reason|}";
+            /// The kind of a document's value at an offset: 0 null, 1 false, 2 true, 3 a number, 4 a string,
+            /// 5 an array, 6 an object.
+            json_kind (String, Integer) -> Integer, None, fails;
+            /// The text of a value that is a string.
+            json_string (String, Integer) -> String, None, fails;
+            /// The integer that a value is exactly.
+            json_integer (String, Integer) -> Integer, None, fails;
+            /// The float that is nearest to a value that is a number.
+            json_float (String, Integer) -> Float, None, fails;
+            /// The number of items or members of a value.
+            json_size (String, Integer) -> Integer, None, fails;
+            /// The offset of an item, or of a member's value, by its index.
+            json_item (String, Integer, Integer) -> Integer, None, fails;
+            /// The offset of a member's key by its index.
+            json_key (String, Integer, Integer) -> Integer, None, fails;
+            /// The offset of the value of the last member with a key.
+            json_member (String, Integer, String) -> Integer, None, fails;
+            /// A value as JSON, indented by so many blanks, or on one line if they are negative.
+            json_text (String, Integer, Integer) -> String, None, fails;
+            /// A string as JSON.
+            json_quote (String) -> String, None;
+
+            /// Fails, with a reason, unless the string is a pattern.
+            pattern_check (String), Host, fails "{reason|}";
+            /// 1 if the first string has a match of the pattern, and else 0. Fails as `pattern_check` does.
+            pattern_test (String, String) -> Integer, Host, fails "{reason|}";
+            /// The places of the first so many matches of a pattern in the first string, packed.
+            pattern_search (String, String, Integer) -> String, None, fails;
+            /// From such places, by the index of a match, the start of its group n for 2n, and the end for 2n + 1.
+            pattern_place (String, Integer, Integer) -> Integer, None, fails;
+            /// The number of a pattern's group, by that or by its name.
+            pattern_group (String, String) -> Integer, None, fails "the pattern {v} has no group {v}";
+            /// The first string with each match of the pattern replaced by the third.
+            pattern_replace (String, String, String) -> String, Host, fails "{reason|}";
+
+            /// The date of a year, a month and a day.
+            time_date (Integer, Integer, Integer) -> Integer, None, fails "the year {i} has no month {i} with a day {i}";
+            /// Of a date: for 0 the year, 1 the month, 2 the day, 3 the weekday from Monday as 1, 4 the day of
+            /// the year, 5 the ISO week.
+            time_date_part (Integer, Integer) -> Integer, None, fails "the date is outside the years -9999 to 9999";
+            /// The date so many months later, or the last of that month.
+            time_add_months (Integer, Integer) -> Integer, None, fails "the date is outside the years -9999 to 9999";
+            /// Reads a date by a format, or by ISO 8601 if that is empty.
+            time_parse_date (String, String) -> Integer, Host, fails "{reason|}";
+            /// Writes a date by a format, or by ISO 8601 if that is empty.
+            time_date_text (Integer, String) -> String, None, fails "the date cannot be written by the format {v}";
+            /// Reads an instant by a format or by ISO 8601. The third string is the zone for text that has no
+            /// offset, or empty.
+            time_parse_instant (String, String, String) -> Integer, Host, fails "{reason|}";
+            /// Writes an instant by a format or by ISO 8601, in the zone that is the second string. For
+            /// `UTC` the offset is `Z`.
+            time_instant_text (Integer, String, String) -> String, None, fails "the instant cannot be written by the format {v}";
+            /// The seconds by which a zone is ahead of UTC at an instant.
+            time_offset (Integer, String) -> Integer, Host, fails "{reason|}";
+            /// The name of the host's zone.
+            time_local_zone () -> String, Host, fails "{reason|}";
         }
     };
 }

@@ -1,4 +1,4 @@
-//! Reads and writes whole files.
+//! Reads files, and writes them whole.
 //!
 //! A file is replaced by a rename where the new one can be made the same in all but its content.
 //! Otherwise it is written in place, once there is room.
@@ -9,7 +9,7 @@ mod place;
 mod rename;
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use crate::signal;
@@ -29,6 +29,15 @@ pub fn read(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
         false => Reader(file).take(limit as u64).read_to_end(&mut bytes)?,
     };
     Ok(bytes)
+}
+
+/// Opens a file to be read from a place on. Only a regular file can start anywhere but at 0.
+pub fn reader(path: &Path, start: u64) -> io::Result<Box<dyn Read>> {
+    let mut file = open(path, File::options().read(true))?;
+    if start > 0 {
+        file.seek(SeekFrom::Start(start))?;
+    }
+    Ok(if file.metadata()?.is_file() { Box::new(file) } else { Box::new(Reader(file)) })
 }
 
 /// Adds to the end of a file, which is created if it is missing.

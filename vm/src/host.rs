@@ -3,15 +3,19 @@
 //! Each method has a default that grants nothing, so a host names only what it allows, and a
 //! method added later takes no host by surprise.
 
+mod files;
 mod memory;
+mod programs;
 mod standard;
 
 use std::ffi::OsString;
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 use std::time::Duration;
 
+pub use files::{FileKind, FileStatus};
 pub use memory::MemoryHost;
+pub use programs::{ProgramCall, ProgramEnd};
 pub use standard::{FileAccess, StandardHost};
 
 /// The world as a program sees it.
@@ -26,8 +30,8 @@ pub trait Host {
         Ok(())
     }
 
-    /// Writes what need not be text to standard output: the file that an RPL description builds
-    /// for `import DATA -`. Refused by default.
+    /// Writes what need not be text to standard output: `print bytes`, and the file that an RPL
+    /// description builds for `import DATA -`. Refused by default.
     fn print_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
         Err(io::Error::new(ErrorKind::Unsupported, "standard output takes only text"))
     }
@@ -93,6 +97,58 @@ pub trait Host {
     /// Adds to the end of a file, which is created if it is missing. Denied by default.
     fn append_file(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
         Err(denied())
+    }
+
+    /// Opens a file to be read piece by piece, from the byte `start` on. That is 0 unless
+    /// [`file_status`](Self::file_status) has called it a [`FileKind::File`]. Denied by default.
+    fn open_file(&mut self, path: &Path, start: u64) -> io::Result<Box<dyn Read>> {
+        Err(denied())
+    }
+
+    /// Tells of what a path leads to, through symbolic links. Denied by default.
+    fn file_status(&mut self, path: &Path) -> io::Result<FileStatus> {
+        Err(denied())
+    }
+
+    /// Gives the entries of a folder, in any order, and follows no link among them. If their names
+    /// pass `limit` bytes, that is an error of the kind `OutOfMemory`. Denied by default.
+    fn list_folder(&mut self, path: &Path, limit: usize) -> io::Result<Vec<(OsString, FileKind)>> {
+        Err(denied())
+    }
+
+    /// Makes a folder and those above it, as far as they are missing. Denied by default.
+    fn make_folder(&mut self, path: &Path) -> io::Result<()> {
+        Err(denied())
+    }
+
+    /// Moves a file or a folder, and replaces a file that has the new path. Denied by default.
+    fn rename_path(&mut self, path: &Path, new_path: &Path) -> io::Result<()> {
+        Err(denied())
+    }
+
+    /// Removes a file, or a symbolic link itself. Denied by default.
+    fn remove_file(&mut self, path: &Path) -> io::Result<()> {
+        Err(denied())
+    }
+
+    /// Removes a folder, which must be empty unless it is to go `with_content`. Denied by default.
+    fn remove_folder(&mut self, path: &Path, with_content: bool) -> io::Result<()> {
+        Err(denied())
+    }
+
+    /// Waits. The VM asks for a short time at once, so that it can keep its limit. Denied by default.
+    fn sleep(&mut self, time: Duration) -> io::Result<()> {
+        Err(io::Error::new(ErrorKind::PermissionDenied, "waiting is denied"))
+    }
+
+    /// The name of the local time zone, such as `Europe/Paris`. By default it is `UTC`.
+    fn time_zone(&self) -> Option<String> {
+        Some("UTC".to_owned())
+    }
+
+    /// Runs another program to its end, with no shell. Denied by default.
+    fn run_program(&mut self, call: ProgramCall<'_>) -> io::Result<ProgramEnd> {
+        Err(io::Error::new(ErrorKind::PermissionDenied, "running programs is denied"))
     }
 }
 

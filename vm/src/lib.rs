@@ -25,6 +25,7 @@
 pub mod allocator;
 #[doc(hidden)]
 pub mod command;
+mod data;
 #[cfg(feature = "rpl")]
 mod description;
 mod failure;
@@ -57,7 +58,9 @@ mod word;
 pub use failure::Failure;
 #[doc(hidden)]
 pub use host::Terminals;
-pub use host::{FileAccess, Host, MemoryHost, StandardHost};
+pub use host::{
+    FileAccess, FileKind, FileStatus, Host, MemoryHost, ProgramCall, ProgramEnd, StandardHost,
+};
 #[doc(hidden)]
 pub use interrupt::Interrupt;
 pub use o42a_bytecode::LoadError;

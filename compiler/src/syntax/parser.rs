@@ -11,6 +11,7 @@
 
 mod clause;
 mod cursor;
+mod element_loop;
 mod errors;
 mod expression;
 mod file;

@@ -21,6 +21,9 @@ pub struct Flags {
     /// deny the program access to files
     #[argh(switch)]
     pub(super) sandbox: bool,
+    /// let the program run other programs
+    #[argh(switch)]
+    pub(super) allow_run: bool,
     /// do not say why the program has ended false
     #[argh(switch)]
     pub(super) quiet: bool,

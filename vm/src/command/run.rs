@@ -40,6 +40,9 @@ pub fn run(
     if flags.verify {
         return print("The bytecode is valid.");
     }
+    if flags.sandbox && flags.allow_run {
+        return Err("`--allow-run` cannot go with `--sandbox`: a program could reach files".into());
+    }
     if let Some(path) = &flags.profile
         && inputs.iter().any(|input| file::is_same(input, path))
     {
@@ -53,6 +56,9 @@ pub fn run(
     let options = flags.options();
     let files = if flags.sandbox { FileAccess::Denied } else { FileAccess::Granted };
     let mut host = StandardHost::new(arguments, files);
+    if flags.allow_run {
+        host.grant_programs();
+    }
     host.outlive_reader(if runs_tests { Duration::MAX } else { PATIENCE });
 
     let watch = |grace| options.time_limit.map(|limit| watchdog::start(limit, grace)).transpose();

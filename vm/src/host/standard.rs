@@ -3,16 +3,17 @@
 //! Standard output is held back until the buffer fills or somebody could notice: before anything
 //! goes to standard error or to a file, before waiting for input, and at each line on a terminal.
 
-use std::env;
 use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader, BufWriter, ErrorKind, IsTerminal, Read, Write};
 use std::path::Path;
+use std::process::Command;
 use std::time::{Duration, Instant, SystemTime};
+use std::{env, fs, thread};
 
-use o42a_system::file;
 use o42a_system::stream::{self, Input, Output};
+use o42a_system::{file, program};
 
-use super::{Host, denied};
+use super::{FileKind, FileStatus, Host, ProgramCall, ProgramEnd, denied};
 
 const BUFFER_SIZE: usize = 32 << 10;
 
@@ -36,6 +37,7 @@ pub struct StandardHost {
     on_terminal: bool,
     arguments: Vec<String>,
     files: FileAccess,
+    runs_programs: bool,
     started: Instant,
     started_since_epoch: Duration,
 }
@@ -95,9 +97,16 @@ impl StandardHost {
             on_terminal: io::stdout().is_terminal(),
             arguments,
             files,
+            runs_programs: false,
             started: Instant::now(),
             started_since_epoch: SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(),
         }
+    }
+
+    /// Lets the program run others. Those can do all that the process may, whatever the
+    /// [`FileAccess`].
+    pub fn grant_programs(&mut self) {
+        self.runs_programs = true;
     }
 
     /// Lets a run go on for so long after standard output has lost its reader.
@@ -174,5 +183,81 @@ impl Host for StandardHost {
     fn append_file(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
         self.before_file()?;
         file::append(path, bytes)
+    }
+
+    fn open_file(&mut self, path: &Path, start: u64) -> io::Result<Box<dyn Read>> {
+        self.before_file()?;
+        file::reader(path, start)
+    }
+
+    fn file_status(&mut self, path: &Path) -> io::Result<FileStatus> {
+        self.before_file()?;
+        let metadata = fs::metadata(path)?;
+        Ok(FileStatus::new(metadata.file_type().into(), metadata.len(), metadata.modified()?))
+    }
+
+    fn list_folder(&mut self, path: &Path, limit: usize) -> io::Result<Vec<(OsString, FileKind)>> {
+        self.before_file()?;
+        let mut room = limit;
+        let listed = |entry: io::Result<fs::DirEntry>| {
+            let entry = entry?;
+            let name = entry.file_name();
+            room = room.checked_sub(name.len()).ok_or(ErrorKind::OutOfMemory)?;
+            Ok((name, entry.file_type()?.into()))
+        };
+        fs::read_dir(path)?.map(listed).collect()
+    }
+
+    fn make_folder(&mut self, path: &Path) -> io::Result<()> {
+        self.before_file()?;
+        fs::create_dir_all(path)
+    }
+
+    fn rename_path(&mut self, path: &Path, new_path: &Path) -> io::Result<()> {
+        self.before_file()?;
+        fs::rename(path, new_path)
+    }
+
+    fn remove_file(&mut self, path: &Path) -> io::Result<()> {
+        self.before_file()?;
+        fs::remove_file(path)
+    }
+
+    fn remove_folder(&mut self, path: &Path, with_content: bool) -> io::Result<()> {
+        self.before_file()?;
+        if with_content { fs::remove_dir_all(path) } else { fs::remove_dir(path) }
+    }
+
+    fn sleep(&mut self, time: Duration) -> io::Result<()> {
+        self.streams.get_mut().catch_up();
+        thread::sleep(time);
+        Ok(())
+    }
+
+    /// As the C library does, it goes by `TZ`, and else by where `/etc/localtime` leads.
+    fn time_zone(&self) -> Option<String> {
+        let set = self.environment("TZ").map(|it| it.trim_start_matches(':').to_owned());
+        let path = match set {
+            Some(name) if name.is_empty() => return Some("UTC".to_owned()),
+            Some(name) if !name.starts_with('/') => return Some(name),
+            path => path.unwrap_or_else(|| "/etc/localtime".to_owned()),
+        };
+        match fs::canonicalize(path) {
+            Ok(path) => Some(path.to_str()?.rsplit_once("/zoneinfo/")?.1.to_owned()),
+            Err(_) => cfg!(unix).then(|| "UTC".to_owned()),
+        }
+    }
+
+    fn run_program(&mut self, call: ProgramCall<'_>) -> io::Result<ProgramEnd> {
+        if !self.runs_programs {
+            let why = "running programs is denied; the option `--allow-run` grants it";
+            return Err(io::Error::new(ErrorKind::PermissionDenied, why));
+        }
+        self.streams.get_mut().catch_up();
+        let mut command = Command::new(call.program);
+        command.args(call.arguments);
+        let (status, [output, errors]) =
+            program::run(command, call.input.to_vec(), call.limit, call.time)?;
+        Ok(ProgramEnd { status, output, errors })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::hashing;
+use crate::{data, hashing};
 
 #[derive(Default)]
 pub struct NativeState {
@@ -12,6 +12,8 @@ pub struct NativeState {
     pub has_warned_of_comma: bool,
     pub hash_key: hashing::Key,
     pub input: Input,
+    /// Missing until it is first needed, and while a native uses it.
+    pub kept: Option<Box<data::Kept>>,
     /// Why the latest reading or writing of text failed.
     pub reason: Option<String>,
 }

@@ -7,6 +7,7 @@ use std::cell::Cell;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::slice::from_raw_parts;
+use std::time::Duration;
 
 use crate::failure::Failure;
 use crate::hashing;
@@ -15,7 +16,7 @@ use crate::host::Host;
 use crate::machine::{At, Machine, NativeState};
 use crate::shape;
 use crate::stack::CELL;
-use crate::stop::Stop;
+use crate::stop::{Limit, Stop};
 use crate::word::Word;
 
 /// The safety rule is that of [`call`].
@@ -81,6 +82,8 @@ pub enum End {
     Stop(Box<Stop>),
     /// The run stops at this native, which the trace then shows.
     Interrupted,
+    /// Likewise, since the time limit has passed.
+    Late,
 }
 
 pub type Outcome = Result<Given, End>;
@@ -132,6 +135,7 @@ pub unsafe fn run(
             Err(End::False) => machine.fail(at),
             Err(End::Full) => machine.halt_full(at),
             Err(End::Interrupted) => machine.halt_interrupted(at),
+            Err(End::Late) => halt_late(machine, at),
             Err(End::Stop(stop)) => halt(machine, at, stop),
         }
     }
@@ -143,6 +147,12 @@ pub unsafe fn run(
 #[expect(clippy::boxed_local)]
 fn halt(machine: &mut Machine<'_>, at: At, stop: Box<Stop>) -> At {
     machine.halt(at, *stop)
+}
+
+#[cold]
+#[inline(never)]
+fn halt_late(machine: &mut Machine<'_>, at: At) -> At {
+    machine.halt_at_limit(at, Limit::Time(machine.watch.time_limit.unwrap_or_default()))
 }
 
 // SAFETY, for each block below: only `run` makes a `Call`, so the machine is at the instruction and
@@ -195,6 +205,12 @@ impl Call<'_, '_> {
         unsafe { text_of(self.word(position)) }
     }
 
+    /// A string argument that stands for bytes. A wide one counts as empty.
+    #[inline(always)]
+    pub fn bytes(&self, position: u32) -> &[u8] {
+        if let Text::Narrow(bytes) = self.text(position) { bytes } else { &[] }
+    }
+
     /// A string argument together with the host, which cannot reach the heap.
     pub fn text_and_host(&mut self, position: u32) -> (Text<'_>, &mut dyn Host) {
         (unsafe { text_of(self.word(position)) }, self.machine.host)
@@ -204,7 +220,8 @@ impl Call<'_, '_> {
         if text.is_ascii() {
             return self.copied(Text::Narrow(text.as_bytes()));
         }
-        let (length, is_wide) = (text.chars().count(), text.chars().any(|it| it > '\u{ff}'));
+        // In UTF-8, just the code points from 256 on start with a byte above 0xC3.
+        let (length, is_wide) = (text.chars().count(), text.bytes().fold(0, u8::max) > 0xC3);
         let string = unsafe { self.machine.allocate_string(self.at, length, is_wide)? };
         // SAFETY: the string has room for each character, and is wide if any of them is.
         unsafe {
@@ -264,8 +281,17 @@ impl Call<'_, '_> {
         self.reserve(self.text(position).utf8_len().saturating_mul(copies))
     }
 
-    pub fn is_interrupted(&self) -> bool {
-        self.machine.interrupt.is_raised()
+    pub fn time_left(&self) -> Option<Duration> {
+        let watch = &self.machine.watch;
+        watch.time_limit.map(|limit| limit.saturating_sub(watch.started.elapsed()))
+    }
+
+    /// Ends the run if it has been interrupted, or is out of time.
+    pub fn check_stop(&self) -> Result<(), End> {
+        if self.machine.interrupt.is_raised() {
+            return Err(End::Interrupted);
+        }
+        if self.time_left() == Some(Duration::ZERO) { Err(End::Late) } else { Ok(()) }
     }
 
     pub fn heap_limit(&self) -> usize {

@@ -7,13 +7,9 @@
 
 use super::string::string_to_float;
 use super::{Call, End, Given, Outcome, number};
+use crate::data::grouping::{self, SIGNS, is_first_group};
 use crate::heap::Text;
-use crate::memory;
 use crate::stop::Stop;
-
-/// Any of them that is not the decimal mark may stand between groups.
-const GROUP_MARKS: [char; 8] = [',', '.', '\'', '\u{2019}', ' ', '\u{a0}', '\u{2009}', '\u{202f}'];
-const SIGNS: [char; 3] = ['+', '-', '\u{2212}'];
 
 pub fn unambiguous_float(call: &mut Call<'_, '_>) -> Outcome {
     if is_ambiguous(call.text(0)) { Err(End::False) } else { string_to_float(call) }
@@ -49,11 +45,6 @@ fn is_ambiguous(text: Text<'_>) -> bool {
         }
 }
 
-fn is_first_group(mut group: impl Iterator<Item = char>) -> bool {
-    matches!(group.next(), Some('1'..='9'))
-        && group.enumerate().all(|(at, it)| at < 2 && it.is_ascii_digit())
-}
-
 pub fn grouped_integer(call: &mut Call<'_, '_>) -> Outcome {
     ungrouped(call)?.parse().map(Given::integer).map_err(|_| End::False)
 }
@@ -63,37 +54,12 @@ pub fn grouped_float(call: &mut Call<'_, '_>) -> Outcome {
     value.map(Given::float).ok_or(End::False)
 }
 
-/// The first argument as Rust spells numbers, unless a mark is out of place. What else makes it no
-/// number is left for Rust to refuse.
+/// The first argument as Rust spells numbers, under the decimal mark that is the second.
 fn ungrouped(call: &mut Call<'_, '_>) -> Result<String, End> {
     let decimal_mark = match (call.text(1).len(), call.text(1).get(0)) {
         (1, Some(mark @ ('.' | ','))) => mark,
         _ => return Err(End::False),
     };
     call.reserve_copies(0, 2)?;
-    let text = call.text(0).to_str()?;
-    let text = text.trim();
-    let (whole, rest) = text.split_at(text.find([decimal_mark, 'e', 'E']).unwrap_or(text.len()));
-    let digits = whole.strip_prefix(SIGNS).unwrap_or(whole);
-    let group_mark = digits.chars().find(|it| !it.is_ascii_digit());
-    if group_mark.is_some_and(|mark| !has_groups(digits, mark))
-        || decimal_mark != '.' && rest.contains('.')
-    {
-        return Err(End::False);
-    }
-    let mut plain = memory::string(text.len())?;
-    let kept = whole.chars().filter(|&it| Some(it) != group_mark).chain(rest.chars());
-    plain.extend(kept.map(|it| match it {
-        '\u{2212}' => '-',
-        _ if it == decimal_mark => '.',
-        _ => it,
-    }));
-    Ok(plain)
-}
-
-fn has_groups(digits: &str, mark: char) -> bool {
-    let mut groups = digits.split(mark);
-    GROUP_MARKS.contains(&mark)
-        && groups.next().is_some_and(|first| is_first_group(first.chars()))
-        && groups.all(|group| group.len() == 3 && group.bytes().all(|it| it.is_ascii_digit()))
+    grouping::ungrouped(&call.text(0).to_str()?, decimal_mark)?.ok_or(End::False)
 }

@@ -6,13 +6,14 @@
 use std::io;
 
 use super::encoding::{self, Refusal};
-use super::system::settle;
+use super::reason::settle;
 use super::{Call, End, Outcome};
 use crate::machine::Input;
 use crate::memory::{self, Full};
 
 /// A reading starts with room for this many bytes, and doubles it as often as it needs.
 const FIRST_STEP: usize = 1 << 10;
+const OTHER_ENCODING: &str = "`decode text [input bytes] as [\"windows-1252\"]`";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Extent {
@@ -32,7 +33,7 @@ pub fn read_line(call: &mut Call<'_, '_>) -> Outcome {
     let length = waiting.iter().take_while(|it| !matches!(it, b'\n' | b'\r')).count();
     let mut line = memory::vector(length)?;
     line.extend(waiting.drain(..length));
-    let line = encoding::text(line, *lines_read);
+    let line = encoding::text(line, *lines_read, OTHER_ENCODING);
     if waiting.pop_front() == Some(b'\r') {
         waiting.pop_front_if(|it| *it == b'\n');
     }
@@ -44,9 +45,24 @@ pub fn read_line(call: &mut Call<'_, '_>) -> Outcome {
 pub fn read_input(call: &mut Call<'_, '_>) -> Outcome {
     let fetched = fetch(call, Extent::Rest)?;
     let Input { waiting, lines_read, .. } = &mut call.state().input;
-    let text = fetched.and_then(|()| encoding::text(std::mem::take(waiting).into(), *lines_read));
+    let text = fetched
+        .and_then(|()| encoding::text(std::mem::take(waiting).into(), *lines_read, OTHER_ENCODING));
     let text = settle_input(call, text)?;
     call.string(&text)
+}
+
+/// As the host's `read_line`, for a stream over the same input.
+pub fn read_piece(call: &mut Call<'_, '_>, bytes: &mut Vec<u8>, limit: usize) -> io::Result<usize> {
+    let input = &mut call.state().input;
+    input.is_started = true;
+    match input.waiting.len().min(limit) {
+        0 if input.is_broken => Ok(0),
+        0 => call.host().read_line(bytes, limit),
+        count => {
+            bytes.extend(input.waiting.drain(..count));
+            Ok(count)
+        }
+    }
 }
 
 fn settle_input<T>(call: &mut Call<'_, '_>, outcome: Result<T, Refusal>) -> Result<T, End> {

@@ -1,15 +1,19 @@
-//! Natives that reach the process and its files.
+//! Natives that reach the process: its arguments, its environment, time and other programs.
 
-use std::io::{self, ErrorKind};
-use std::path::Path;
+use std::time::Duration;
 
-use super::{Call, End, Given, Outcome, encoding};
-use crate::host::Host;
+use super::argument::{LONGEST_NAME, listed, path};
+use super::files::room_for_reading;
+use super::reason::{refuse, settle};
+use super::{Call, End, Given, Outcome};
+use crate::data::Fault;
+use crate::heap::Text;
+use crate::host::{ProgramCall, ProgramEnd};
 use crate::memory;
 use crate::stop::Stop;
 
-/// No system takes a longer path or name, but a host and a message would copy it.
-const LONGEST_NAME: usize = 1 << 20;
+/// How late a sleeping program sees a signal or the end of its time.
+const NAP: Duration = Duration::from_millis(50);
 
 pub fn argument(call: &mut Call<'_, '_>) -> Outcome {
     let index = call.index(0)?;
@@ -18,7 +22,8 @@ pub fn argument(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 pub fn environment(call: &mut Call<'_, '_>) -> Outcome {
-    let name = name(call)?.map_err(|_| End::False)?;
+    let name =
+        Some(call.text(0)).filter(|it| it.len() <= LONGEST_NAME).ok_or(End::False)?.to_utf8()?;
     let value = call.host().environment_os(&name).ok_or(End::False)?;
     let value = value.into_string().or_else(|_| {
         settle(call, Err(format!("cannot read the environment variable {name}: it is not UTF-8")))
@@ -34,79 +39,39 @@ pub fn exit(call: &mut Call<'_, '_>) -> Outcome {
     Err(u8::try_from(call.integer(0)).map_or(End::False, |status| Stop::Exit(status).into()))
 }
 
-pub fn read_file(call: &mut Call<'_, '_>) -> Outcome {
-    let path = path(call, "read")?;
-    // A file may be a pipe, which cannot be read again after a collection has made more room.
-    let room = call.room((call.heap_limit() / 4).min(1 << 30))?;
-    let text = match memory::ask(|| call.host().read_file(Path::new(&path), room)) {
-        Ok(bytes) if bytes.len() >= room => return Err(End::Full),
-        Ok(bytes) => encoding::unmark(call, bytes)?.and_then(|bytes| encoding::text(bytes, 0)),
-        Err(cause) if cause.kind() == ErrorKind::OutOfMemory => return Err(End::Full),
-        Err(cause) => Err(plainly(&cause)),
+pub fn sleep(call: &mut Call<'_, '_>) -> Outcome {
+    let seconds = call.float(0);
+    let Ok(mut left) = Duration::try_from_secs_f64(seconds) else {
+        return Err(refuse(call, format!("cannot sleep for {seconds} seconds").into()));
     };
-    let text = settle(call, text.map_err(|why| format!("cannot read {path}: {why}")))?;
-    call.string(&text)
-}
-
-pub fn write_file(call: &mut Call<'_, '_>) -> Outcome {
-    write(call, |host, path, bytes| host.write_file(path, bytes))
-}
-
-pub fn append_file(call: &mut Call<'_, '_>) -> Outcome {
-    write(call, |host, path, bytes| host.append_file(path, bytes))
-}
-
-fn write(
-    call: &mut Call<'_, '_>,
-    put: fn(&mut dyn Host, &Path, &[u8]) -> io::Result<()>,
-) -> Outcome {
-    let path = path(call, "write")?;
-    call.reserve_copies(1, 1)?;
-    let (text, host) = call.text_and_host(1);
-    let written = put(host, Path::new(&path), text.to_str()?.as_bytes())
-        .map_err(|cause| format!("cannot write {path}: {}", plainly(&cause)));
-    settle(call, written).map(|()| Given::NOTHING)
-}
-
-/// The first argument, or its length if that is too great.
-fn name(call: &Call<'_, '_>) -> Result<Result<String, usize>, End> {
-    let name = call.text(0);
-    Ok(if name.len() > LONGEST_NAME { Err(name.len()) } else { Ok(name.to_utf8()?) })
-}
-
-fn path(call: &mut Call<'_, '_>, verb: &str) -> Result<String, End> {
-    name(call)?.or_else(|length| {
-        settle(call, Err(format!("cannot {verb} a file whose path has {length} characters")))
-    })
-}
-
-pub fn failure_reason(call: &mut Call<'_, '_>) -> Outcome {
-    let reason = call.state().reason.clone().ok_or(End::False)?;
-    call.string(&reason)
-}
-
-/// Keeps the reason of a failure for the program to ask, and forgets the one before. A wait that an
-/// interrupt has cut short is no failure.
-pub fn settle<T>(call: &mut Call<'_, '_>, outcome: Result<T, String>) -> Result<T, End> {
-    if outcome.is_err() && call.is_interrupted() {
-        return Err(End::Interrupted);
+    while !left.is_zero() {
+        call.check_stop()?;
+        let nap = left.min(NAP);
+        let slept = call.host().sleep(nap);
+        slept.map_err(|cause| refuse(call, format!("cannot sleep: {cause}").into()))?;
+        left -= nap;
     }
-    let kept = &mut call.state().reason;
-    *kept = None;
-    outcome.map_err(|reason| {
-        *kept = Some(reason);
-        End::False
-    })
+    Ok(Given::NOTHING)
 }
 
-/// The common causes read the same on every system.
-fn plainly(cause: &io::Error) -> String {
-    match cause.kind() {
-        ErrorKind::NotFound => "no such file or folder".to_owned(),
-        ErrorKind::IsADirectory => "it is a folder".to_owned(),
-        ErrorKind::PermissionDenied if cause.raw_os_error().is_some() => {
-            "permission denied".to_owned()
-        }
-        _ => cause.to_string(),
-    }
+/// Gives the status and the length of the output, in eight bytes each, the output and the errors.
+pub fn run_program(call: &mut Call<'_, '_>) -> Outcome {
+    let (program, arguments) = (path(call, 0, "run")?, listed(call, 1)?);
+    call.reserve_copies(2, 2)?;
+    let input = call.text(2).to_utf8()?;
+    let (limit, time) = (room_for_reading(call)?, call.time_left());
+    let order = ProgramCall {
+        program: &program,
+        arguments: &arguments,
+        input: input.as_bytes(),
+        limit,
+        time,
+    };
+    let end =
+        call.host().run_program(order).map_err(|cause| Fault::from(cause).of("run", &program));
+    let ProgramEnd { status, output, errors } = settle(call, end)?;
+    let mut packed = memory::vector(16 + output.len() + errors.len())?;
+    packed.extend([status.into(), output.len() as i64].into_iter().flat_map(i64::to_be_bytes));
+    [output, errors].into_iter().for_each(|it| packed.extend(it));
+    call.copied(Text::Narrow(&packed))
 }

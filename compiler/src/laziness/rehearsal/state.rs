@@ -309,12 +309,24 @@ fn native(
     let event = match (native.name, terms, items) {
         ("exit", ..) => return None,
         ("clock", ..) => Event::Act(Channel::Clock),
-        ("read_line" | "read_input", ..) => Event::Act(Channel::Input),
-        ("print" | "print_error", ..) => Event::Act(Channel::Output),
-        ("write_file" | "append_file", &[path, _], _) => {
-            Event::Write(cx.record.files?, Part::Slot(path))
+        ("read_line" | "read_input" | "next_line" | "next_bytes" | "csv_next", ..) => {
+            Event::Act(Channel::Input)
         }
-        ("read_file", &[path], _) => {
+        ("print" | "print_error" | "print_bytes" | "run_program" | "sleep", ..) => {
+            Event::Act(Channel::Output)
+        }
+        (
+            "write_file" | "append_file" | "write_bytes" | "make_folder" | "rename_path"
+            | "remove_file" | "remove_folder",
+            &[path, ..],
+            _,
+        ) => Event::Write(cx.record.files?, Part::Slot(path)),
+        (
+            "read_file" | "encoding_read_file" | "read_bytes" | "json_read" | "path_kind"
+            | "file_size" | "modified_time",
+            &[path, ..],
+            _,
+        ) => {
             read(cx, cx.record.files?, Part::Slot(path), None, true);
             Event::None
         }

@@ -109,6 +109,11 @@ pub fn adapt(
             return Ok(adapted);
         }
     }
+    if wanted == objects::root_type(cx, Kind::String)?
+        && let Some(text) = phrases::as_text(cx, given, scope)?
+    {
+        return Ok(text);
+    }
     Err(cx.reports.fault(Mistake::NoConversion { given, wanted, taker }))
 }
 

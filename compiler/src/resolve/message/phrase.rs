@@ -58,6 +58,10 @@ pub(super) fn no_clause<'a, 'p>(
     let object = objects::describe_value(cx, prefix.object);
     let message = match key {
         PartKey::Assignment => return not_assignable(cx, prefix, span).into(),
+        PartKey::Name("each element") => {
+            let error = Diagnostic::error(span, format!("{object} has no elements to loop over"));
+            return error.hint("`$ name...` takes a collection, a row or an array").into();
+        }
         PartKey::Compare => format!("{object} cannot be compared"),
         PartKey::Plus | PartKey::Minus => {
             format!("{object} has no prefix operator `{}`", &written[..1])

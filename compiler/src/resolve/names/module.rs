@@ -46,7 +46,7 @@ pub fn open<'a>(cx: &mut Resolver<'a, '_>, main: &'a SourceTree<'a>) -> BodyId {
         instance: None,
         replaced: None,
     });
-    model::declare(cx, cx.arena.alloc(untitled(cx, tree)), DeclaredBy::Statement, scope);
+    model::declare(cx, cx.arena.alloc(untitled(cx, tree)), DeclaredBy::File(tree), scope);
     let (void, pieces) =
         (objects::void(cx, tree.span), cx.arena.alloc([Piece::Written(tree.syntax.body)]));
     cx.objects

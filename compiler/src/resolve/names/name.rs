@@ -2,7 +2,7 @@
 
 use super::member::{self, Additions, Wanted};
 use super::{level, namespace};
-use crate::ir::LocalId;
+use crate::ir::{KeyId, LocalId};
 use crate::resolve::Resolver;
 use crate::resolve::fault::Res;
 use crate::resolve::id::{ObjectId, ScopeId};
@@ -52,16 +52,17 @@ fn look_outward<'a>(
     additions: Additions,
 ) -> Res<Option<Reference>> {
     let mut level = Some(model::innermost(cx, scope));
-    let mut inside = false;
+    let mut inner = None;
     while let Some(here) = level {
+        let inside = inner.is_some_and(|it| model::is_object(cx, it));
         let found = match cx.scopes[here.scope].kind {
             ScopeKind::File { .. } => look_in_file(cx, here, wanted, scope, inside, additions)?,
-            _ => look_in_object(cx, here, wanted, scope, search)?,
+            _ => look_in_object(cx, (here, inner), wanted, scope, search, additions)?,
         };
         if found.is_some() {
             return Ok(found);
         }
-        inside = model::is_object(cx, here);
+        inner = Some(here);
         level = model::outward(cx, here);
     }
     Ok(None)
@@ -69,10 +70,11 @@ fn look_outward<'a>(
 
 fn look_in_object<'a>(
     cx: &mut Resolver<'a, '_>,
-    level: Level,
+    (level, inner): (Level, Option<Level>),
     wanted: Wanted<'a>,
     scope: ScopeId,
     search: Search,
+    additions: Additions,
 ) -> Res<Option<Reference>> {
     let ast::Name { canonical: name, span, .. } = wanted.name;
     if wanted.qualifier.is_none()
@@ -84,7 +86,15 @@ fn look_in_object<'a>(
     let object = objects::home_object(cx, level.declared)?;
     let is_outsider = level.declared == ROOT && !cx.modules.is_library(cx.scopes[scope].file);
     let access = if is_outsider { Access::Public } else { Access::Inside(level.declared) };
-    if let Some(route) = member::route(cx, object, wanted, access)? {
+    let route = member::route(cx, object, wanted, access)?;
+    if is_closed(cx, (level, inner), object, scope)? && !route.is_some_and(|it| is_alias(cx, it.1))
+    {
+        return Ok(None);
+    }
+    // To an heir of a module, its additions come last as they do for an import.
+    let is_hidden = |key| additions == Additions::Hidden && namespace::is_addition(cx, key);
+    let is_users = !cx.modules.is_library(cx.scopes[scope].file);
+    if let Some(route) = route.filter(|it| !(is_users && is_hidden(it.1))) {
         // A type definition sees only the parameters of its object.
         if !is_type_definition(cx, level) || cx.bodies.is_parameter(route.1.declaration()) {
             let owner = level::level_object(cx, level, scope, span)?;
@@ -114,6 +124,29 @@ fn look_in_object<'a>(
     let link = level::level_object(cx, level, scope, span)?;
     let target = objects::dereference(cx, link)?;
     member::follow(cx, target, route, span).map(Some)
+}
+
+/// Whether a library's phrase has built the object, and shows the user's braces only its aliases,
+/// such as `it`. Its other members would hide what the user means by `size` or `length`.
+fn is_closed(
+    cx: &mut Resolver<'_, '_>,
+    (level, inner): (Level, Option<Level>),
+    object: ObjectId,
+    scope: ScopeId,
+) -> Res<bool> {
+    // Braces land in an object that a clause builds, within the one that is the phrase's own.
+    let is_of_clause = |it: Level| cx.scopes[cx.bodies[it.declared].scope].instance.is_some();
+    if cx.modules.is_library(cx.scopes[scope].file)
+        || !(is_of_clause(level) || inner.is_some_and(is_of_clause))
+    {
+        return Ok(false);
+    }
+    let mark = objects::find_member(cx, object, "closed to braces", Access::All, |_| true)?;
+    Ok(mark.is_some_and(|it| cx.modules.is_library(cx.bodies[it.declaration()].span.file)))
+}
+
+fn is_alias(cx: &Resolver<'_, '_>, key: KeyId) -> bool {
+    cx.bodies.syntax(key.declaration()).is_some_and(|it| it.sign == ast::Sign::Alias)
 }
 
 /// Whether the object is a link whose interface can be asked for now. The interface may be

@@ -9,7 +9,7 @@ use super::import;
 use super::member::{self, Additions, Wanted};
 use super::table::Import;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{BodyId, Expr};
+use crate::ir::{BodyId, Expr, KeyId};
 use crate::resolve::Resolver;
 use crate::resolve::fault::Res;
 use crate::resolve::id::{ImportId, SectionId};
@@ -61,10 +61,16 @@ pub(super) fn imported<'a>(
             }
             let found = match import::import(cx, id) {
                 Ok(object) if kind == ImportKind::Object => Some(object),
-                Ok(namespace) => {
-                    member::member_by_name(cx, namespace, wanted, Access::From(scope))?
-                        .filter(|it| additions == Additions::Seen || !is_addition(cx, *it))
-                }
+                Ok(namespace) => member::member_by_name(
+                    cx,
+                    namespace,
+                    wanted,
+                    Access::From(scope),
+                )?
+                .filter(|it| {
+                    additions == Additions::Seen
+                        || !matches!(cx.exprs[it.expr], Expr::Global(key) if is_addition(cx, key))
+                }),
                 Err(_) => {
                     broken = true;
                     None
@@ -150,8 +156,7 @@ fn index_namespace(cx: &mut Resolver<'_, '_>, section: SectionId, import: Import
 }
 
 /// The additions are the files that the library's modules include.
-fn is_addition(cx: &Resolver<'_, '_>, member: Reference) -> bool {
-    let Expr::Global(key) = cx.exprs[member.expr] else { return false };
+pub(super) fn is_addition(cx: &Resolver<'_, '_>, key: KeyId) -> bool {
     matches!(cx.bodies.declared_by(key.declaration()), Some(DeclaredBy::File(tree)) if tree.library)
 }
 

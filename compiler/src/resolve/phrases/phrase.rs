@@ -92,6 +92,25 @@ pub fn phrase<'a>(
     }
 }
 
+/// `given _as text`, if that is a phrase of the library. An adapter could not serve collections: its
+/// conversion of the elements would be an error in each collection whose elements have none.
+pub fn as_text(
+    cx: &mut Resolver<'_, '_>,
+    given: Reference,
+    scope: ScopeId,
+) -> Res<Option<Reference>> {
+    let key = PartKey::Name("as text");
+    let (prefix, found) = searched_prefix(cx, Prefix::of(given), key)?;
+    if !found.is_some_and(|it| cx.modules.is_library(cx.clauses[it[0]].syntax.span.file)) {
+        return Ok(None);
+    }
+    // The elements may be collections too, so here a clause may come to itself.
+    let scope = model::vary(cx, scope, |it| it.instance = None);
+    let span = cx.scopes[scope].blame.unwrap_or(given.span);
+    let built = phrase(cx, prefix, &[Part::bare(key, span)], scope, span)?;
+    prefix::finish(cx, built, scope, span).map(Some)
+}
+
 /// An heir of the prefix, with the type definition among the parts and then the pieces.
 fn derived<'a>(
     cx: &mut Resolver<'a, '_>,

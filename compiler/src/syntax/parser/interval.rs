@@ -15,7 +15,7 @@ pub(super) struct End<T> {
 }
 
 /// Whether the bracket that comes next holds an ellipsis with at most one expression before
-/// it. Any other ellipsis is a sentence's mark or a clause's.
+/// it. Any other ellipsis is a sentence's mark, a clause's, or that of a loop over elements.
 pub(super) fn at_interval(cursor: &Cursor<'_>) -> bool {
     if !cursor.token().holds_ellipsis || cursor.peek_past_break(1).kind == Kind::Sign('<') {
         return false;
@@ -25,7 +25,10 @@ pub(super) fn at_interval(cursor: &Cursor<'_>) -> bool {
     while index < cursor.token().partner as usize {
         let (token, next) = (cursor.token_at(index), cursor.token_at(index + 1));
         match token.kind {
-            _ if token.starts_ellipsis(cursor.text()) => return true,
+            _ if token.starts_ellipsis(cursor.text()) => {
+                let length = if token.kind == Kind::Sign('.') { 3 } else { 1 };
+                return cursor.token_at(index + length).kind != Kind::Sign('{');
+            }
             _ if token.opens() => index = token.partner as usize,
             Kind::LineBreak if index == first || next.starts_ellipsis(cursor.text()) => {}
             Kind::Sign('.' | ',') if next.kind == Kind::Digits && next.gap == Gap::None => {}

@@ -1,6 +1,7 @@
 //! Statements. Most start with an expression, and what follows it tells which kind they are.
 
 use super::cursor::Cursor;
+use super::element_loop::element_loop;
 use super::errors::expected_with;
 use super::lookahead::{at_new_field, at_statement_end, ends_statement};
 use super::operator::{DECLARE, OVERRIDE, assignment_operator, definition_sign};
@@ -141,6 +142,16 @@ fn local_scope<'a>(p: &mut Parser<'a>, value: &'a Expr<'a>) -> Parsed<StatementK
     let name = literal::optional_name(p);
     if let Some(operator) = assignment_operator(&p.cursor) {
         return assignment(p, value, Some(name), operator);
+    }
+    if let Some(name) = name
+        && p.cursor.eat_ellipsis()
+    {
+        if !p.cursor.at('{') {
+            let hint = "write `elements $ name... {…}` to run the braces for each element";
+            return Err(expected_with(p, "braces after the `...` of a local", hint));
+        }
+        let body = inner_block(p, true)?;
+        return Ok(element_loop(p, value, name, body));
     }
     let content = if p.cursor.at('(') || p.cursor.at('{') {
         let start = p.cursor.start();
