@@ -26,6 +26,9 @@ pub use streams::Streams;
 use crate::host::Host;
 use crate::memory::Full;
 
+/// For input that is not UTF-8.
+const REMEDY: &str = "save it as UTF-8";
+
 /// What a run keeps outside the heap. It counts against the heap limit whenever it grows.
 #[derive(Default)]
 pub struct Kept {

@@ -2,13 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::Fault;
 #[cfg(feature = "encodings")]
-use super::legacy::Legacy;
+use super::legacy::{self, Legacy};
+use super::{Fault, REMEDY};
 use crate::memory;
-
-/// Ends each message about input that is not UTF-8.
-pub const REMEDY: &str = "save it as UTF-8";
 
 #[derive(Clone, Copy)]
 pub enum Decoder {
@@ -50,6 +47,19 @@ impl Order {
 }
 
 impl Decoder {
+    /// The empty name stands for a guess.
+    #[cfg(feature = "encodings")]
+    pub fn named(name: &str) -> Result<Self, String> {
+        if name.is_empty() {
+            return Ok(Decoder::Legacy(Legacy::Undecided));
+        }
+        Ok(match legacy::named(name)? {
+            it if it == encoding_rs::UTF_16LE => Decoder::Utf16(Order::Little),
+            it if it == encoding_rs::UTF_16BE => Decoder::Utf16(Order::Big),
+            it => Decoder::Legacy(Legacy::Named(it)),
+        })
+    }
+
     /// Looks at the start of the input, and gives the length of its mark.
     pub fn start(&mut self, start: &[u8]) -> Result<usize, String> {
         let mark;

@@ -7,8 +7,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{EncoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::decoder::{Decoder, Order, REMEDY};
-use super::{Fault, quoted};
+use super::{Fault, REMEDY, quoted};
 use crate::memory;
 
 const NAME_IT: &str = "or name its encoding, as by `in encoding [\"windows-1251\"]` after the path";
@@ -23,22 +22,10 @@ pub enum Legacy {
     WindowsSince(u64),
 }
 
-fn named(name: &str) -> Result<&'static Encoding, String> {
+pub fn named(name: &str) -> Result<&'static Encoding, String> {
     Encoding::for_label_no_replacement(name.as_bytes()).ok_or_else(|| {
         let known = "\"utf-8\", \"utf-16le\", \"windows-1252\" or \"shift_jis\"";
         format!("{} is not the name of an encoding, such as {known}", quoted(name))
-    })
-}
-
-/// The decoder for a name. The empty one stands for a guess.
-pub fn decoder(name: &str) -> Result<Decoder, String> {
-    if name.is_empty() {
-        return Ok(Decoder::Legacy(Legacy::Undecided));
-    }
-    Ok(match named(name)? {
-        it if it == UTF_16LE => Decoder::Utf16(Order::Little),
-        it if it == UTF_16BE => Decoder::Utf16(Order::Big),
-        it => Decoder::Legacy(Legacy::Named(it)),
     })
 }
 

@@ -7,6 +7,7 @@ use super::files::read_whole;
 use super::reason::{refuse, settle};
 use super::streams::with_kept;
 use super::{Call, Given, Outcome, encoding};
+use crate::data::decoder::Decoder;
 use crate::data::{Fault, legacy};
 use crate::heap::Text;
 
@@ -17,7 +18,7 @@ pub fn encoding_set(call: &mut Call<'_, '_>) -> Outcome {
     let (handle, name) = (call.integer(0), copy(call, 0)?);
     let set = with_kept(call, |_, kept| {
         kept.streams.with(handle, |lines| {
-            lines.decoder = legacy::decoder(&name)?;
+            lines.decoder = Decoder::named(&name)?;
             Ok(Some(()))
         })
     });
@@ -28,7 +29,7 @@ pub fn encoding_read_file(call: &mut Call<'_, '_>) -> Outcome {
     let name = copy(call, 1)?;
     let text = read_whole(call, |call, bytes| {
         call.reserve(GROWTH * bytes.len())?;
-        let text = legacy::decoder(&name)?.decode_all(&bytes)?;
+        let text = Decoder::named(&name)?.decode_all(&bytes)?;
         Ok(encoding::text(text.into_bytes(), 0, "")?)
     })?;
     call.string(&text)
@@ -37,7 +38,7 @@ pub fn encoding_read_file(call: &mut Call<'_, '_>) -> Outcome {
 pub fn encoding_decode(call: &mut Call<'_, '_>) -> Outcome {
     let name = copy(call, 1)?;
     call.reserve(GROWTH * call.bytes(0).len())?;
-    let decoder = legacy::decoder(&name).map_err(Fault::from);
+    let decoder = Decoder::named(&name).map_err(Fault::from);
     let text = decoder.and_then(|it| it.decode_all(call.bytes(0)));
     let text = text.map_err(|fault| refuse(call, fault.of("decode", "the bytes")))?;
     call.string(&text)

@@ -61,7 +61,7 @@ fn key(name: &str) -> String {
 }
 
 pub fn find(world: &mut dyn World, lines: &mut Lines, request: &Request) -> Result<Layout, Fault> {
-    let (mut sample, mut size, mut stated) = (Vec::new(), 0, None);
+    let (mut sample, mut size, mut cells, mut stated) = (Vec::new(), 0, 0, None);
     while sample.len() < SAMPLE.0 && (size < SAMPLE.1 || sample.len() < 8) {
         let number = lines.number + 1;
         let Some(line) = lines.next(world)? else { break };
@@ -72,7 +72,9 @@ pub fn find(world: &mut dyn World, lines: &mut Lines, request: &Request) -> Resu
             stated = Some(*separator).filter(|it| it.is_ascii());
         } else if !line.trim().is_empty() {
             size += line.len();
-            world.make_room(64 * size)?;
+            cells +=
+                line.bytes().filter(u8::is_ascii_punctuation).count() + line.matches('\t').count();
+            world.make_room(4 * (size + cells * size_of::<String>()))?;
             sample.push((number, line.into_owned()));
         }
     }
