@@ -219,7 +219,8 @@ fn json_format_indents_and_keeps_what_it_reads() {
 fn json_format_gives_the_place_of_a_fault() {
     let format = Example::new("json_format");
     let deep = "[{\"\":".repeat(50_000);
-    let faults: [(&[u8], &str); 4] = [
+    let faults: [(&[u8], &str); 5] = [
+        (b"[\x001\0]\0", "line 1, column 1: it is not UTF-8, but looks like UTF-16"),
         (b"{\n  \"a\": tru\n}", "line 2, column 11: expected `true`, `false` or `null`"),
         (b"[1,\n \"\xE9\"]", "line 2, column 3, is not UTF-8"),
         (b"[\"\\ud800\"]", "line 1, column 9: "),

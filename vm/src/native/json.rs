@@ -11,7 +11,8 @@ use crate::memory::Full;
 
 pub fn json_read(call: &mut Call<'_, '_>) -> Outcome {
     let document = read_whole(call, |call, bytes| {
-        let bytes = encoding::unmark(call, bytes)??;
+        let bytes = encoding::unmark(call, bytes)?;
+        let bytes = bytes.map_err(|why| format!("line 1, column 1: {why}"))?;
         let text = str::from_utf8(&bytes).map_err(|error| {
             let (valid, rest) = bytes.split_at(error.valid_up_to());
             let mut lines = valid.split(|&it| it == b'\n');
