@@ -31,7 +31,7 @@ const ORDERS: &[Order] = &[
     ),
     (
         "o42a_compiler::syntax::parser",
-        "cursor foreign_comments operator section lookahead errors lints recovery interval literal reference phrase expression clause statement sentence file",
+        "cursor foreign_comments operator section lookahead errors lints recovery interval literal reference phrase expression clause element_loop statement sentence file",
     ),
     (
         "o42a_compiler::resolve",
@@ -48,14 +48,14 @@ const ORDERS: &[Order] = &[
         "o42a_vm::tier::translate",
         "clif path context guards calls arithmetic objects storage thunks loops",
     ),
-    ("o42a_system", "signal wait stream file"),
+    ("o42a_system", "signal wait stream file program"),
     (
         "o42a_rpl",
         "vm stack error memory console content json description layout solve file command",
     ),
     (
         "o42a_vm",
-        "memory allocator size options value interrupt stop failure program report host shape word heap stack hashing machine native interpreter prepare tier description vm command",
+        "memory allocator size options value interrupt stop failure program report host data shape word heap stack hashing machine native interpreter prepare tier description vm command",
     ),
 ];
 
