@@ -45,6 +45,8 @@ pub struct Heap {
     /// Laid out like large things, but never freed. They hold no references.
     constants: Vec<Block>,
     remembered: Vec<*mut Word>,
+    /// Further remembered slots, which machine code adds without a call.
+    pub just_remembered: Box<SlotBuffer>,
     /// The number of remembered slots at which repeats are dropped.
     remembered_limit: usize,
     /// The size at which the next collection is a major one.
@@ -55,6 +57,20 @@ pub struct Heap {
     collections: u64,
     /// The bytes allocated, apart from those now in the nursery.
     allocated: u64,
+}
+
+#[repr(C)]
+pub struct SlotBuffer {
+    pub count: usize,
+    pub slots: [*mut Word; SlotBuffer::SIZE],
+}
+
+impl SlotBuffer {
+    pub const SIZE: usize = 1000;
+
+    pub fn take(&mut self) -> &[*mut Word] {
+        &self.slots[..std::mem::take(&mut self.count)]
+    }
 }
 
 /// One collection, for the statistics.
@@ -84,6 +100,7 @@ impl Heap {
             large_size: 0,
             constants: Vec::new(),
             remembered: Vec::new(),
+            just_remembered: Box::new(SlotBuffer { count: 0, slots: [std::ptr::null_mut(); _] }),
             remembered_limit: 1 << 16,
             threshold: LEAST_GROWTH.min(limit),
             limit,
@@ -200,7 +217,8 @@ impl Heap {
     }
 
     fn remember(&mut self, slot: *mut Word) {
-        if memory::push(&mut self.remembered, slot).is_err() {
+        let mut slots = self.just_remembered.take().iter().chain([&slot]);
+        if slots.try_for_each(|&it| memory::push(&mut self.remembered, it)).is_err() {
             // This makes the next collection a major one, which needs no remembered slots.
             self.threshold = 0;
             self.remembered.clear();

@@ -175,7 +175,9 @@ impl Heap {
                 copier.visit(slot);
                 root_count += 1;
             }
-            self.remembered.drain(..).filter(|_| !is_major).for_each(|slot| copier.visit(slot));
+            let remembered =
+                self.remembered.drain(..).chain(self.just_remembered.take().iter().copied());
+            remembered.filter(|_| !is_major).for_each(|slot| copier.visit(slot));
             copier.finish(top);
         }
         self.old_top = copier.top;

@@ -72,9 +72,9 @@ impl Backend {
     pub fn new(wants_perf_map: bool) -> Option<Self> {
         let mut flags = settings::builder();
         let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
-        let level = std::env::var("OPT").unwrap_or("none".into());
+        // Its optimiser gains nothing on what `translate` writes, and would drop the loads that poll.
         for (name, value) in [
-            ("opt_level", &*level),
+            ("opt_level", "none"),
             ("enable_verifier", verifies),
             ("preserve_frame_pointers", "true"),
             ("unwind_info", "false"),

@@ -13,6 +13,12 @@ use crate::word::Word;
 /// An instruction that meets more sorts than this gets code that takes any.
 const MAX_SORTS: usize = 6;
 
+pub const INTEGERS: u8 = 1;
+pub const FLOATS: u8 = 2;
+/// The marks are among these.
+pub const NANS: u8 = 4;
+pub const POINTERS: u8 = 8;
+
 /// What one guard can tell of a word.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sort {
@@ -39,6 +45,10 @@ pub struct Events {
     pub has_missed: bool,
     /// It has met a value that may go out of date.
     pub has_memo: bool,
+    /// The bits below, for the words that it has stored or found.
+    pub words: u8,
+    /// The first divisor, which stays the only one until it has missed.
+    pub divisor: Option<i64>,
 }
 
 impl Sort {
@@ -201,6 +211,16 @@ impl Events {
             };
             let slot = |index: u32| (index != 0).then(|| subject.slot(index as usize).read());
             let is_thunk = subject.shape().is_some_and(|it| it.content == Content::Thunk);
+            let stored = match instruction {
+                Assign { target: it, .. }
+                | SetItem { value: it, .. }
+                | Keep { value: it, .. }
+                | Remember { value: it, .. }
+                | Memoize { value: it, .. } => std::slice::from_ref(it),
+                Save { refs, .. } => refs,
+                _ => &[],
+            };
+            stored.iter().for_each(|it| self.add_word(at.reference(it.0 * CELL as u32 + 8)));
             match (instruction, subject.shape()) {
                 (&BoxInteger { from, .. }, _) => {
                     self.has_missed |= Word::small_integer(scalar(from) as i64).is_none()
@@ -208,12 +228,17 @@ impl Events {
                 (&BoxFloat { from, .. }, _) => {
                     self.has_missed |= Word::small_float(scalar(from)).is_none()
                 }
-                (&Divide { right, .. }, _) => self.is_slow |= scalar(right) as i64 == -1,
+                (&Divide { right, .. }, _) => {
+                    let divisor = scalar(right) as i64;
+                    self.has_missed |= *self.divisor.get_or_insert(divisor) != divisor;
+                    self.is_slow |= divisor == -1;
+                }
                 (&Global { global, .. }, _) => {
                     self.is_slow |= machine.globals[global.index()] == Word::ABSENT
                 }
                 (&Lookup { key, .. }, Some(shape)) => {
                     let found = shape.field_slot(key).and_then(slot);
+                    found.into_iter().for_each(|it| self.add_word(it));
                     self.has_missed |= found == Some(Word::ABSENT);
                     self.is_slow |= found == Some(Word::UNSET);
                 }
@@ -222,6 +247,7 @@ impl Events {
                     Value { .. } | Deref { .. } | Force { .. } | Peek { .. } | PeekTarget { .. },
                     Some(shape),
                 ) => {
+                    slot(shape.value_slot).into_iter().for_each(|it| self.add_word(it));
                     let Some(missing) = slot(shape.value_slot).filter(|it| !it.is_set()) else {
                         return;
                     };
@@ -244,9 +270,12 @@ impl Events {
                     self.is_slow |= is_thunk && !at.reference(value.0 * CELL as u32 + 8).is_set();
                 }
                 (&Item { index, .. }, Some(shape)) if shape.content == Content::Items => {
-                    let index = scalar(index);
-                    self.has_missed |= index < subject.slot(1).read().0
-                        && subject.slot(2 + index as usize).read() == Word::ABSENT;
+                    let index = Some(scalar(index)).filter(|&it| it < subject.slot(1).read().0);
+                    let Some(item) = index.map(|it| subject.slot(2 + it as usize).read()) else {
+                        return;
+                    };
+                    self.has_missed |= item == Word::ABSENT;
+                    self.add_word(item);
                 }
                 (CodePoint { .. }, Some(shape)) if shape.content == Content::Prefix => {
                     self.is_slow |= !subject.slot(2).read().has_shape(&shape::NARROW);
@@ -260,6 +289,15 @@ impl Events {
                 _ => {}
             }
         }
+    }
+
+    fn add_word(&mut self, word: Word) {
+        self.words |= match word {
+            _ if word.is_small_integer() => INTEGERS,
+            _ if word.is_pointer() => POINTERS,
+            _ if f64::from_bits(word.as_small_float()).is_nan() => NANS,
+            _ => FLOATS,
+        };
     }
 
     /// For the content of a slot that may have a memo, which is a valid word.

@@ -26,13 +26,15 @@ const PASSES: u64 = 50;
 /// How many more calls a small function waits for its callers to be compiled.
 const WAIT: u32 = 20_000;
 /// Compiling one instruction of Cranelift's takes as long as interpreting so many, or as so many exits.
-const COST: (f64, u64) = (1000.0, 3);
+const COST: (f64, u64) = (1200.0, 4);
 /// What any piece of code costs besides, in such instructions.
 const FIXED_COST: u64 = 100;
 /// The run may end right after compiling. So code of this cost must have earned it twice over, and
 /// larger code more.
 const RISKY_COST: u64 = 3000;
-/// The interpreter does not enter code without a loop that has fewer instructions: it is quicker itself.
+/// Code that costs more than this for each stored instruction is mostly guards and calls, and gains less.
+const LEAN: u64 = 8;
+/// Code without a loop or a call is brief if it has fewer instructions than this.
 const BRIEF: u64 = 25;
 const MAX_GENERATIONS: u32 = 12;
 /// Compiling may take so long, and one part in so many of the run.
@@ -194,11 +196,7 @@ unsafe fn compile(machine: &mut Machine<'_>, site: Site, hoists: bool, must_pay:
                 [&record.progress.work, &record.progress.fresh]
                     .into_iter()
                     .for_each(|it| it.set(0));
-                let is_brief = unit.size < BRIEF
-                    && unit.heads.is_empty()
-                    && watched.heads.is_empty()
-                    && !unit.has_calls
-                    && mode == Jit::Auto;
+                let is_brief = is_brief(&unit) && watched.heads.is_empty() && mode == Jit::Auto;
                 (watched.unit, watched.generation) = (Some(unit), watched.generation + 1);
                 set_counts(watched, Phase::Recording, |_| if is_brief { u32::MAX } else { 0 });
                 machine
@@ -239,12 +237,13 @@ unsafe fn make(
         let hoists = hoists && watched.unit.as_ref().is_none_or(|it| it.hoists);
         let Translated { function, mut unit, mut exits, work } =
             translate::translate(machine, site, hoists)?;
+        let is_awaited = tier(machine).crossing.awaited != 0;
+        if tier(machine).mode == Jit::Auto && is_brief(&unit) && !is_awaited {
+            return Some(Made::Later(COST.0));
+        }
         // A twin is about four times as slow, and the function has run before it was recorded.
         let passes = tier(machine).record(id)?.seen(site.instruction).count.max(1);
-        let missing = (FIXED_COST + unit.cost + unit.cost * unit.cost / RISKY_COST) as f64 * COST.0
-            / work.max(1.0)
-            - 4.0
-            - f64::from(WARM) / passes as f64;
+        let missing = price(&unit) / work.max(1.0) - 4.0 - f64::from(WARM) / passes as f64;
         if must_pay && missing > 1.0 {
             return Some(Made::Later(missing));
         }
@@ -268,6 +267,17 @@ unsafe fn make(
         unit.code = code;
         Some(Made::Code(unit, bytes))
     }
+}
+
+/// Whether the interpreter runs it sooner than it could enter its code.
+fn is_brief(unit: &Unit) -> bool {
+    unit.size < BRIEF && unit.heads.is_empty() && !unit.has_calls
+}
+
+/// How many instructions must have been interpreted for some code to be worth its cost.
+fn price(unit: &Unit) -> f64 {
+    let bulk = (unit.cost as f64 / (LEAN * unit.size.max(1)) as f64).max(1.0);
+    (FIXED_COST + unit.cost + unit.cost * unit.cost / RISKY_COST) as f64 * COST.0 * bulk * bulk
 }
 
 unsafe fn start(machine: &mut Machine<'_>) -> Option<Box<Runtime>> {

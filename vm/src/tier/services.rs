@@ -28,11 +28,6 @@ pub const RECALLED: u64 = u64::MAX;
 /// The latest answers of [`find`], each after its shape and its question.
 pub type Answers = [(usize, u64, u64); 512];
 
-pub unsafe extern "sysv64" fn store(machine: &mut Machine<'_>, slot: *mut Word, value: Word) {
-    // SAFETY: see the module's comment.
-    unsafe { machine.heap.store(slot, value) }
-}
-
 /// The outcome that a slot has, or `UNSET`.
 pub unsafe extern "sysv64" fn recall(machine: &mut Machine<'_>, content: Word) -> Word {
     // SAFETY: see the module's comment.

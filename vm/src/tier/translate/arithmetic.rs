@@ -136,8 +136,16 @@ fn integer(cx: &mut Translation<'_, '_>, op: IntegerOp, left: Scalar, right: Sca
 }
 
 fn divide(cx: &mut Translation<'_, '_>, op: DivideOp, left: Scalar, right: Scalar) -> Value {
-    let easy = cx.known_constant(right).and_then(|it| easy_divisor(Scalar::Constant(it)));
-    let (left, right) = (cx.scalar(left, I64), cx.scalar(right, I64));
+    let (known, events) = (cx.known_constant(right), cx.seen().events);
+    let divisor = known.or(events.divisor.filter(|_| !events.has_missed));
+    let easy = divisor.and_then(|it| easy_divisor(Scalar::Constant(it)));
+    let (left, mut right) = (cx.scalar(left, I64), cx.scalar(right, I64));
+    if let (None, Some(divisor)) = (known, easy) {
+        let divisor = cx.constant(divisor.into());
+        let is_as_ever =
+            cx.ins().icmp(IntCC::Equal, std::mem::replace(&mut right, divisor), divisor);
+        cx.require(is_as_ever);
+    }
     let quotient = match (easy, op) {
         (Some(divisor), _) if divisor.is_power_of_two() => {
             let bits = i64::from(divisor.ilog2());

@@ -1,5 +1,6 @@
 //! The function that is being written, in Cranelift's form.
 
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{
     self, Block, Function, InstBuilder, InstBuilderBase, MemFlagsData, SigRef, Type, Value,
@@ -17,6 +18,7 @@ pub struct Clif {
     /// That of the outermost scope.
     pub frame: Value,
     signatures: FxHashMap<(CallConv, usize, usize), SigRef>,
+    constants: FxHashMap<(i64, Type), Value>,
 }
 
 /// Adds one instruction to the end of a block.
@@ -49,7 +51,7 @@ impl<'f> InstBuilderBase<'f> for Appender<'f> {
 
 impl Clif {
     pub fn new(function: Function, frame: Value) -> Self {
-        Clif { function, frame, signatures: FxHashMap::default() }
+        Clif { function, frame, signatures: FxHashMap::default(), constants: FxHashMap::default() }
     }
 
     pub fn at(&mut self, block: Block) -> Appender<'_> {
@@ -78,6 +80,18 @@ impl Clif {
             F64 => self.at(block).f64const(f64::from_bits(bits as u64)),
             _ => self.at(block).iconst(I64, bits),
         }
+    }
+
+    /// A constant that is made once, when the code is entered.
+    pub fn entry_constant(&mut self, bits: i64, kind: Type) -> Value {
+        *self.constants.entry((bits, kind)).or_insert_with(|| {
+            let mut cursor = FuncCursor::new(&mut self.function);
+            cursor.next_block().into_iter().for_each(|it| cursor.goto_first_insertion_point(it));
+            match kind {
+                F64 => cursor.ins().f64const(f64::from_bits(bits as u64)),
+                _ => cursor.ins().iconst(I64, bits),
+            }
+        })
     }
 
     /// The same bits as an integer or as a float.

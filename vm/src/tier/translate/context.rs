@@ -285,6 +285,14 @@ impl<'m, 'a> Translation<'m, 'a> {
         self.ins().iconst(I64, bits)
     }
 
+    /// A constant that takes an instruction or two to make. A loop without calls gets it from the entry.
+    pub fn lasting_constant(&mut self, bits: i64, kind: Type) -> Value {
+        if self.scopes[0].joins.is_empty() || self.has_calls || self.path.is_cold {
+            return self.clif.constant(self.path.block, bits, kind);
+        }
+        self.clif.entry_constant(bits, kind)
+    }
+
     pub fn machine_address(&mut self) -> Value {
         let address = std::ptr::from_mut(self.machine) as i64;
         self.constant(address)
@@ -324,6 +332,7 @@ impl<'m, 'a> Translation<'m, 'a> {
 
     pub fn scalar(&mut self, scalar: Scalar, kind: Type) -> Value {
         match scalar {
+            Scalar::Constant(bits) if kind == F64 && bits != 0 => self.lasting_constant(bits, kind),
             Scalar::Constant(bits) => self.clif.constant(self.path.block, bits, kind),
             Scalar::Register(number) => {
                 let register = self.register(2 * number);
@@ -518,9 +527,7 @@ impl<'m, 'a> Translation<'m, 'a> {
 
     /// The limit of the host's stack. A request takes its place, and is negative.
     pub fn host_limit(&mut self) -> Value {
-        let address =
-            self.constant(std::sync::Arc::as_ptr(&self.machine.interrupt.parts().0) as i64);
-        self.ins().atomic_load(I64, TRUSTED, address)
+        self.read(std::sync::Arc::as_ptr(&self.machine.interrupt.parts().0))
     }
 
     pub fn exit(&mut self) -> Block {

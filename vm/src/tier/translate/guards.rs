@@ -1,18 +1,19 @@
 //! Tells words apart, makes objects, and writes their slots.
 
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use o42a_bytecode::Ref;
 
 use super::clif::TRUSTED;
 use super::context::Translation;
 use super::path::{Held, Slot};
+use crate::heap::SlotBuffer;
 use crate::machine::causes::MISSED;
 use crate::shape::Shape;
-use crate::tier::feedback::{Sort, subject};
+use crate::tier::feedback::{FLOATS, INTEGERS, POINTERS, Sort, subject};
 use crate::tier::{flow, services};
-use crate::word::Word;
+use crate::word::{FLOAT_BIAS, Word};
 
 /// The most words of an object that code makes or reaches into.
 pub const MAX_WORDS: u32 = 256;
@@ -112,6 +113,9 @@ pub fn expected_sort(cx: &Translation<'_, '_>) -> Option<Sort> {
     if events.has_missed || events.is_slow || events.has_memo {
         return None;
     }
+    if events.words == INTEGERS {
+        return Some(Sort::Integer);
+    }
     for (instruction, at) in
         cx.function().code.iter().zip(0..).skip(position as usize + 1).take(LOOKAHEAD)
     {
@@ -141,11 +145,26 @@ pub fn give_expected(cx: &mut Translation<'_, '_>, word: Value) -> bool {
 
 /// Gives a word that must be set.
 pub fn give_set(cx: &mut Translation<'_, '_>, word: Value) {
-    if !give_expected(cx, word) {
+    if cx.seen().events.words == FLOATS {
+        let is_float = cx.has_tag(word, Sort::Float);
+        cx.require(is_float);
+        let float = float_of(cx, word);
+        let is_no_mark = cx.ins().fcmp(FloatCC::Ordered, float, float);
+        cx.require(is_no_mark);
+        cx.give(Slot { number: Some(float), ..Slot::of(word).with_sort(Sort::Float) });
+    } else if !give_expected(cx, word) {
         let holds = is_set(cx, word);
         cx.require(holds);
         cx.give(Slot::of(word));
     }
+}
+
+/// The number that a small float stands for.
+pub fn float_of(cx: &mut Translation<'_, '_>, word: Value) -> Value {
+    let (biased, bias) =
+        (cx.ins().rotr_imm_s(word, 4), cx.lasting_constant(FLOAT_BIAS as i64, I64));
+    let bits = cx.ins().isub(biased, bias);
+    cx.clif.cast(cx.path.block, bits, F64)
 }
 
 pub fn fail_for_no_value(cx: &mut Translation<'_, '_>) {
@@ -176,43 +195,58 @@ pub fn allocate(cx: &mut Translation<'_, '_>, shape: *const Shape, words: &[Valu
 pub fn store(cx: &mut Translation<'_, '_>, object: Value, slot: u32, reference: Ref) {
     let (known, value, offset) =
         (cx.path.slot(cx.reference(reference)), cx.word(reference), 8 * slot as i32 - 1);
-    cx.path.exit = None;
+    let (words, is_cold) = (cx.seen().events.words, cx.path.is_cold);
     if matches!(known.held, Held::Constant(_)) || known.sort.is_some_and(|it| it.shape().is_none())
     {
-        cx.ins().store(TRUSTED, value, object, offset);
-        return;
+        // It needs none.
+    } else if words != 0 && words & POINTERS == 0 {
+        let untagged = cx.ins().iadd_imm_s(value, -1);
+        let is_no_pointer = cx.ins().band_imm_s(untagged, 3);
+        cx.require(is_no_pointer);
+    } else {
+        let [young, old, barrier, end] =
+            [is_cold, is_cold, true, is_cold].map(|it| cx.clif.block(it));
+        let nursery = &cx.machine.heap.nursery;
+        let (start, size) = (&raw const nursery.start, &raw const nursery.size);
+        let base = cx.constant(start as i64);
+        let [start, size] =
+            [0, size as i64 - start as i64].map(|it| cx.ins().load(I64, TRUSTED, base, it as i32));
+        let branch = |cx: &mut Translation<'_, '_>, word, if_young, otherwise| {
+            let distance = cx.ins().isub(word, start);
+            let is_young = cx.ins().icmp(IntCC::UnsignedLessThan, distance, size);
+            cx.ins().brif(is_young, if_young, &[], otherwise, &[]);
+        };
+        // A number that looks like a young address only gets a slot remembered that need not be.
+        branch(cx, value, young, end);
+        cx.path.block = young;
+        branch(cx, object, end, old);
+        // A slot that has a young pointer has been remembered. Any other tag puts the word out of range.
+        cx.path.block = old;
+        let before = cx.ins().load(I64, TRUSTED, object, offset);
+        let untagged = cx.ins().iadd_imm_s(before, -1);
+        let tag = cx.ins().ishl_imm_s(untagged, 62);
+        let pointer = cx.ins().bor(before, tag);
+        branch(cx, pointer, end, barrier);
+        (cx.path.block, cx.path.is_cold) = (barrier, true);
+        let address = cx.ins().iadd_imm_s(object, i64::from(offset));
+        remember(cx, address);
+        cx.ins().jump(end, &[]);
+        (cx.path.block, cx.path.is_cold) = (end, is_cold);
     }
-    let is_cold = cx.path.is_cold;
-    let [young, old, barrier, plain, end] =
-        [is_cold, is_cold, true, is_cold, is_cold].map(|it| cx.clif.block(it));
-    let (start, size) = (
-        cx.read(&raw const cx.machine.heap.nursery.start),
-        cx.read(&raw const cx.machine.heap.nursery.size),
-    );
-    let branch = |cx: &mut Translation<'_, '_>, word, if_young, otherwise| {
-        let distance = cx.ins().isub(word, start);
-        let is_young = cx.ins().icmp(IntCC::UnsignedLessThan, distance, size);
-        cx.ins().brif(is_young, if_young, &[], otherwise, &[]);
-    };
-    // A number that looks like a young address only takes the long way.
-    branch(cx, value, young, plain);
-    cx.path.block = young;
-    branch(cx, object, plain, old);
-    // A slot that has a young pointer has been remembered. Any other tag puts the word out of range.
-    cx.path.block = old;
-    let before = cx.ins().load(I64, TRUSTED, object, offset);
-    let untagged = cx.ins().iadd_imm_s(before, -1);
-    let tag = cx.ins().ishl_imm_s(untagged, 62);
-    let pointer = cx.ins().bor(before, tag);
-    branch(cx, pointer, plain, barrier);
-    cx.path.block = barrier;
-    let arguments = [cx.machine_address(), cx.ins().iadd_imm_s(object, i64::from(offset)), value];
-    cx.service(services::store as *const (), &arguments);
-    cx.ins().jump(end, &[]);
-    cx.path.block = plain;
     cx.ins().store(TRUSTED, value, object, offset);
-    cx.ins().jump(end, &[]);
-    cx.path.block = end;
+    cx.path.exit = None;
+}
+
+/// Where the buffer is full, the interpreter does the store, and empties it.
+fn remember(cx: &mut Translation<'_, '_>, slot: Value) {
+    let buffer = cx.constant(&raw const *cx.machine.heap.just_remembered as i64);
+    let count = cx.ins().load(I64, TRUSTED, buffer, 0);
+    let has_room = cx.ins().icmp_imm_s(IntCC::UnsignedLessThan, count, SlotBuffer::SIZE as i64);
+    cx.require(has_room);
+    let (offset, more) = (cx.ins().ishl_imm_s(count, 3), cx.ins().iadd_imm_s(count, 1));
+    let place = cx.ins().iadd(buffer, offset);
+    cx.ins().store(TRUSTED, slot, place, 8);
+    cx.ins().store(TRUSTED, more, buffer, 0);
 }
 
 /// What [`services::find`] answers for the subject, which must not be 0.

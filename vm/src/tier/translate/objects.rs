@@ -99,8 +99,9 @@ fn box_integer(cx: &mut Translation<'_, '_>, from: Scalar) {
         return cx.give_constant(word);
     }
     let integer = cx.scalar(from, I64);
-    let (word, overflows) = cx.ins().sadd_overflow(integer, integer);
-    let fits = cx.ins().icmp_imm_s(IntCC::Equal, overflows, 0);
+    let word = cx.ins().iadd(integer, integer);
+    let signs = cx.ins().bxor(word, integer);
+    let fits = cx.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, signs, 0);
     give_boxed(
         cx,
         Slot { number: Some(integer), ..Slot::of(word).with_sort(Sort::Integer) },
@@ -114,7 +115,8 @@ fn box_float(cx: &mut Translation<'_, '_>, from: Scalar) {
         return cx.give_constant(word);
     }
     let (float, bits) = (cx.scalar(from, F64), cx.scalar(from, I64));
-    let biased = cx.ins().iadd_imm_s(bits, FLOAT_BIAS as i64);
+    let bias = cx.lasting_constant(FLOAT_BIAS as i64, I64);
+    let biased = cx.ins().iadd(bits, bias);
     let word = cx.ins().rotl_imm_s(biased, 4);
     let fits = cx.has_tag(word, Sort::Float);
     give_boxed(
@@ -154,10 +156,7 @@ fn unbox(cx: &mut Translation<'_, '_>, from: Ref, small: Sort, boxed: &Shape) {
                 _ if sort == Sort::Shape(boxed) => cx.load(word, 1),
                 _ if sort != small => return cx.give(Slot::constant(0)),
                 Sort::Integer => cx.ins().sshr_imm_s(word, 1),
-                _ => {
-                    let biased = cx.ins().rotr_imm_s(word, 4);
-                    cx.ins().iadd_imm_s(biased, -(FLOAT_BIAS as i64))
-                }
+                _ => guards::float_of(cx, word),
             };
             let number = cx.clif.cast(cx.path.block, bits, kind);
             cx.give(Slot::of(number));

@@ -34,6 +34,8 @@ pub struct Path {
     /// An exit that is still good, since nothing has been written after it, with its age.
     pub exit: Option<(Block, u32)>,
     pub is_cold: bool,
+    /// The stores that it has touched since a memo may last have been made.
+    pub touched: i64,
     /// The instructions since it has looked for a request from another thread.
     pub unpolled: u32,
 }
@@ -68,7 +70,7 @@ fn find(slots: &[(Register, Slot)], register: Register) -> Slot {
 
 impl Path {
     pub fn new(block: Block) -> Self {
-        Path { block, slots: Vec::new(), exit: None, is_cold: false, unpolled: 0 }
+        Path { block, slots: Vec::new(), exit: None, is_cold: false, touched: 0, unpolled: 0 }
     }
 
     pub fn slot(&self, register: Register) -> Slot {
@@ -128,7 +130,7 @@ impl Path {
             (slot.sort, slot.number) =
                 (slot.sort.filter(|it| it.content() != Some(Content::Thunk)), None);
         }
-        self.exit = None;
+        (self.exit, self.touched) = (None, 0);
     }
 
     /// Ends the path. It must know the sorts that the join expects.
@@ -177,8 +179,9 @@ impl Path {
             let number = first.number.filter(|_| all.iter().all(|it| it.0.number == first.number));
             join.slots.push((register, Slot { held, is_saved, sort, number }));
         }
+        let touched = paths.iter().fold(-1, |all, it| all & it.touched);
         let unpolled = paths.iter().map(|it| it.unpolled).max().unwrap_or(0);
         paths.into_iter().for_each(|it| it.jump(clif, &join));
-        Path { block: join.block, slots: join.slots, exit: None, is_cold, unpolled }
+        Path { block: join.block, slots: join.slots, exit: None, is_cold, touched, unpolled }
     }
 }

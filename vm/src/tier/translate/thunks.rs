@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
-use o42a_bytecode::{FunctionId, Instruction, KeyId, Kind, Ref};
+use o42a_bytecode::{FunctionId, Instruction, KeyId, Kind, Ref, Scalar};
 
 use super::calls::{self, Callee};
 use super::clif::TRUSTED;
@@ -18,6 +18,8 @@ use crate::tier::feedback::Sort;
 use crate::tier::services;
 use crate::word::Word;
 
+/// One touch stands for those of so many instructions that follow it.
+const TOUCH_REACH: usize = 100;
 /// A request that meets more shapes than this gets code that takes any.
 const MAX_ARMS: usize = 2;
 
@@ -83,6 +85,7 @@ pub fn translate(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
                             cx.ins().iadd_imm_s(object, 8 * i64::from(slot) - 1),
                             cx.word(value),
                         ];
+                        cx.path.touched = 0;
                         let is_done = cx.service(services::memoize as *const (), &arguments);
                         cx.require(is_done);
                         let all = cx.ins().bor(stores, outer);
@@ -116,19 +119,41 @@ pub fn translate(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
             cx.write(observed, stores);
             cx.give(Slot::of(outer));
         }
-        Depend { stores } | Touch { stores } => {
-            let set = if matches!(instruction, Depend { .. }) {
-                observed
-            } else {
-                &raw const cx.machine.stamps.just_touched
-            };
-            let (before, stores) = (cx.read(set), cx.scalar(stores, I64));
-            let all = cx.ins().bor(before, stores);
-            cx.write(set, all);
-            cx.next();
+        Depend { stores } => add_stores(cx, observed, stores),
+        Touch { stores: Scalar::Constant(stores) } if stores & !cx.path.touched == 0 => cx.next(),
+        Touch { mut stores } => {
+            // To touch a store early only puts a memo out of date early.
+            if let Scalar::Constant(bits) = &mut stores {
+                let ahead = cx
+                    .function()
+                    .code
+                    .iter()
+                    .skip(cx.site().instruction as usize)
+                    .take(TOUCH_REACH);
+                for instruction in ahead.take_while(|it| {
+                    !matches!(it, Jump { .. } | BranchInteger { .. } | BranchFloat { .. })
+                }) {
+                    *bits |= if let Touch { stores: Scalar::Constant(more) } = instruction {
+                        *more
+                    } else {
+                        0
+                    };
+                }
+                cx.path.touched |= *bits;
+            }
+            add_stores(cx, &raw const cx.machine.stamps.just_touched, stores);
         }
         _ => cx.leave_to_interpreter(),
     }
+}
+
+fn add_stores(cx: &mut Translation<'_, '_>, set: *const u64, stores: Scalar) {
+    let (address, stores) = (cx.constant(set as i64), cx.scalar(stores, I64));
+    let before = cx.ins().load(I64, TRUSTED, address, 0);
+    let all = cx.ins().bor(before, stores);
+    cx.ins().store(TRUSTED, all, address, 0);
+    cx.path.exit = None;
+    cx.next();
 }
 
 /// With `only_targets`, all but the thunk of a target gives itself. Without `runs`, the instruction
