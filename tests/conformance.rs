@@ -1,8 +1,8 @@
 //! Runs each program of `tests/conformance` through the real commands, as one test.
 //!
 //! A case is a `.o42a` or `.rpl` file with at least one expectation. It is compiled with and
-//! without the optimiser, and each result runs with and without the collector's stress mode and
-//! `--jit always`.
+//! without the optimiser, and each result runs with and without the collector's stress mode. The
+//! optimised one also runs both ways under `--jit always`.
 //! Markers are comments that end a line (`~~` in o42a, `#` in RPL):
 //!
 //! | Marker | Meaning |
@@ -139,7 +139,12 @@ impl Case {
         if built.code() != Some(0) {
             return Err(format!("did not compile: {built}"));
         }
-        VM_FLAGS.into_iter().try_for_each(|flag| under(flag, self.check_run(&program, flag)))
+        // Unoptimised code is left to the generated programs to try as machine code.
+        let count = if flag.is_none() { VM_FLAGS.len() } else { 2 };
+        VM_FLAGS
+            .into_iter()
+            .take(count)
+            .try_for_each(|flag| under(flag, self.check_run(&program, flag)))
     }
 
     fn check_refusal(&self, built: &Outcome) -> Verdict {

@@ -18,6 +18,7 @@ mod books;
 mod crossing;
 mod feedback;
 mod flow;
+mod install;
 mod policy;
 mod services;
 mod translate;

@@ -106,10 +106,12 @@ pub struct Watched {
     /// By position, the last step in that version.
     pub last_steps: Vec<*const Op>,
     pub record: Option<Rc<Record>>,
-    pub unit: Option<Unit>,
-    /// How often it has been compiled.
-    pub generation: u32,
-    pub has_waited: bool,
+    /// A later one takes the place of an earlier, where both can be entered.
+    pub units: Vec<Unit>,
+    /// How many of them have been replaced for their exits.
+    pub replacements: u32,
+    /// The positions whose present counts earn the code.
+    pub unpaid: Vec<u32>,
 }
 
 pub struct Record {
@@ -137,11 +139,13 @@ pub struct Progress {
     pub changes: Cell<u64>,
 }
 
-/// The present code of a function.
+/// Machine code for a function, or for one of its loops.
 pub struct Unit {
     pub code: usize,
     pub is_callable: bool,
     pub has_calls: bool,
+    /// The interpreter runs the function sooner than it could enter this.
+    pub is_avoided: bool,
     /// Those at which it can be entered.
     pub heads: Vec<u32>,
     /// The bytes that its frames use.
@@ -167,6 +171,7 @@ pub struct Exit {
     pub resume: *const Op,
     /// In the function of the code.
     pub outermost: Site,
+    pub unit: usize,
     /// What the code has not stored in its registers.
     pub constants: Box<[(Register, u64)]>,
 }
@@ -290,9 +295,9 @@ pub fn prepare(
         marks,
         last_steps,
         record: None,
-        unit: None,
-        generation: 0,
-        has_waited: false,
+        units: Vec::new(),
+        replacements: 0,
+        unpaid: Vec::new(),
     };
     tier.functions[id.index()] = Some(Box::new(watched));
     Ok(prepared)

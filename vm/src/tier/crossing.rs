@@ -301,7 +301,7 @@ pub unsafe extern "sysv64" fn step(
             }
             // Code that was made before anything had run is replaced once its steps have told more.
             if tier(machine).mode == Jit::Always
-                && policy::charge(machine, Site { function, instruction: 0 }, false)
+                && policy::charge(machine, Site { function, instruction: 0 }, None, false)
             {
                 return unwind(machine, at);
             }

@@ -159,7 +159,12 @@ impl Flow {
         has(self.set(&self.floats, at), register)
     }
 
-    /// The positions from which a loop may go back to its head, among those that pass the test.
+    pub fn predecessors(&self, at: u32) -> &[u32] {
+        &self.predecessors[at as usize]
+    }
+
+    /// The positions from which a loop may go back to its head, among those that pass the test, in
+    /// rising order.
     pub fn body(&self, head: u32, passes: impl Fn(u32) -> bool) -> Vec<u32> {
         let (mut body, mut next) = (vec![head], 0);
         let mut is_in = vec![false; self.ranks.len()];
@@ -176,6 +181,7 @@ impl Flow {
             }
             next += 1;
         }
+        body.sort_unstable();
         body
     }
 }

@@ -49,15 +49,23 @@ pub struct Translated {
 ///
 /// # Safety
 /// The tier is attached.
-pub unsafe fn translate(machine: &mut Machine<'_>, site: Site, hoists: bool) -> Option<Translated> {
+pub unsafe fn translate(
+    machine: &mut Machine<'_>,
+    site: Site,
+    region: Option<Vec<u32>>,
+    hoists: bool,
+) -> Option<Translated> {
     let (function, given) = backend::start(backend::own_signature());
     // SAFETY: passed on to the caller.
     let mut cx = unsafe { Translation::new(machine, function, given[0], hoists, scope) };
     cx.open_scope(FunctionId(site.function), 0)?;
-    let is_callable = cx.has_run(0);
-    cx.hottest =
-        (0..cx.function().code.len() as u32).map(|it| cx.seen_at(it).count).max().unwrap_or(0)
-            as f64;
+    cx.region = region;
+    let is_callable = cx.region.is_none() && cx.has_run(0);
+    cx.hottest = (0..cx.function().code.len() as u32)
+        .filter(|&it| cx.has_run(it))
+        .map(|it| cx.seen_at(it).count)
+        .max()
+        .unwrap_or(0) as f64;
     let heads = entries(&cx, site.instruction, is_callable);
     if !heads.is_empty() {
         let is_head = cx.ins().band_imm_s(given[0], 1);
@@ -97,6 +105,7 @@ pub unsafe fn translate(machine: &mut Machine<'_>, site: Site, hoists: bool) -> 
         code: 0,
         is_callable,
         has_calls,
+        is_avoided: false,
         heads,
         extent,
         size,

@@ -92,13 +92,17 @@ fn branch(
     if when.0 == 0 || when.0 == all {
         return cx.go(if when.0 == 0 { next } else { label });
     }
-    // The likelier way comes first, so that Cranelift lets it fall through.
-    let counts = [label, next].map(|it| cx.seen_at(it).count);
-    let jumps = counts[1] * 2 < cx.seen().count;
+    let jumps = cx.seen_at(next).count * 2 < cx.seen().count;
     let (likely, other, when) =
         if jumps { (label, next, when) } else { (next, label, Outcomes(!when.0 & all)) };
-    let holds = test(cx, when);
-    cx.go_unless(holds, other);
+    if cx.has_run(other) {
+        // Cranelift lets the second way of a branch fall through.
+        let (is_other, is_rare) = (test(cx, Outcomes(!when.0 & all)), cx.is_rare(other));
+        cx.when(is_other, is_rare, |cx| cx.go(other));
+    } else {
+        let (holds, exit) = (test(cx, when), cx.exit());
+        cx.unless(holds, exit);
+    }
     cx.go(likely);
 }
 

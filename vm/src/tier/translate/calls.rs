@@ -242,12 +242,12 @@ pub fn call(cx: &mut Translation<'_, '_>, callee: Callee, arguments: Arguments) 
     let (entries, code) = (cx.tier.entries.as_ptr() as i64, cx.scopes[0].function);
     let (number, address) = match callee {
         Callee::Known(function) => {
-            let has_code = function == code && cx.scopes[0].record.seen(0).count > 0
-                || cx
-                    .tier
-                    .watched(function)
-                    .and_then(|it| it.unit.as_ref())
-                    .is_some_and(|it| it.is_callable);
+            let has_code =
+                function == code && cx.region.is_none() && cx.scopes[0].record.seen(0).count > 0
+                    || cx
+                        .tier
+                        .watched(function)
+                        .is_some_and(|it| it.units.iter().any(|it| it.is_callable));
             (
                 (!has_code).then(|| cx.constant(2 * i64::from(function.0))),
                 cx.constant(entries + 8 * i64::from(function.0)),
@@ -306,7 +306,7 @@ fn frame_at(cx: &mut Translation<'_, '_>, base: Register) -> Value {
 /// Goes on if something has succeeded, fails if it has, and otherwise returns too.
 fn check_status(cx: &mut Translation<'_, '_>, status: Value) {
     let label = flow::label(cx.instruction());
-    let is_rare = label.is_none_or(|it| cx.seen_at(it).count * 20 < cx.seen().count);
+    let is_rare = label.is_none_or(|it| cx.is_rare(it));
     cx.when(status, is_rare, |cx| {
         if let Some(label) = label {
             let has_failed = cx.ins().icmp_imm_s(IntCC::Equal, status, FAILED as i64);
@@ -336,7 +336,7 @@ fn native(cx: &mut Translation<'_, '_>, native: NativeId, scalars: &[Scalar], re
     let (step, base) = (last_step(cx), cx.register(0));
     let arguments = [cx.machine_address(), cx.constant(step), frame_at(cx, base)];
     let status = cx.service(cx.tier.hooks.native as *const (), &arguments);
-    cx.path.exit = None;
+    (cx.path.exit, cx.path.is_long) = (None, true);
     if !is_quick {
         cx.path.forget();
     }

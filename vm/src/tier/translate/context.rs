@@ -45,6 +45,8 @@ pub struct Scope {
     pub entries: FxHashMap<u32, Path>,
     /// By head, once it has been passed.
     pub joins: FxHashMap<u32, Join>,
+    /// The positions of each of those loops that is bounded, in rising order.
+    pub loops: Vec<Vec<u32>>,
     /// The present instruction takes a step where it has no code, and these paths do so.
     pub takes_steps: bool,
     pub steps: Vec<Path>,
@@ -59,6 +61,8 @@ pub struct Translation<'m, 'a> {
     pub scopes: Vec<Scope>,
     /// Translates the innermost scope.
     pub translate_scope: fn(&mut Self),
+    /// The only positions of the outermost scope that get code, in rising order, if not all do.
+    pub region: Option<Vec<u32>>,
     pub hoists: bool,
     pub size: u64,
     /// How many of those instructions are inlined.
@@ -116,6 +120,7 @@ impl<'m, 'a> Translation<'m, 'a> {
             path,
             scopes,
             translate_scope,
+            region: None,
             hoists,
             size,
             inlined,
@@ -150,7 +155,7 @@ impl<'m, 'a> Translation<'m, 'a> {
         } else {
             self.weight() / record.seen(0).count.max(1) as f64
         };
-        let (pending, entries, joins, steps) = Default::default();
+        let (pending, entries, joins, loops, steps) = Default::default();
         self.scopes.push(Scope {
             function,
             record,
@@ -161,6 +166,7 @@ impl<'m, 'a> Translation<'m, 'a> {
             pending,
             entries,
             joins,
+            loops,
             takes_steps: false,
             steps,
         });
@@ -205,8 +211,15 @@ impl<'m, 'a> Translation<'m, 'a> {
         self.seen().count as f64 * self.top().scale * self.top().share
     }
 
+    /// Whether a position runs far less often than the present one.
+    pub fn is_rare(&self, position: u32) -> bool {
+        self.seen_at(position).count * 20 < self.seen().count
+    }
+
     pub fn has_run(&self, position: u32) -> bool {
-        self.tier.mode == Jit::Always || self.seen_at(position).count > 0
+        let is_outside = self.scopes.len() == 1
+            && self.region.as_ref().is_some_and(|it| it.binary_search(&position).is_err());
+        !is_outside && (self.tier.mode == Jit::Always || self.seen_at(position).count > 0)
     }
 
     /// A register of the innermost scope, counted from the outermost frame.
@@ -407,10 +420,18 @@ impl<'m, 'a> Translation<'m, 'a> {
     pub fn go(&mut self, position: u32) {
         self.drop_dead(Some(position));
         let here = std::mem::replace(&mut self.scope().position, position);
+        self.path.is_long |= self
+            .top()
+            .loops
+            .iter()
+            .any(|it| it.binary_search(&here).is_ok() && it.binary_search(&position).is_err());
         if !self.has_run(position) {
             let exit = self.path.exit.map_or_else(|| self.new_exit(Reason::Poll), |it| it.0);
             self.ins().jump(exit, &[]);
         } else if let Some(join) = self.top().joins.get(&position).cloned() {
+            if self.path.is_long || !join.is_bounded {
+                self.poll();
+            }
             self.enter_loop(&join);
         } else {
             let path = self.path.clone();
@@ -478,15 +499,12 @@ impl<'m, 'a> Translation<'m, 'a> {
 
     /// Goes to the label unless a condition holds. The instruction has written nothing yet.
     pub fn fail_unless(&mut self, condition: Value) {
-        self.go_unless(condition, self.label());
-    }
-
-    pub fn go_unless(&mut self, condition: Value, label: u32) {
+        let label = self.label();
         if !self.has_run(label) {
             let exit = self.exit();
             return self.unless(condition, exit);
         }
-        let is_rare = self.seen_at(label).count * 20 < self.seen().count;
+        let is_rare = self.is_rare(label);
         let block = self.clif.block(is_rare || self.path.is_cold);
         self.unless(condition, block);
         let failed = Path { block, is_cold: is_rare || self.path.is_cold, ..self.path.clone() };
@@ -541,6 +559,7 @@ impl<'m, 'a> Translation<'m, 'a> {
     }
 
     pub fn new_exit_to(&mut self, reason: Reason, resume: *const Op) -> Block {
+        let unit = self.tier.watched(self.scopes[0].function).map_or(0, |it| it.units.len());
         let outermost =
             Site { function: self.scopes[0].function.0, instruction: self.scopes[0].position };
         let mut path = Path { block: self.clif.block(true), ..self.path.clone() };
@@ -558,6 +577,7 @@ impl<'m, 'a> Translation<'m, 'a> {
             offset: 8 * self.top().base as usize,
             resume,
             outermost,
+            unit,
             constants,
         });
         path.save(&mut self.clif, |_| true);

@@ -57,8 +57,10 @@ pub fn by_sort<'m, 'a, Plan>(
     let mut test = |cx: &mut Translation<'m, 'a>, sort| {
         let Sort::Shape(shape) = sort else { return cx.has_tag(word, sort) };
         let header = *header.get_or_insert_with(|| {
-            let is_pointer = cx.has_tag(word, sort);
-            cx.require(is_pointer);
+            if !cx.path.slot(register).is_pointer {
+                let is_pointer = cx.has_tag(word, sort);
+                cx.require(is_pointer);
+            }
             cx.load(word, 0)
         });
         cx.ins().icmp_imm_s(IntCC::Equal, header, shape as i64)
@@ -93,7 +95,8 @@ pub fn is_set(cx: &mut Translation<'_, '_>, word: Value) -> Value {
 
 /// Whether a slot is known to have no mark.
 pub fn is_known_set(slot: Slot) -> bool {
-    slot.sort.is_some_and(|it| it != Sort::Float)
+    slot.is_pointer
+        || slot.sort.is_some_and(|it| it != Sort::Float)
         || slot.held == Held::Constant(Word::VOID.0 as i64)
 }
 
@@ -137,7 +140,15 @@ pub fn expected_sort(cx: &Translation<'_, '_>) -> Option<Sort> {
 
 /// Gives a word that must be of the expected sort, and tells whether there is one.
 pub fn give_expected(cx: &mut Translation<'_, '_>, word: Value) -> bool {
-    let Some(sort) = expected_sort(cx) else { return false };
+    let Some(sort) = expected_sort(cx) else {
+        if cx.seen().events.words != POINTERS {
+            return false;
+        }
+        let is_pointer = cx.has_tag(word, Sort::Shape(std::ptr::null()));
+        cx.require(is_pointer);
+        cx.give(Slot { is_pointer: true, ..Slot::of(word) });
+        return true;
+    };
     cx.test_sort(word, sort, |cx, holds| cx.require(holds));
     cx.give(Slot::of(word).with_sort(sort));
     true

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use cranelift_codegen::ir::types::{F64, I64};
+use o42a_bytecode::{Instruction, IntegerOp, Scalar};
 use rustc_hash::FxHashMap;
 
 use super::calls::makes_call;
@@ -11,6 +12,9 @@ use super::path::{Held, Join, Path, Slot};
 use crate::shape::Content;
 use crate::tier::feedback::{Sort, subject};
 use crate::tier::flow::{self, Register};
+
+/// A loop of more instructions gains nothing by not polling.
+const MAX_BOUNDED: usize = 40;
 
 /// What a loop does with a register.
 #[derive(Clone, Copy, Default)]
@@ -27,10 +31,17 @@ pub fn open(cx: &mut Translation<'_, '_>, paths: Vec<Path>, mut entry: Option<Pa
     let head = cx.site().instruction;
     let is_only_entered = paths.is_empty();
     cx.merge(if is_only_entered { entry.take().into_iter().collect() } else { paths });
-    let (usages, calls_often) = survey(cx, head);
+    let body = cx.scopes[cx.scopes.len() - 1].record.flow.body(head, |it| cx.has_run(it));
+
+    let (usages, calls_often) = survey(cx, head, &body);
+    let is_bounded = cx.machine.watch.profile.is_none() && is_bounded(cx, head, &body);
     let is_cold = cx.path.is_cold && !is_only_entered && entry.is_none();
-    let mut join =
-        Join { block: cx.clif.block(is_cold), slots: Vec::new(), parameters: Vec::new() };
+    let mut join = Join {
+        block: cx.clif.block(is_cold),
+        slots: Vec::new(),
+        parameters: Vec::new(),
+        is_bounded,
+    };
     let record = Rc::clone(&cx.scope().record);
     let mut usages: Vec<_> =
         usages.into_iter().filter(|it| record.flow.is_live(head, it.0)).collect();
@@ -56,16 +67,69 @@ pub fn open(cx: &mut Translation<'_, '_>, paths: Vec<Path>, mut entry: Option<Pa
         cx.path = entry;
         cx.enter_loop(&join);
     }
-    cx.path = Path { slots: join.slots.clone(), is_cold, ..Path::new(join.block) };
+    cx.path =
+        Path { slots: join.slots.clone(), is_cold, is_long: !is_bounded, ..Path::new(join.block) };
+    cx.scope().loops.extend(is_bounded.then_some(body));
     cx.scope().joins.insert(head, join);
-    cx.poll();
+}
+
+/// Whether each pass moves an index on by a constant, and goes round only if something has an element
+/// there. Such a loop takes no longer than a native may, so it need not poll.
+fn is_bounded(cx: &Translation<'_, '_>, head: u32, body: &[u32]) -> bool {
+    use Instruction::*;
+    let code = &cx.function().code;
+    let is_in = |at: &u32| body.binary_search(at).is_ok();
+    let is_in_each_pass = |needed: u32| {
+        let (mut seen, mut pending) = (vec![needed], vec![head]);
+        while let Some(at) = pending.pop() {
+            if !seen.contains(&at) {
+                seen.push(at);
+                pending.extend(flow::successors(code, at).filter(is_in));
+                if pending.contains(&head) {
+                    return false;
+                }
+            }
+        }
+        true
+    };
+    let writers = |register: Register| {
+        body.iter().copied().filter(move |&at| {
+            let mut writes = false;
+            flow::registers(&code[at as usize], |it, is_written| {
+                writes |= is_written && it == register
+            });
+            writes
+        })
+    };
+    let counts = |index: u32| match writers(2 * index).collect::<Vec<_>>()[..] {
+        [at] => {
+            matches!(code[at as usize], Integer { op: IntegerOp::Add | IntegerOp::Subtract, left, right: Scalar::Constant(-64..=-1 | 1..=64), .. } if left == Scalar::Register(index))
+                && is_in_each_pass(at)
+        }
+        _ => false,
+    };
+    let is_innermost = cx.heads().iter().all(|it| *it == head || !is_in(it));
+    body.len() <= MAX_BOUNDED
+        && is_innermost
+        && body.iter().any(|&at| match code[at as usize] {
+            Item { index: Scalar::Register(index), fail, .. }
+            | SetItem { index: Scalar::Register(index), fail, .. }
+            | CodePoint { index: Scalar::Register(index), fail, .. } => {
+                !is_in(&fail.0) && counts(index) && is_in_each_pass(at)
+            }
+            _ => false,
+        })
 }
 
 /// What the loop does with each register of its function, and whether most passes make a call.
-fn survey(cx: &mut Translation<'_, '_>, head: u32) -> (FxHashMap<Register, Usage>, bool) {
+fn survey(
+    cx: &mut Translation<'_, '_>,
+    head: u32,
+    body: &[u32],
+) -> (FxHashMap<Register, Usage>, bool) {
     let (record, code) = (Rc::clone(&cx.scope().record), &cx.function().code);
     let (mut usages, mut calls_often) = (FxHashMap::<_, Usage>::default(), false);
-    for position in record.flow.body(head, |it| cx.has_run(it)) {
+    for &position in body {
         let (instruction, seen) = (&code[position as usize], record.seen(position));
         let is_often = seen.count * 4 >= record.seen(head).count;
         flow::registers(instruction, |register, is_written| {

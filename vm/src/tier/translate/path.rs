@@ -22,6 +22,8 @@ pub struct Slot {
     /// The frame has it.
     pub is_saved: bool,
     pub sort: Option<Sort>,
+    /// That is known, if not its shape.
+    pub is_pointer: bool,
     /// The integer or the float that it was boxed from.
     pub number: Option<Value>,
 }
@@ -34,6 +36,8 @@ pub struct Path {
     /// An exit that is still good, since nothing has been written after it, with its age.
     pub exit: Option<(Block, u32)>,
     pub is_cold: bool,
+    /// Since the head of its loop it has done something that may take long.
+    pub is_long: bool,
     /// The stores that it has touched since a memo may last have been made.
     pub touched: i64,
     /// The instructions since it has looked for a request from another thread.
@@ -46,10 +50,13 @@ pub struct Join {
     pub block: Block,
     pub slots: Vec<(Register, Slot)>,
     pub parameters: Vec<(Register, Type)>,
+    /// It is the head of a loop that makes at most one pass for each element of something.
+    pub is_bounded: bool,
 }
 
 impl Slot {
-    pub const IN_FRAME: Slot = Slot { held: Held::Not, is_saved: true, sort: None, number: None };
+    pub const IN_FRAME: Slot =
+        Slot { held: Held::Not, is_saved: true, sort: None, is_pointer: false, number: None };
 
     pub fn of(value: Value) -> Self {
         Slot { held: Held::Value(value), is_saved: false, ..Self::IN_FRAME }
@@ -70,7 +77,15 @@ fn find(slots: &[(Register, Slot)], register: Register) -> Slot {
 
 impl Path {
     pub fn new(block: Block) -> Self {
-        Path { block, slots: Vec::new(), exit: None, is_cold: false, touched: 0, unpolled: 0 }
+        Path {
+            block,
+            slots: Vec::new(),
+            exit: None,
+            is_cold: false,
+            is_long: true,
+            touched: 0,
+            unpolled: 0,
+        }
     }
 
     pub fn slot(&self, register: Register) -> Slot {
@@ -127,10 +142,11 @@ impl Path {
             if let Held::Value(_) = slot.held {
                 slot.held = Held::Not;
             }
+            slot.is_pointer = false;
             (slot.sort, slot.number) =
                 (slot.sort.filter(|it| it.content() != Some(Content::Thunk)), None);
         }
-        (self.exit, self.touched) = (None, 0);
+        (self.exit, self.is_long, self.touched) = (None, true, 0);
     }
 
     /// Ends the path. It must know the sorts that the join expects.
@@ -157,8 +173,12 @@ impl Path {
         let mut registers: Vec<_> = paths.iter().flat_map(|it| &it.slots).map(|it| it.0).collect();
         registers.sort_unstable();
         registers.dedup();
-        let mut join =
-            Join { block: clif.block(is_cold), slots: Vec::new(), parameters: Vec::new() };
+        let mut join = Join {
+            block: clif.block(is_cold),
+            slots: Vec::new(),
+            parameters: Vec::new(),
+            is_bounded: false,
+        };
         for register in registers {
             let all: Vec<_> =
                 paths.iter().map(|it| (it.slot(register), is_cold || !it.is_cold)).collect();
@@ -177,11 +197,20 @@ impl Path {
             };
             let sort = first.sort.filter(|_| all.iter().all(|it| it.0.sort == first.sort));
             let number = first.number.filter(|_| all.iter().all(|it| it.0.number == first.number));
-            join.slots.push((register, Slot { held, is_saved, sort, number }));
+            join.slots.push((register, Slot { held, is_saved, sort, is_pointer: false, number }));
         }
+        let is_long = paths.iter().any(|it| it.is_long);
         let touched = paths.iter().fold(-1, |all, it| all & it.touched);
         let unpolled = paths.iter().map(|it| it.unpolled).max().unwrap_or(0);
         paths.into_iter().for_each(|it| it.jump(clif, &join));
-        Path { block: join.block, slots: join.slots, exit: None, is_cold, touched, unpolled }
+        Path {
+            block: join.block,
+            slots: join.slots,
+            exit: None,
+            is_cold,
+            is_long,
+            touched,
+            unpolled,
+        }
     }
 }
