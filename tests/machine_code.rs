@@ -20,7 +20,7 @@ Deep := integer (= depth (N = 500000))
 Endless := integer (``0 $ i {I +<< 1...})
 Outside := integer (
   $Items = integer` vector ()
-  Range [0...50000) {Items: add [it]}
+  Range [0...500000) {Items: add [it]}
   ``0 $ i {Items [i] >= 0, i +<< 1...}
 )
 Shape :=> void (Area :=< integer)
@@ -33,7 +33,7 @@ Changing := integer (
   Range [0...100000) {It == 50000? Present <- line (). Sum +<< present: area}
   = sum
 )
-Range [0...50000) {Print [it] nl}"#;
+Range [0...500000) {It > 499000? Print [it] nl}"#;
 
 fn load() -> Program {
     let files = MemoryLoader(&[("app.o42a", SOURCE)]);
@@ -84,7 +84,7 @@ fn the_limits_of_time_and_depth_stop_it_with_a_trace() {
         },
     );
     with_vms(
-        |it| it.max_depth = Some(100_000),
+        |it| it.max_depth = Some(450_000),
         |vm, _| {
             let stop = vm.field("deep").unwrap_err();
             assert!(
@@ -105,7 +105,7 @@ fn a_failure_in_it_is_reported() {
             let failure = vm.failure().unwrap();
             assert_eq!(
                 (failure.cause(), failure.place()),
-                ("index 50000 is outside a vector of 50000", Some(("app.o42a", 9)))
+                ("index 500000 is outside a vector of 500000", Some(("app.o42a", 9)))
             );
         },
     );
@@ -119,7 +119,7 @@ fn a_guard_that_fails_changes_no_result_and_shows_in_the_statistics() {
     );
     let folder = Folder::with(&[(
         "app.o42a",
-        &SOURCE.replace("Range [0...50000) {Print [it] nl}", "Changing"),
+        &SOURCE.replace("Range [0...500000) {It > 499000? Print [it] nl}", "Changing"),
     )]);
     let report = folder.o42a("--stats app.o42a", 0).stderr;
     assert!(
@@ -143,7 +143,7 @@ impl<F: FnMut(&str)> Host for Watcher<F> {
 
 #[test]
 fn a_panic_of_the_host_passes_through_it() {
-    let (program, mut host) = (load(), Watcher(|text: &str| assert_ne!(text, "49999")));
+    let (program, mut host) = (load(), Watcher(|text: &str| assert_ne!(text, "499999")));
     let mut vm = Vm::new(&program, &Options::default(), &mut host);
     assert!(panic::catch_unwind(AssertUnwindSafe(|| vm.run())).is_err());
     assert_eq!(vm.field("changing").unwrap(), Some(Value::Integer(250_000)));
@@ -155,7 +155,7 @@ fn its_pages_are_never_writable_and_are_named_for_perf() {
     let (program, mut options, mut maps) = (load(), Options::default(), String::new());
     options.perf_map = true;
     let mut host = Watcher(|text: &str| {
-        if text == "49999" {
+        if text == "499999" {
             maps = std::fs::read_to_string("/proc/self/maps").unwrap();
         }
     });

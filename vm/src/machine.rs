@@ -23,11 +23,8 @@ pub mod memos;
 mod native_state;
 mod op;
 mod requests;
-pub mod ticker;
+mod ticker;
 pub mod watch;
-
-use std::any::Any;
-use std::rc::Rc;
 
 use o42a_bytecode::{FunctionId, Module};
 
@@ -71,7 +68,8 @@ pub struct Machine<'a> {
     pub host_limit: usize,
     pub executor: &'static Executor,
     /// What the executor keeps for itself.
-    pub executors_own: Option<Rc<dyn Any>>,
+    #[cfg(all(feature = "jit", target_arch = "x86_64"))]
+    pub executors_own: Option<std::rc::Rc<dyn std::any::Any>>,
     pub program: &'a Program,
     pub module: &'a Module,
     pub host: &'a mut dyn Host,
@@ -115,6 +113,7 @@ impl<'a> Machine<'a> {
             interrupt,
             host_limit: 0,
             executor,
+            #[cfg(all(feature = "jit", target_arch = "x86_64"))]
             executors_own: None,
             program,
             module,

@@ -11,7 +11,7 @@ fn a_module_comes_back_with_or_without_debug_information() {
     let stripped = Module { debug: None, ..module() };
     assert_eq!(decode(&encode(&module())), Ok(module()));
     assert_eq!(decode(&encode(&stripped)), Ok(stripped.clone()));
-    assert_eq!(file_with(b"dbug", b""), encode(&stripped));
+    assert_eq!(decode(&file_with(b"dbug", b"")), Ok(stripped));
 }
 
 #[test]

@@ -248,9 +248,12 @@ pub fn every_instruction() -> Vec<(usize, Instruction)> {
     all.into_iter().map(|it| (home(&it), it)).collect()
 }
 
-/// The module without debug information, and with an instruction put before those of a function.
+/// The module with an instruction put before those of a function. It has debug information only if
+/// the instruction needs that.
 pub fn module_with(function: usize, instruction: Instruction) -> Module {
-    let mut module = Module { debug: None, ..module() };
+    let mut module = module();
+    module.debug.take_if(|_| !matches!(instruction, I::Blame { .. }));
+    module.debug.iter_mut().for_each(|it| it.functions[function].places.insert(0, 0));
     module.functions[function].code.insert(0, instruction);
     module
 }

@@ -30,7 +30,7 @@ pub struct Watch {
     /// The polls left until the clock is read.
     pub countdown: u32,
     pub started: Instant,
-    pub ticker: Option<Ticker>,
+    _ticker: Option<Ticker>,
     next_sample: Duration,
     /// Where each frame in progress starts, and perhaps some that have ended.
     frames: Vec<usize>,
@@ -45,7 +45,7 @@ impl Watch {
             Ticker::start(interrupt, SAMPLE_INTERVAL, SAMPLE_INTERVAL)
         });
         Watch {
-            ticker: ticker.flatten(),
+            _ticker: ticker.flatten(),
             max_depth: options.max_depth,
             time_limit: options.time_limit,
             statistics: options.stats.then(|| Statistics::new(program)),
@@ -56,6 +56,16 @@ impl Watch {
             frames: Vec::new(),
             last: None,
         }
+    }
+
+    /// Has the clock read when the time is up. Fails if the system has no thread for that.
+    #[cfg(all(feature = "jit", target_arch = "x86_64"))]
+    pub fn tick_at_limit(&mut self, interrupt: &Interrupt) -> Option<()> {
+        if let (Some(limit), None) = (self.time_limit, &self._ticker) {
+            let left = limit.saturating_sub(self.started.elapsed());
+            self._ticker = Some(Ticker::start(interrupt, left, Duration::from_millis(10))?);
+        }
+        Some(())
     }
 
     pub fn record(&mut self, pause: Pause) {

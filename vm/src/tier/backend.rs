@@ -102,14 +102,9 @@ impl Backend {
     ) -> Option<(usize, usize)> {
         self.context.clear();
         self.context.func = function;
-        let dump = std::env::var_os("DUMP").is_some();
-        self.context.set_disasm(dump);
         let compiled = self.context.compile(&*self.isa, &mut Default::default());
         debug_assert!(compiled.is_ok(), "{compiled:?}");
         let compiled = compiled.ok()?;
-        if dump {
-            eprintln!("{}", compiled.vcode.as_ref()?);
-        }
         let (code, buffer) = (compiled.code_buffer(), &compiled.buffer);
         self.bytes += code.len().next_multiple_of(PAGE);
         let frame = buffer.frame_layout().map_or(0, |it| it.frame_to_fp_offset);

@@ -3,15 +3,12 @@
 //! # Safety
 //! The tier is attached to the machine.
 
-use std::time::Duration;
-
 use o42a_bytecode::printable;
 
 use super::backend::Backend;
 use super::books::{Runtime, Unit, tier};
 use super::translate::Translated;
 use crate::machine::Machine;
-use crate::machine::ticker::Ticker;
 use crate::program::Site;
 
 /// Gives the unit with the size of its code, unless that is past a budget or the system refuses.
@@ -45,11 +42,7 @@ pub unsafe fn install(
 
 unsafe fn start(machine: &mut Machine<'_>) -> Option<Box<Runtime>> {
     // Machine code reads no clock, so it has to be told when the time is up.
-    if let (Some(limit), None) = (machine.watch.time_limit, &machine.watch.ticker) {
-        let left = limit.saturating_sub(machine.watch.started.elapsed());
-        machine.watch.ticker =
-            Some(Ticker::start(&machine.interrupt, left, Duration::from_millis(10))?);
-    }
+    machine.watch.tick_at_limit(&machine.interrupt)?;
     // SAFETY: see the module's comment.
     let tier = unsafe { tier(machine) };
     let (mut backend, arguments) =

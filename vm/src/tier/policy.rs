@@ -228,17 +228,6 @@ unsafe fn compile(machine: &mut Machine<'_>, site: Site, hoists: bool, has_paid:
             });
         }
         Some(Made::Code(unit, bytes)) => {
-            if std::env::var_os("JLOG").is_some() {
-                eprintln!(
-                    "compiled F{} at {} gen {} size {} bytes {bytes} {time:?} cost {} at {:?}",
-                    site.function,
-                    site.instruction,
-                    watched.units.len(),
-                    unit.size,
-                    unit.cost,
-                    machine.watch.started.elapsed()
-                );
-            }
             [&record.progress.work, &record.progress.fresh].into_iter().for_each(|it| it.set(0));
             watched.units.push(unit);
             set_counts(watched, Phase::Recording, |_| 0);
@@ -304,7 +293,13 @@ unsafe fn make(
     if unit.is_avoided && !is_awaited && is_first {
         return Some(Made::Later(COST.0));
     }
-    let missing = missing(unit.size, unit.cost, translated.work);
+    // What has code already earns nothing, but for the ways out of that and back.
+    let uncompiled = if is_first {
+        f64::MAX
+    } else {
+        (record.progress.work.get() + 4 * CROSSING * passes) as f64
+    };
+    let missing = missing(unit.size, unit.cost, translated.work.min(uncompiled));
     if !has_paid && missing > 1.0 {
         return Some(Made::Later(missing));
     }

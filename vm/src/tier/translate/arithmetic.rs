@@ -179,8 +179,7 @@ fn divide(cx: &mut Translation<'_, '_>, op: DivideOp, left: Scalar, right: Scala
         (None, _) => {
             cx.fail_unless(right);
             // The processor traps where dividing by -1 wraps.
-            cx.scope().takes_steps |=
-                !matches!(cx.instruction(), Instruction::Divide { right: Scalar::Register(_), .. });
+            cx.scope().takes_steps |= known == Some(-1);
             let is_safe = cx.ins().icmp_imm_s(IntCC::NotEqual, right, -1);
             cx.require(is_safe);
             cx.ins().sdiv(left, right)

@@ -449,6 +449,14 @@ impl<'m, 'a> Translation<'m, 'a> {
                 let word = self.path.value(&mut self.clif, register, I64);
                 self.test_sort(word, sort, |cx, holds| cx.unless(holds, exit));
             }
+            if let Held::Constant(bits) = slot.held
+                && self.path.slot(register).held != slot.held
+            {
+                let exit = *exit.get_or_insert_with(|| self.new_exit(Reason::Hoisted));
+                let scalar = self.path.value(&mut self.clif, register, I64);
+                let holds = self.ins().icmp_imm_s(IntCC::Equal, scalar, bits);
+                self.unless(holds, exit);
+            }
         }
         self.path.clone().jump(&mut self.clif, join);
     }

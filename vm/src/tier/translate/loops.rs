@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use cranelift_codegen::ir::types::{F64, I64};
-use o42a_bytecode::{Instruction, IntegerOp, Scalar};
+use o42a_bytecode::{Instruction, IntegerOp, Outcomes, Scalar};
 use rustc_hash::FxHashMap;
 
 use super::calls::makes_call;
@@ -24,6 +24,8 @@ struct Usage {
     /// Once it has been a subject: the one sort that it has had, if it is one often.
     sort: Option<Option<Sort>>,
     is_subject_often: bool,
+    /// What a scalar has always been, where code would check that in each pass.
+    constant: Option<i64>,
 }
 
 /// Makes the present path that of the first instruction of a pass. `entry` comes from the interpreter.
@@ -51,7 +53,9 @@ pub fn open(cx: &mut Translation<'_, '_>, paths: Vec<Path>, mut entry: Option<Pa
         let is_held = usage.is_written && !calls_often
             || usage.is_read_often && (usage.is_written || !calls_often);
         let mut slot = Slot { is_saved: !usage.is_written || !is_held, ..Slot::IN_FRAME };
-        if is_held {
+        if let Some(bits) = usage.constant.filter(|_| cx.hoists && !usage.is_written) {
+            slot.held = Held::Constant(bits);
+        } else if is_held {
             let kind = if cx.is_float(head, register) { F64 } else { I64 };
             join.parameters.push((register, kind));
             slot.held = Held::Value(cx.clif.parameter(join.block, kind));
@@ -144,7 +148,41 @@ fn survey(
             );
             usage.is_subject_often |= is_often;
         }
+        if let Some((register, bits)) =
+            assumed_constant(cx, instruction, position).filter(|_| is_often)
+        {
+            usages.entry(2 * register).or_default().constant = Some(bits);
+        }
         calls_often |= is_often && makes_call(cx, instruction);
     }
     (usages, calls_often)
+}
+
+/// A scalar register, and the one value with which an instruction has run.
+fn assumed_constant(
+    cx: &Translation<'_, '_>,
+    instruction: &Instruction,
+    position: u32,
+) -> Option<(u32, i64)> {
+    let events = cx.seen_at(position).events;
+    match *instruction {
+        Instruction::Divide { right: Scalar::Register(register), .. } => {
+            Some((register, events.divisor.filter(|_| !events.has_missed)?))
+        }
+        Instruction::BranchInteger {
+            when,
+            left: Scalar::Register(register),
+            right: Scalar::Constant(bits),
+            target,
+        } => {
+            let otherwise = match Outcomes(when.0 & 7) {
+                Outcomes::EQUAL => position + 1,
+                when if when == Outcomes::LESS.or(Outcomes::GREATER) => target.0,
+                _ => return None,
+            };
+            (cx.seen_at(otherwise).count == 0 && cx.seen_at(position).count > 0)
+                .then_some((register, bits))
+        }
+        _ => None,
+    }
 }
