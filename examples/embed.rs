@@ -1,15 +1,13 @@
 //! Runs one o42a program in several threads, each with its own input, limits and state.
 //!
-//! The source is compiled here only to keep the example in one file, through an interface that may
-//! change with any release. A host that ships an `.o42b` file needs just the `o42a-vm` crate.
+//! The source is compiled here only to keep the example in one file. A host that ships an `.o42b` file
+//! needs just the `o42a-vm` crate.
 
 use std::error::Error;
-use std::path::Path;
+
 use std::thread;
 use std::time::Duration;
 
-use o42a_compiler::compile::{self, compile};
-use o42a_compiler::project::MemoryLoader;
 use o42a_vm::{MemoryHost, Options, Program, Stop, Value, Vm};
 
 const SOURCE: &str = r#"
@@ -27,9 +25,8 @@ Total := integer` link = count * 25
 "#;
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let files = MemoryLoader(&[("order.o42a", SOURCE)]);
-    let built = compile(Path::new("order.o42a"), &compile::Options::default(), &files)?;
-    let program = &Program::load(&built.bytecode.ok_or("the source has errors")?)?;
+    let built = o42a_compiler::build("order.o42a", &[("order.o42a", SOURCE)], &Default::default())?;
+    let program = &Program::load(&built.bytecode)?;
 
     thread::scope(|scope| {
         // The last order never ends, so its time limit stops it.

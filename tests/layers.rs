@@ -23,11 +23,11 @@ type Order<'a> = (&'a str, &'a str);
 const ORDERS: &[Order] = &[
     (
         "o42a_bytecode",
-        "printable error layering operand operator instruction module native disassemble verify file rpl",
+        "printable error layering operand operator instruction interface module native disassemble verify file rpl",
     ),
     (
         "o42a_compiler",
-        "stack table source diagnostic syntax rpl project ir resolve laziness lower emit compile command",
+        "stack table source diagnostic syntax rpl project ir resolve laziness lower emit compile embedding command",
     ),
     (
         "o42a_compiler::syntax::parser",
@@ -55,7 +55,7 @@ const ORDERS: &[Order] = &[
     ),
     (
         "o42a_vm",
-        "memory allocator size options value interrupt stop failure program report host data shape word heap stack hashing machine native interpreter prepare tier description vm command",
+        "memory allocator size options value interrupt stop failure error names exchange program report host data shape word heap stack hashing machine native interpreter prepare tier description caller vm command",
     ),
 ];
 

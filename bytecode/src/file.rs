@@ -39,13 +39,14 @@ const FUNCTIONS: Tag = *b"FUNC";
 const BARE: Tag = *b"BARE";
 const ENTRY: Tag = *b"ENTR";
 const EXPORTS: Tag = *b"EXPO";
+const INTERFACE: Tag = *b"HOST";
 const DEBUG: Tag = *b"dbug";
 
 const EXCERPTS: Tag = *b"excp";
 
-const KNOWN: [Tag; 13] = [
+const KNOWN: [Tag; 14] = [
     STRINGS, NATIVES, KEYS, LAYERS, CLASSES, SELECTORS, GLOBALS, FUNCTIONS, BARE, ENTRY, EXPORTS,
-    DEBUG, EXCERPTS,
+    INTERFACE, DEBUG, EXCERPTS,
 ];
 
 /// Gives the bytes of the module's file. It does not verify the module.
@@ -62,6 +63,7 @@ pub fn encode(module: &Module) -> Vec<u8> {
     write_section(&mut body, BARE, &module.bare);
     write_section(&mut body, ENTRY, &module.entry);
     write_section(&mut body, EXPORTS, &module.exports);
+    module.interface.iter().for_each(|it| write_section(&mut body, INTERFACE, it));
     if let Some(debug) = &module.debug {
         write_section(&mut body, DEBUG, debug);
         if !debug.excerpts.is_empty() {
@@ -91,6 +93,11 @@ pub fn decode(bytes: &[u8]) -> Result<Module, LoadError> {
             .into_iter()
             .map(|(name, function)| Export { name: name.to_owned(), function })
             .collect(),
+        interface: sections
+            .0
+            .contains_key(&INTERFACE)
+            .then(|| sections.read(INTERFACE))
+            .transpose()?,
         debug: sections.0.contains_key(&DEBUG).then(|| read_debug(&sections)).transpose()?,
     };
     check_opcodes(&module, version)?;

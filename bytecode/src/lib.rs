@@ -8,6 +8,7 @@ mod disassemble;
 mod error;
 mod file;
 mod instruction;
+mod interface;
 #[doc(hidden)]
 pub mod layering;
 mod module;
@@ -25,6 +26,7 @@ pub use {
     disassemble::disassemble,
     file::{FORMAT_VERSION, MAGIC, OPCODE_COUNTS, decode, encode},
     instruction::*,
+    interface::*,
     module::*,
     native::*,
     operand::*,

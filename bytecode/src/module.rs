@@ -7,6 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::instruction::Instruction;
+use crate::interface::Interface;
 use crate::operand::*;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -23,8 +24,10 @@ pub struct Module {
     pub functions: Vec<Function>,
     pub bare: BareClasses,
     pub entry: Entry,
-    /// The fields of the main module that a host may read.
+    /// The fields of the main module that a host may read, and the routines of the interface.
     pub exports: Vec<Export>,
+    /// Missing if a host can only run the program and read those fields.
+    pub interface: Option<Interface>,
     /// Missing from a stripped file.
     pub debug: Option<DebugInfo>,
 }
@@ -155,7 +158,7 @@ pub struct Function {
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Export {
-    /// The canonical name of the field.
+    /// The canonical name of the field. A routine has none.
     pub name: String,
     /// Takes nothing and gives the field's value, bare.
     pub function: FunctionId,

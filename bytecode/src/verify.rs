@@ -7,6 +7,7 @@
 
 mod code;
 mod debug;
+mod interface;
 mod tables;
 
 use std::fmt;
@@ -35,6 +36,7 @@ pub fn verify(module: &Module) -> Result<(), LoadError> {
 fn check(module: &Module, natives: &[Signature]) -> Checked {
     let class_captures = tables::check(module)?;
     code::check(module, natives, &class_captures)?;
+    module.interface.iter().try_for_each(|it| interface::check(module, it)).within("interface")?;
     match &module.debug {
         Some(debug) => debug::check(module, debug).within("debug information"),
         None => Ok(()),

@@ -7,8 +7,8 @@ use bumpalo::Bump;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::lower::lower;
 use crate::project::{Loader, Project, ReadError};
-pub use crate::resolve::Occurrence;
 use crate::resolve::{self, Goal, resolve};
+pub use crate::resolve::{Occurrence, Offer};
 use crate::source::Sources;
 use crate::stack::with_room;
 use crate::{emit, laziness};
@@ -26,6 +26,7 @@ pub struct Options {
     pub deny_warnings: bool,
     /// Makes a program that runs the module's tests.
     pub tests: bool,
+    pub offer: Offer,
 }
 
 impl Default for Options {
@@ -38,6 +39,7 @@ impl Default for Options {
             check_only: false,
             deny_warnings: false,
             tests: false,
+            offer: Offer::Never,
         }
     }
 }
@@ -58,13 +60,22 @@ pub fn compile(
     options: &Options,
     loader: &dyn Loader,
 ) -> Result<Compilation, ReadError> {
-    with_room(|| run_stages(main, options, loader))
+    with_room(|| {
+        let mut offer = options.offer;
+        let compilation = run_stages(main, options, loader, &mut offer)?;
+        // What nobody has asked for must not make a program fail.
+        match compilation.bytecode.is_none() && offer == Offer::IfIdle {
+            true => run_stages(main, options, loader, &mut Offer::Never),
+            false => Ok(compilation),
+        }
+    })
 }
 
 fn run_stages(
     main: &Path,
     options: &Options,
     loader: &dyn Loader,
+    offer: &mut Offer,
 ) -> Result<Compilation, ReadError> {
     let arena = Bump::new();
     let mut project = Project::new(&arena, loader, &options.include);
@@ -77,7 +88,10 @@ fn run_stages(
         true => Goal::Description,
         false => Goal::Program,
     };
-    let mut program = resolve(&arena, &mut project, main, goal);
+    if goal != Goal::Program {
+        *offer = Offer::Never;
+    }
+    let mut program = resolve(&arena, &mut project, main, (goal, offer));
     if let Some(program) = &program {
         project.diagnostics.extend(laziness::warnings(program, &project.sources));
     }
@@ -93,12 +107,14 @@ fn run_stages(
         program = None;
     }
     let (mut bytecode, mut explanations) = (None, Vec::new());
-    if let Some(program) = program.filter(|_| options.explain || !options.check_only) {
+    if let Some(mut program) = program.filter(|_| options.explain || !options.check_only) {
+        let interface = program.interface.take();
         let mut module = lower(program, options.optimize);
         if options.explain {
             explanations = emit::explain(&mut module, &project.sources);
         }
-        let module = emit::emit(module, (!options.strip).then_some(&project));
+        let mut module = emit::emit(module, (!options.strip).then_some(&project));
+        module.interface = interface;
         match o42a_bytecode::verify(&module) {
             Ok(()) => bytecode = (!options.check_only).then(|| o42a_bytecode::encode(&module)),
             Err(cause) => {

@@ -13,7 +13,7 @@ mod variants;
 
 use std::rc::Rc;
 
-use o42a_bytecode::{Kind, Outcomes};
+use o42a_bytecode::{Interface, Kind, Outcomes};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use expansion::{Expansion, Variant};
@@ -274,8 +274,9 @@ pub struct Program<'a> {
     pub falsehood: KeyId,
     /// The body of the main module.
     pub main: BodyId,
-    /// The fields whose value a host may read, by canonical name.
+    /// The routines of the interface, then the fields whose value a host may read, by canonical name.
     pub exports: Vec<(String, ExprId, Kind)>,
+    pub interface: Option<Interface>,
 }
 
 pub const KINDS: [Kind; 8] = [

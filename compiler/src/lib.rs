@@ -1,7 +1,7 @@
 //! Compiles o42a and RPL source to portable bytecode.
 //!
-//! Its stable interface is the command `o42a-compile`. The modules are public only for the project's
-//! own commands and tests, and may change with any release.
+//! A host compiles with [`build`]. What is documented here keeps working in later releases. The hidden
+//! modules serve the project's own commands and tests, and may change with any release.
 
 #[doc(hidden)]
 pub mod command;
@@ -9,6 +9,7 @@ pub mod command;
 pub mod compile;
 #[doc(hidden)]
 pub mod diagnostic;
+mod embedding;
 mod emit;
 mod ir;
 mod laziness;
@@ -24,3 +25,5 @@ mod stack;
 #[doc(hidden)]
 pub mod syntax;
 mod table;
+
+pub use embedding::{CompileError, Compiled, Diagnostic, Loader, Options, build};

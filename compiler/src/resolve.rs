@@ -30,6 +30,7 @@ mod statements;
 
 use bumpalo::Bump;
 
+use export::hosting::Hosting;
 pub use occurrence::Occurrence;
 
 use crate::diagnostic::Severity;
@@ -48,19 +49,32 @@ pub enum Goal {
     Description,
 }
 
+/// When a host may call the prototypes of the main module, which costs time and precision. It always
+/// may if the program has host functions, since those can call back.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Offer {
+    #[default]
+    Never,
+    /// If the module has nothing to run.
+    IfIdle,
+    Always,
+}
+
 /// Resolves a program, and reports to the project's diagnostics. Gives nothing after an error.
+///
+/// An offer that has turned out to be none is set to `Never`.
 pub fn resolve<'a>(
     arena: &'a Bump,
     project: &mut Project<'a>,
     main: &'a SourceTree<'a>,
-    goal: Goal,
+    (goal, offer): (Goal, &mut Offer),
 ) -> Option<ir::Program<'a>> {
     let cx = &mut Resolver::new(arena, project, names::Names::default());
-    let main = check_program(cx, main);
+    let (main, hosting) = check_program(cx, main, offer);
     if has_errors(cx.project) {
         return None;
     }
-    let program = export::export(cx, main, goal);
+    let program = export::export(cx, main, goal, hosting);
     message::deliver(cx, None);
     program.filter(|_| !has_errors(cx.project))
 }
@@ -72,17 +86,33 @@ pub fn inspect<'a>(
     main: &'a SourceTree<'a>,
 ) -> Vec<Occurrence> {
     let cx = &mut Resolver::new(arena, project, names::Names::keeping_uses());
-    check_program(cx, main);
+    check_program(cx, main, &mut Offer::Never);
     occurrence::occurrences(cx)
 }
 
-/// Gives the main module.
-fn check_program<'a>(cx: &mut Resolver<'a, '_>, main: &'a SourceTree<'a>) -> BodyId {
+/// Gives the main module, and what has been written for a host.
+fn check_program<'a>(
+    cx: &mut Resolver<'a, '_>,
+    main: &'a SourceTree<'a>,
+    offer: &mut Offer,
+) -> (BodyId, Hosting) {
     let (main, mut checker) = (names::open(cx, main), check::Checker::default());
     checker.check_all(cx);
+    if has_errors(cx.project)
+        || *offer == Offer::IfIdle && !export::is_idle(cx, main).unwrap_or_default()
+    {
+        *offer = Offer::Never;
+    }
+    let has_functions = !cx.statements.host_functions().is_empty() && !has_errors(cx.project);
+    let mut hosting = None;
+    if *offer != Offer::Never || has_functions {
+        let written = export::hosting::write(cx, main);
+        hosting = cx.reports.settle(cx.bodies[main].scope, written);
+        checker.check_all(cx);
+    }
     statements::find_variants(cx);
     checker.check_all(cx);
-    main
+    (main, hosting.unwrap_or_default())
 }
 
 fn has_errors(project: &Project<'_>) -> bool {

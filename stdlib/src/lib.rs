@@ -26,6 +26,7 @@ pub const MODULES: &[(&str, &str)] = &[
     source!("collections/vector.o42a"),
     source!("console.o42a"),
     source!("csv.o42a"),
+    source!("host.o42a"),
     source!("json.o42a"),
     source!("json/json_array.o42a"),
     source!("json/json_object.o42a"),

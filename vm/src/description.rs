@@ -31,8 +31,8 @@ pub fn run(machine: &mut Machine, entry: FunctionId, terminals: Terminals) -> Re
     let copied = objects.finish()?;
     let limits = Limits {
         memory: machine.heap.limit.saturating_sub(machine.heap.size() + copied),
-        time: machine.watch.time_limit,
-        started: machine.watch.started,
+        time: machine.watch.deadline.map(|it| it.limit),
+        started: machine.watch.deadline.map_or(machine.watch.started, |it| it.start),
     };
     let mut host = EngineHost { host: machine.host, terminals, interrupt: &machine.interrupt };
     let limit = match o42a_rpl::run(description, &mut host, limits) {

@@ -83,6 +83,11 @@ impl Failure {
         Failure { cause: text, is_chosen: cause == Cause::Chosen, places, hint }
     }
 
+    /// One that has no place.
+    pub(crate) fn stated(cause: String) -> Self {
+        Failure { cause, is_chosen: false, places: Vec::new(), hint: None }
+    }
+
     /// What went wrong, in one line, with its values.
     pub fn cause(&self) -> &str {
         &self.cause

@@ -111,6 +111,10 @@ impl Heap {
         })
     }
 
+    pub fn set_limit(&mut self, limit: usize) {
+        (self.limit, self.threshold) = (limit, self.threshold.min(limit));
+    }
+
     /// The bytes outside the nursery, live or not.
     pub fn size(&self) -> usize {
         self.old_top as usize - self.old.start as usize + self.large_size

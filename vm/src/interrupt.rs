@@ -16,7 +16,8 @@ pub(crate) enum Request {
     Tick,
 }
 
-/// Makes a VM stop soon, with [`Stop::Interrupted`](crate::Stop::Interrupted).
+/// Makes a VM stop soon, with [`Stop::Interrupted`](crate::Stop::Interrupted). It can be sent to other
+/// threads, and may outlive the VM.
 #[derive(Clone, Default)]
 pub struct Interrupt(Arc<AtomicUsize>);
 
@@ -51,7 +52,6 @@ impl Interrupt {
     }
 
     /// Moves the limit, unless a request has taken its place.
-    #[cfg(all(feature = "jit", target_arch = "x86_64"))]
     pub(crate) fn move_limit(&self, from: usize, to: usize) {
         let _ = self.0.compare_exchange(from, to, Ordering::Relaxed, Ordering::Relaxed);
     }

@@ -23,11 +23,14 @@
 #[doc(hidden)]
 #[allow(unsafe_code)]
 pub mod allocator;
+mod caller;
 #[doc(hidden)]
 pub mod command;
 mod data;
 #[cfg(feature = "rpl")]
 mod description;
+mod error;
+mod exchange;
 mod failure;
 mod hashing;
 #[allow(unsafe_code)]
@@ -39,6 +42,7 @@ mod interrupt;
 #[allow(unsafe_code)]
 mod machine;
 mod memory;
+mod names;
 mod native;
 mod options;
 mod prepare;
@@ -58,18 +62,19 @@ mod vm;
 #[allow(unsafe_code)]
 mod word;
 
+pub use caller::Caller;
+pub use error::Error;
 pub use failure::Failure;
 #[doc(hidden)]
 pub use host::Terminals;
 pub use host::{
     FileAccess, FileKind, FileStatus, Host, MemoryHost, ProgramCall, ProgramEnd, StandardHost,
 };
-#[doc(hidden)]
 pub use interrupt::Interrupt;
 pub use o42a_bytecode::LoadError;
 pub use options::{Jit, Options};
 pub use program::Program;
 pub use report::{Profile, Statistics};
 pub use stop::{Limit, Stop, Trace};
-pub use value::Value;
+pub use value::{Object, Value};
 pub use vm::Vm;

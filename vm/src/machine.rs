@@ -7,10 +7,10 @@
 //! - `generators` and `memos` keep what has been computed.
 //! - `causes` knows why something has failed.
 //! - `watch` counts, samples, and enforces the limits of depth and time.
-//! - `handles` is the safe way in, for the host.
+//! - `handles` is the safe way in for the host, and `host_functions` the way out.
 //!
 //! Any allocation may move everything, so no word is kept across one: it is read again from its
-//! register. Nothing here recurses; to run a definition is to push a frame and go on there.
+//! register. Only a host function makes Rust recur; to run a definition is to push a frame and go on there.
 
 mod allocation;
 pub mod cache;
@@ -19,6 +19,7 @@ mod code;
 pub mod generators;
 mod handles;
 pub mod heirs;
+pub mod host_functions;
 pub mod memos;
 mod native_state;
 mod op;
@@ -33,12 +34,14 @@ pub use code::{Executor, Prepared};
 pub use generators::SavedRegisters;
 #[cfg(feature = "rpl")]
 pub use handles::{Handle, Routine};
+
 pub use native_state::{Input, NativeState};
 pub use op::{At, Handler, Op, Pending};
 pub use requests::KEEPER_FRAME;
 
 use causes::Causes;
 use code::Code;
+use host_functions::HostFunctions;
 use memos::Stamps;
 use watch::Watch;
 
@@ -83,6 +86,7 @@ pub struct Machine<'a> {
     /// By code point, the strings of one character below 256 that have been needed.
     pub characters: Vec<Option<Word>>,
     pub natives: NativeState,
+    pub host_functions: HostFunctions,
     pub watch: Watch,
     pub stamps: Stamps,
     pub causes: Causes,
@@ -124,7 +128,7 @@ impl<'a> Machine<'a> {
             handles: Vec::new(),
             characters: Vec::new(),
             natives: NativeState::default(),
-
+            host_functions: HostFunctions::new(module),
             stamps: Stamps::new(),
             causes: Causes::new(module),
             shared_cache: Default::default(),

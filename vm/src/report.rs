@@ -47,6 +47,7 @@ fn specimen() -> crate::Program {
         bare: BareClasses { void: class, integer: class, float: class, string: class },
         entry: Entry::Program(FunctionId(0)),
         exports: vec![],
+        interface: None,
         debug: Some(DebugInfo {
             files: vec!["app.o42a".into(), "<library>/root.o42a".into()],
             names: vec!["Main".into(), "add".into(), "Step; two".into()],

@@ -33,6 +33,8 @@ pub enum Stop {
         /// Where the program was.
         trace: Trace,
     },
+    /// A host function is not bound, has given a value of another type, or has made a wrong request.
+    Binding(String),
 }
 
 /// A bound on what a run may use.
@@ -56,6 +58,7 @@ impl fmt::Display for Stop {
             Self::Limit { limit, trace } => write!(f, "{limit}\n{trace}"),
             Self::Interrupted { trace } if trace.is_empty() => write!(f, "interrupted"),
             Self::Interrupted { trace } => write!(f, "interrupted\n{trace}"),
+            Self::Binding(mistake) => f.write_str(mistake),
             Self::Exit(status) => write!(f, "the program exited with status {status}"),
             Self::Output(cause) => write!(f, "cannot write the output: {cause}"),
         }

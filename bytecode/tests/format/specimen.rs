@@ -88,6 +88,7 @@ pub fn module() -> Module {
         },
         entry: Entry::Program(FunctionId(0)),
         exports: vec![Export { name: "origin".into(), function: FunctionId(2) }],
+        interface: None,
         debug: Some(DebugInfo {
             excerpts: vec![Excerpt {
                 name: 0,

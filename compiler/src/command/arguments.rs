@@ -10,7 +10,7 @@ use o42a_system::stream;
 
 use super::report::MessageFormat;
 use super::{Failure, NAME};
-use crate::compile::Options;
+use crate::compile::{Offer, Options};
 
 pub enum Request {
     /// The help or the version.
@@ -46,6 +46,9 @@ pub struct Flags {
     /// translate the program literally; it gives the same results, slowly
     #[argh(switch)]
     no_optimize: bool,
+    /// let a host call the public prototypes, although the module has something to run
+    #[argh(switch)]
+    export: bool,
     /// leave names and source lines out of the bytecode
     #[argh(switch)]
     strip: bool,
@@ -69,6 +72,11 @@ impl Flags {
             explain: self.explain,
             check_only: self.check,
             deny_warnings: self.deny_warnings,
+            offer: match self.output {
+                _ if self.export => Offer::Always,
+                Some(_) if !self.check => Offer::IfIdle,
+                _ => Offer::Never,
+            },
             ..Options::default()
         }
     }

@@ -105,6 +105,7 @@ pub fn emit(mut module: Module<'_>, project: Option<&Project<'_>>) -> bytecode::
         bare: module.bare,
         entry: module.entry,
         exports: module.exports,
+        interface: None,
         debug,
     }
 }

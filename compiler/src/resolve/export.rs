@@ -1,6 +1,7 @@
 //! Gives the part of the program that can run, in the core language.
 
+pub mod hosting;
 mod program;
 mod runner;
 
-pub use program::export;
+pub use program::{export, is_idle};

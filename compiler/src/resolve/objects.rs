@@ -25,11 +25,12 @@ pub use describe::{
 };
 pub use member::{Access, find_member, is_visible, key, member};
 pub use object::{
-    evaluate, field, field_bodies, global, guarded, home_object, kind, layers, loaded_member,
+    base, evaluate, field, field_bodies, global, guarded, home_object, kind, layers, loaded_member,
     root_key, root_type, shape,
 };
 pub use parameter::{
-    content_key, evaluate_setting, interface, item_type, link_depth, parameters, settings,
+    content_key, evaluate_setting, interface, item_type, link_depth, parameter, parameters,
+    settings,
 };
 pub use path::{
     adapter_of, as_parameter, dereference, fixed, force_object, global_reference, member_of,

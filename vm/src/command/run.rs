@@ -101,7 +101,9 @@ fn status(outcome: Result<bool, Stop>) -> Result<u8, String> {
         Ok(value) => Ok(u8::from(!value)),
         Err(Stop::Exit(status)) => Ok(status),
         Err(Stop::Output(cause)) if cause.kind() == ErrorKind::BrokenPipe => Ok(0),
-        Err(stop @ (Stop::Output(_) | Stop::Interrupted { .. })) => Err(stop.to_string()),
+        Err(stop @ (Stop::Output(_) | Stop::Interrupted { .. } | Stop::Binding(_))) => {
+            Err(stop.to_string())
+        }
         Err(stop @ Stop::Limit { limit, .. }) => {
             let remedy = match limit {
                 Limit::Depth(_) => "note: `--max-depth` sets this limit\n",

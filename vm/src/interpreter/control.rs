@@ -12,11 +12,11 @@ use crate::word::Word;
 
 const OP_SIZE: i32 = size_of::<Op>() as i32;
 
-pub static HALTS: [Op; 3] = [
-    Op { a: 2 * CELL as u32, b: 8, j: 2 * OP_SIZE, ..Op::of::<Halt<false>>() },
-    Op::of::<Halt<true>>(),
-    Op::of::<Halt<false>>(),
-];
+pub static HALTS: [Op; 6] = {
+    let call = Op { a: 2 * CELL as u32, b: 8, j: 2 * OP_SIZE, ..Op::of::<Halt<false>>() };
+    let (success, failure) = (Op::of::<Halt<true>>(), Op::of::<Halt<false>>());
+    [call, success, failure, call, success, failure]
+};
 
 pub static KEEPER: [Op; 3] = [
     Op { a: KEEPER_FRAME, b: 24, j: 2 * OP_SIZE, ..Op::of::<KeeperFailed>() },

@@ -23,7 +23,8 @@ pub struct Executor {
     /// The instruction that prepares function `c` at its first call.
     pub stub: Op,
     /// The caller of the outermost function, and where that goes on success and on failure.
-    pub halts: &'static [Op; 3],
+    /// Then the same for a function that a host function calls.
+    pub halts: &'static [Op; 6],
     /// The call in a keeper, and where that goes on success and on failure.
     pub keeper: &'static [Op; 3],
 }

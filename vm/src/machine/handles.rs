@@ -2,8 +2,8 @@
 
 use o42a_bytecode::FunctionId;
 
-use super::Machine;
-use super::op::{At, Op};
+use super::op::Op;
+use super::{Machine, host_functions};
 use crate::heap::{Full, bare_value};
 use crate::stop::{Limit, Stop};
 use crate::value::Value;
@@ -30,8 +30,11 @@ impl Machine<'_> {
         argument: Option<Handle>,
     ) -> Result<Option<Handle>, Stop> {
         self.causes.report = None;
-        let outer = At { op: self.executor.halts.as_ptr(), frame: self.stack.base() };
-        // SAFETY: the stack is never smaller than the slack, and no other frame is in progress.
+        let outer = host_functions::outer_frame(self)?;
+        if !host_functions::is_nested(self) {
+            self.watch.start_call();
+        }
+        // SAFETY: the frames start at or below the limit, and above all that are in progress.
         unsafe {
             outer.set_reference((*outer.op).b, Word::VOID);
             let inner = outer.push(routine.0);
@@ -43,7 +46,13 @@ impl Machine<'_> {
         if result.is_some() || self.stop.is_some() {
             self.causes.report = None;
         }
-        self.stop.take().map_or(Ok(()), Err)?;
+        if let Some(stop) = self.stop.take() {
+            // The run that waits must stop too, whatever its host function makes of this.
+            if matches!(stop, Stop::Interrupted { .. }) && host_functions::is_nested(self) {
+                self.interrupt.raise();
+            }
+            return Err(stop);
+        }
         self.handles.extend(result);
         Ok(result.map(|_| Handle(self.handles.len() - 1)))
     }

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::exchange::Exchange;
 use crate::{data, hashing};
 
 #[derive(Default)]
@@ -16,6 +17,7 @@ pub struct NativeState {
     pub kept: Option<Box<data::Kept>>,
     /// Why the latest reading or writing of text failed.
     pub reason: Option<String>,
+    pub exchange: Exchange,
 }
 
 #[derive(Default)]

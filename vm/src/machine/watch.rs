@@ -21,10 +21,23 @@ use crate::stop::Limit;
 /// The clock is read at one poll in about so many. A prime, so as not to keep step with a loop.
 const POLLS: u32 = 211;
 const SAMPLE_INTERVAL: Duration = Duration::from_micros(500);
+/// How often the clock is read while each call has a limit.
+const CALL_TICK: Duration = Duration::from_millis(5);
+
+/// So long from then on.
+#[derive(Clone, Copy)]
+pub struct Deadline {
+    pub start: Instant,
+    pub limit: Duration,
+}
 
 pub struct Watch {
     pub max_depth: Option<usize>,
     pub time_limit: Option<Duration>,
+    /// The end of that or of the present call's time, whichever comes first.
+    pub deadline: Option<Deadline>,
+    /// How long each call of the host's may take. Code is not prepared for that, so it needs a ticker.
+    call_limit: Option<(Duration, Ticker)>,
     pub statistics: Option<Statistics>,
     pub profile: Option<Profile>,
     /// The polls left until the clock is read.
@@ -44,17 +57,43 @@ impl Watch {
             interrupt.tick();
             Ticker::start(interrupt, SAMPLE_INTERVAL, SAMPLE_INTERVAL)
         });
+        let started = Instant::now();
         Watch {
+            deadline: options.time_limit.map(|limit| Deadline { start: started, limit }),
+            call_limit: None,
             _ticker: ticker.flatten(),
             max_depth: options.max_depth,
             time_limit: options.time_limit,
             statistics: options.stats.then(|| Statistics::new(program)),
             profile: options.profile.then(Profile::default),
             countdown: 1,
-            started: Instant::now(),
+            started,
             next_sample: Duration::ZERO,
             frames: Vec::new(),
             last: None,
+        }
+    }
+
+    /// Fails if the system has no thread for that.
+    pub fn limit_calls(&mut self, limit: Option<Duration>, interrupt: &Interrupt) -> Option<()> {
+        self.call_limit = match (limit, self.call_limit.take()) {
+            (None, _) => None,
+            (Some(limit), Some((_, ticker))) => Some((limit, ticker)),
+            (Some(limit), None) => Some((limit, Ticker::start(interrupt, CALL_TICK, CALL_TICK)?)),
+        };
+        self.deadline = self.time_limit.map(|limit| Deadline { start: self.started, limit });
+        Some(())
+    }
+
+    #[inline]
+    pub fn start_call(&mut self) {
+        if let Some((limit, _)) = self.call_limit {
+            let start = Instant::now();
+            let is_sooner = |whole: &Duration| whole.saturating_sub(start - self.started) < limit;
+            self.deadline = Some(match self.time_limit.filter(is_sooner) {
+                Some(limit) => Deadline { start: self.started, limit },
+                None => Deadline { start, limit },
+            });
         }
     }
 
@@ -139,7 +178,8 @@ pub fn note_frame(machine: &mut Machine<'_>, frame: *mut u8) -> Option<usize> {
 /// Takes a sample if one is due. Gives where to halt if the time is up.
 pub fn read_clock(machine: &mut Machine<'_>, at: At) -> Option<At> {
     machine.watch.countdown = POLLS;
-    let elapsed = machine.watch.started.elapsed();
+    let now = Instant::now();
+    let elapsed = now - machine.watch.started;
     if elapsed >= machine.watch.next_sample
         && let Some(mut profile) = machine.watch.profile.take()
     {
@@ -150,6 +190,6 @@ pub fn read_clock(machine: &mut Machine<'_>, at: At) -> Option<At> {
         machine.watch.next_sample += SAMPLE_INTERVAL * samples;
         machine.watch.profile = Some(profile);
     }
-    let limit = machine.watch.time_limit.filter(|&it| elapsed > it)?;
+    let Deadline { limit, .. } = machine.watch.deadline.filter(|it| now - it.start > it.limit)?;
     Some(machine.halt_at_limit(at, Limit::Time(limit)))
 }

@@ -9,14 +9,18 @@ use std::ops::Range;
 use std::slice::from_raw_parts;
 use std::time::Duration;
 
+use o42a_bytecode::Interface;
+
+use crate::error::Error;
 use crate::failure::Failure;
 use crate::hashing;
 use crate::heap::{Full, Text, integer_of, is_same_value, string_words, text_of};
 use crate::host::Host;
-use crate::machine::{At, Machine, NativeState};
+use crate::machine::{At, Machine, NativeState, host_functions};
 use crate::shape;
 use crate::stack::CELL;
 use crate::stop::{Limit, Stop};
+use crate::value::Value;
 use crate::word::Word;
 
 /// The safety rule is that of [`call`].
@@ -130,7 +134,9 @@ pub unsafe fn run(
 ) -> At {
     // SAFETY: each native gives the sort of result that it is declared to.
     unsafe {
-        match native(&mut Call { machine, at }) {
+        let mut call = Call { machine, at };
+        let (outcome, at) = (native(&mut call), call.at);
+        match outcome {
             Ok(Given(bits)) => machine.give(at, Ok(Word(bits))),
             Err(End::False) => machine.fail(at),
             Err(End::Full) => machine.halt_full(at),
@@ -152,13 +158,33 @@ fn halt(machine: &mut Machine<'_>, at: At, stop: Box<Stop>) -> At {
 #[cold]
 #[inline(never)]
 fn halt_late(machine: &mut Machine<'_>, at: At) -> At {
-    machine.halt_at_limit(at, Limit::Time(machine.watch.time_limit.unwrap_or_default()))
+    machine.halt_at_limit(
+        at,
+        Limit::Time(machine.watch.deadline.map(|it| it.limit).unwrap_or_default()),
+    )
 }
 
 // SAFETY, for each block below: only `run` makes a `Call`, so the machine is at the instruction and
 // its frame has the registers. Words are read from it after the last allocation. A block that needs
 // more than that says so.
-impl Call<'_, '_> {
+impl<'a> Call<'_, 'a> {
+    pub fn interface(&self) -> Option<&'a Interface> {
+        self.machine.module.interface.as_ref()
+    }
+
+    /// Gives nothing if no such function is bound. The arguments of the native are lost.
+    pub fn host_function(
+        &mut self,
+        position: usize,
+        inputs: &[Value],
+    ) -> Option<Result<Value, Error>> {
+        let outcome = unsafe { host_functions::call(self.machine, &mut self.at, position, inputs) };
+        if let Some(Err(Error::Stopped(Stop::Interrupted { .. }))) = outcome {
+            self.machine.interrupt.take(self.machine.host_limit);
+        }
+        outcome
+    }
+
     pub fn host(&mut self) -> &mut dyn Host {
         self.machine.host
     }
@@ -283,7 +309,7 @@ impl Call<'_, '_> {
 
     pub fn time_left(&self) -> Option<Duration> {
         let watch = &self.machine.watch;
-        watch.time_limit.map(|limit| limit.saturating_sub(watch.started.elapsed()))
+        watch.deadline.map(|it| it.limit.saturating_sub(it.start.elapsed()))
     }
 
     /// Ends the run if it has been interrupted, or is out of time.

@@ -158,15 +158,20 @@ unsafe fn take_room(machine: &mut Machine<'_>) {
 pub unsafe fn run(machine: &mut Machine<'_>, at: At) {
     // SAFETY: see the module's comment.
     unsafe {
-        tier(machine).crossing = Default::default();
-        interpreter::run(machine, at);
-        while let Some(at) = tier(machine).crossing.resume.take() {
-            if let Some(payload) = tier(machine).crossing.panic.take() {
-                panic::resume_unwind(payload);
+        // A host function may be in progress, with machine code that waits for it.
+        let outer = std::mem::take(&mut tier(machine).crossing);
+        let ran = panic::catch_unwind(AssertUnwindSafe(|| {
+            interpreter::run(machine, at);
+            while let Some(at) = tier(machine).crossing.resume.take() {
+                if let Some(payload) = tier(machine).crossing.panic.take() {
+                    panic::resume_unwind(payload);
+                }
+                tier(machine).crossing.is_unwinding = false;
+                interpreter::run_on(machine, at);
             }
-            tier(machine).crossing.is_unwinding = false;
-            interpreter::run_on(machine, at);
-        }
+        }));
+        tier(machine).crossing = outer;
+        ran.unwrap_or_else(|payload| panic::resume_unwind(payload));
     }
 }
 
@@ -319,6 +324,8 @@ pub unsafe extern "sysv64" fn native(
     // SAFETY: see the module's comment.
     unsafe {
         guarded(machine, |machine| match crate::native::call(machine, At { op, frame }) {
+            // A host function may have made the stack move.
+            next if next.frame != frame => unwind(machine, next),
             next if next.op == op.add(1) => SUCCEEDED,
             next if machine.is_halting(next) => unwind(machine, next),
             _ => FAILED,

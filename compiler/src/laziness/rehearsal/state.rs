@@ -331,7 +331,7 @@ fn native(
         _ => Event::None,
     };
     let known = &mut cx.record.world.terms;
-    let is_pure = native.effect != NativeEffect::Host;
+    let is_pure = !matches!(native.effect, NativeEffect::Host | NativeEffect::CallsBack);
     let term = if is_pure { known.result(native.name, terms) } else { known.unknown() };
     if !matches!(event, Event::None) {
         cx.add(event);

@@ -238,6 +238,7 @@ impl<'m, 'a> Analysis<'m, 'a> {
                     }
                     // A run's arguments never change.
                     NativeEffect::Host => summary.acts = native.name != "argument",
+                    NativeEffect::CallsBack => summary.acts = true,
                     NativeEffect::Warns => summary.first_acts = true,
                     NativeEffect::None | NativeEffect::Reads => {}
                 }

@@ -158,6 +158,7 @@ impl Access {
                 }
                 NativeEffect::Writes => Access { reads: all, ..writing },
                 NativeEffect::Host => Access { acts: true, ..nothing },
+                NativeEffect::CallsBack => unknown,
             },
             Item { .. } | Peek { .. } => Access { reads: all, ..pure },
             Assign { .. } | SetItem { .. } => writing,

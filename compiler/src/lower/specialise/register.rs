@@ -218,6 +218,7 @@ pub fn native(
     };
     match native.effect {
         _ if fail.is_none() => {}
+        NativeEffect::CallsBack => cx.effects.change(ObjectId(0)),
         NativeEffect::Host if native.name != "argument" => cx.effects.change(ObjectId(0)),
         NativeEffect::Host | NativeEffect::Writes | NativeEffect::Warns => cx.effects.impure = true,
         NativeEffect::None => cx.effects.is_heavy |= !refs.is_empty(),

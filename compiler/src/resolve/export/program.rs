@@ -8,6 +8,7 @@ use std::rc::Rc;
 use o42a_bytecode::Kind;
 use rustc_hash::FxHashMap;
 
+use super::hosting::Hosting;
 use super::runner;
 use crate::ir::{
     self, Action, BodyId, Entry, Expansion, Expr, ExprId, KINDS, KeyId, Program, SiteId, Statement,
@@ -18,7 +19,7 @@ use crate::resolve::model::{self, Reference};
 use crate::resolve::objects::{self, Access};
 use crate::resolve::{Goal, Resolver, statements};
 use crate::source::FileId;
-use crate::syntax::ast::Sign;
+
 use crate::table::{IdMap, IdSet};
 
 #[derive(Clone, Copy)]
@@ -57,9 +58,15 @@ struct Exporter<'r, 'a, 'p> {
     entered: IdSet<BodyId>,
     /// The file whose fields a host may look up.
     exposed: Option<FileId>,
+    hosting: Hosting,
 }
 
-pub fn export<'a>(cx: &mut Resolver<'a, '_>, main: BodyId, goal: Goal) -> Option<Program<'a>> {
+pub fn export<'a>(
+    cx: &mut Resolver<'a, '_>,
+    main: BodyId,
+    goal: Goal,
+    hosting: Hosting,
+) -> Option<Program<'a>> {
     let scope = cx.bodies[main].scope;
     let exporter = Exporter {
         cx,
@@ -74,6 +81,7 @@ pub fn export<'a>(cx: &mut Resolver<'a, '_>, main: BodyId, goal: Goal) -> Option
         reachable_keys: IdSet::default(),
         entered: IdSet::default(),
         exposed: None,
+        hosting,
     };
     let program = exporter.program(main, goal);
     cx.reports.settle(scope, program)
@@ -88,6 +96,16 @@ fn main_object(cx: &mut Resolver<'_, '_>, module: Reference) -> Res<Reference> {
         }
         _ => Ok(module),
     }
+}
+
+/// Whether running the main module does nothing, so that it can only be meant for a host to call.
+pub fn is_idle(cx: &mut Resolver<'_, '_>, main: BodyId) -> Res<bool> {
+    let module = objects::global_reference(cx, KeyId(main.0), cx.bodies[main].span)?;
+    let mut is_idle = main_object(cx, module)?.expr == module.expr;
+    for layer in objects::layers(cx, module.object)? {
+        is_idle &= statements::definition(cx, layer.body)?.is_none();
+    }
+    Ok(is_idle)
 }
 
 /// The public fields of the main module whose value is a number or a string.
@@ -144,7 +162,8 @@ impl<'a> Exporter<'_, 'a, '_> {
                 Entry::Description(module.expr)
             }
         };
-        let exports = readable_fields(self.cx, module, main)?;
+        let mut exports = std::mem::take(&mut self.hosting.routines);
+        exports.extend(readable_fields(self.cx, module, main)?);
         exports.iter().for_each(|it| self.mark(Item::Expr(it.1)));
         let mut roots = KINDS.map(|_| Vec::new());
         for kind in KINDS {
@@ -185,6 +204,7 @@ impl<'a> Exporter<'_, 'a, '_> {
             entry,
             main,
             exports,
+            interface: self.hosting.interface,
         })
     }
 
@@ -274,25 +294,40 @@ impl<'a> Exporter<'_, 'a, '_> {
     fn member(&mut self, declared: BodyId) -> Res<()> {
         let (key, head) = (objects::key(self.cx, declared)?, objects::head(self.cx, declared)?);
         let owner = self.cx.bodies.parent(declared).ok_or(Fault::Reported)?;
-        let member = ir::Member {
-            key,
-            ancestor: head.ancestor.map(|it| it.expr),
-            body: (!head.transparent).then_some(declared),
-        };
-        self.name_key(key).holders.push(owner);
-        Rc::make_mut(&mut self.bodies[owner]).members.push(member);
-        member
-            .ancestor
-            .map(Item::Expr)
-            .into_iter()
-            .chain(member.body.map(Item::Body))
-            .for_each(|it| self.mark(it));
+        let ancestor = head.ancestor.map(|it| it.expr);
+        let body = (!head.transparent).then_some(declared);
+        self.add_member(owner, ir::Member { key, ancestor, body });
         Ok(())
     }
 
+    fn add_member(&mut self, owner: BodyId, member: ir::Member) {
+        self.name_key(member.key).holders.push(owner);
+        Rc::make_mut(&mut self.bodies[owner]).members.push(member);
+        let items = member.ancestor.map(Item::Expr).into_iter().chain(member.body.map(Item::Body));
+        items.for_each(|it| self.mark(it));
+    }
+
+    /// A body that has been written for a host.
+    fn sourceless_body(&mut self, id: BodyId, mut body: ir::Body) {
+        body.definition.iter().for_each(|it| _ = self.statement(it));
+        let members = std::mem::take(&mut body.members);
+        self.bodies.insert(id, Rc::new(body));
+        for member in members {
+            self.mark(Item::Key(member.key));
+            self.add_member(id, member);
+        }
+    }
+
     fn body(&mut self, body: BodyId) -> Res<()> {
+        if let Some(written) = self.hosting.bodies.get(body) {
+            self.sourceless_body(body, written.clone());
+            return Ok(());
+        }
         let (head, object) = (objects::head(self.cx, body)?, objects::home_object(self.cx, body)?);
-        let definition = statements::definition(self.cx, body)?;
+        let definition = match self.hosting.definitions.get(body) {
+            Some(written) => Some(Rc::new(written.clone())),
+            None => statements::definition(self.cx, body)?,
+        };
         let generator = definition.as_ref().is_some_and(|it| self.statement(it));
         for &declared in &objects::members(self.cx, body)?.declarations {
             if !self.cx.bodies.is_static(declared) && !self.cx.bodies.is_parameter(declared) {
@@ -319,17 +354,14 @@ impl<'a> Exporter<'_, 'a, '_> {
             }
         }
         let ancestor = objects::shape(self.cx, object)?.ancestor;
-        let inherited = ancestor.map_or(Ok(&[][..]), |it| objects::layers(self.cx, it))?;
+        let base = ancestor.map_or(Ok(None), |it| objects::base(self.cx, it))?;
         let written = &self.cx.bodies[body];
         let span = self.cx.scopes[written.scope].blame.unwrap_or(written.span);
         let exported = ir::Body {
             owner: self.cx.bodies.syntax(body).and(self.cx.bodies.parent(body)),
             keeps: head.keeps,
             generator,
-            // An override will not do: if it is an input, another layer may take its place.
-            base: inherited.iter().map(|it| it.body).rfind(|&it| {
-                self.cx.bodies.syntax(it).is_some_and(|it| matches!(it.sign, Sign::New { .. }))
-            }),
+            base,
             definition,
             ..ir::Body::new(self.body_name(body), span, objects::kind(self.cx, object)?)
         };

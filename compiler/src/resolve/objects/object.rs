@@ -15,6 +15,7 @@ use crate::resolve::memo::remembered;
 use crate::resolve::model::{ROOT, ValueType};
 use crate::resolve::report::Mistake;
 use crate::stack::deeper;
+use crate::syntax::ast::Sign;
 
 /// The most layers of one object.
 const MAX_LAYERS: usize = 2_000;
@@ -145,6 +146,14 @@ pub fn guarded<T>(
 
 pub fn layers<'a>(cx: &mut Resolver<'a, '_>, object: ObjectId) -> Res<&'a [Layer]> {
     Ok(shape(cx, object)?.layers)
+}
+
+/// The last layer that every heir of an object is sure to have. An override will not do: if it is an
+/// input, another layer may take its place.
+pub fn base(cx: &mut Resolver<'_, '_>, object: ObjectId) -> Res<Option<BodyId>> {
+    let bodies = layers(cx, object)?.iter().map(|it| it.body);
+    let is_new = |it| cx.bodies.syntax(it).is_some_and(|it| matches!(it.sign, Sign::New { .. }));
+    Ok(bodies.rev().find(|&it| is_new(it)))
 }
 
 pub fn kind(cx: &mut Resolver<'_, '_>, object: ObjectId) -> Res<Kind> {

@@ -46,7 +46,7 @@ pub fn evaluate_setting(
     object::guarded(cx, layer.body, |cx| cx.evaluate_type(id, context))
 }
 
-pub(super) fn parameter(cx: &mut Resolver<'_, '_>, object: ObjectId, key: KeyId) -> Res<ObjectId> {
+pub fn parameter(cx: &mut Resolver<'_, '_>, object: ObjectId, key: KeyId) -> Res<ObjectId> {
     if let Some(&known) = cx.objects.parameters.get(&(object, key)) {
         return Ok(known);
     }

@@ -21,6 +21,14 @@ pub fn directive(
             return fail(span, "an import must start with `Use namespace` or `Use object`");
         }
     }
+    if let Some(call) = objects::loaded_member(cx, "host", "call host")?
+        && objects::derives(cx, found.object, call)?
+    {
+        // The export puts the call in its place, when the types of all the inputs are known.
+        cx.statements.host_functions.push((cx.scopes[scope].body, span));
+        let void = objects::void(cx, span);
+        return usage::test(cx, void, span);
+    }
     let Some(runner) = objects::loaded_member(cx, "test", "run tests")? else {
         return Ok(Statement::NOTHING);
     };

@@ -18,6 +18,7 @@ pub struct Statements<'a> {
     pub(super) sites: Table<SiteId, Site>,
     pub(super) comparisons: FxHashMap<Span, Kind>,
     pub(super) wording: Wording,
+    pub(super) host_functions: Vec<(BodyId, Span)>,
     /// Shared by the many bodies that have no members.
     pub(super) no_members: Rc<Members<'a>>,
 }
@@ -29,6 +30,11 @@ impl Statements<'_> {
 
     pub fn take_wording(&mut self) -> Wording {
         std::mem::take(&mut self.wording)
+    }
+
+    /// The bodies that say `Call host`, each with where it does.
+    pub fn host_functions(&self) -> &[(BodyId, Span)] {
+        &self.host_functions
     }
 
     /// Gives a generated body its definition.

@@ -414,6 +414,10 @@ impl Solver<'_, '_> {
             _ => Vec::new(),
         };
         self.outcome.fails = native.failure.is_some();
+        if native.effect == NativeEffect::CallsBack {
+            let exports = self.module.exports.iter();
+            self.outcome.callees.extend(exports.map(|it| (it.function, Edge::Always)));
+        }
         match (native.result, result) {
             (Some(NativeType::Items), _) => {
                 let atom = self.atom(Maker::Line(self.task), Origin::Items);

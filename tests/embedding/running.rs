@@ -1,12 +1,10 @@
-//! The Rust API of the VM, as a host uses it.
-
-use std::path::Path;
+//! A host runs a program, and reads its fields.
 use std::thread;
 use std::time::Duration;
 
-use o42a_compiler::compile::{self, compile};
-use o42a_compiler::project::MemoryLoader;
-use o42a_vm::{Limit, MemoryHost, Options, Program, Stop, Value, Vm};
+use o42a_vm::{Limit, MemoryHost, Options, Stop, Value, Vm};
+
+use crate::load;
 
 const COUNTER: &str = r#"Use namespace 'Console'
 Run count := ``0
@@ -18,12 +16,6 @@ Endless := integer (= endless + 1)
 Runcount := 1
 ΟΡΟΣ := 2
 @Main (``0 $ i { Run count +<< 1. I +<< 1. I < 1000?.. }. Print [label] nl)"#;
-
-fn load(source: &str) -> Program {
-    let files = MemoryLoader(&[("app.o42a", source)]);
-    let built = compile(Path::new("app.o42a"), &compile::Options::default(), &files).unwrap();
-    Program::load(&built.bytecode.unwrap_or_else(|| panic!("{:?}", built.diagnostics))).unwrap()
-}
 
 #[test]
 fn fields_are_read_by_name_and_follow_the_state() {
