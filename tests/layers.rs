@@ -51,11 +51,11 @@ const ORDERS: &[Order] = &[
     ("o42a_system", "signal wait stream file program"),
     (
         "o42a_rpl",
-        "vm stack error memory console content json description layout solve file command",
+        "vm stack error memory console content json packed description layout solve file program command",
     ),
     (
         "o42a_vm",
-        "memory allocator size options value interrupt stop failure program report host data shape word heap stack hashing machine native interpreter prepare tier description vm command",
+        "memory allocator size options value interrupt stop failure program report host engine data shape word heap stack hashing machine native interpreter prepare tier description vm command",
     ),
 ];
 

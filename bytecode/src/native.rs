@@ -392,6 +392,31 @@ macro_rules! with_natives {
             time_offset (Integer, String) -> Integer, Host, fails "{reason|}";
             /// The name of the host's zone.
             time_local_zone () -> String, Host, fails "{reason|}";
+
+            /// By a description, the document of the bytes of a file. The third string names it in messages.
+            rpl_read (String, String, String) -> String, Host, fails "{reason|}";
+            /// As `rpl_read`, from a tape to the bytes of a file. Unless the integer is 0, it recomputes.
+            rpl_build (String, String, String, Integer) -> String, Host, fails "{reason|}";
+            /// The number of elements of a document's list at a place.
+            rpl_count (String, Integer) -> Integer, None, fails;
+            /// The place of an element of a list, or of the value in a slot of a table, by its index.
+            rpl_part (String, Integer, Integer) -> Integer, None, fails;
+            /// The integer at a place. Of a number from 2^63 on, it has the 64 bits.
+            rpl_integer (String, Integer) -> Integer, None, fails;
+            /// The float at a place.
+            rpl_float (String, Integer) -> Float, None, fails;
+            /// The text at a place.
+            rpl_string (String, Integer) -> String, None, fails;
+            /// The bytes at a place, or the notes of a table.
+            rpl_bytes (String, Integer) -> String, None, fails;
+            /// An integer as it is written on a tape.
+            rpl_put_integer (Integer) -> String, None;
+            /// A float as it is written on a tape.
+            rpl_put_float (Float) -> String, None;
+            /// Text as it is written on a tape.
+            rpl_put_string (String) -> String, None;
+            /// Bytes as they are written on a tape.
+            rpl_put_bytes (String) -> String, None;
         }
     };
 }

@@ -5,13 +5,14 @@
 //! from there on it is compiled like any other module.
 //!
 //! Each module imports only those before it: `lexer`, `tree`, `parser`, `check`, `resolve`,
-//! `followers`, `lower`.
+//! `followers`, `records`, `lower`.
 
 mod check;
 mod followers;
 mod lexer;
 mod lower;
 mod parser;
+mod records;
 mod resolve;
 mod tree;
 
@@ -46,6 +47,37 @@ pub fn translate<'a>(
     diagnostics.extend(found);
     let header = ast::Block { sentences: &[], ..body };
     ast::File { header, title: None, type_definition: None, body }
+}
+
+/// Gives the name and the o42a source of each file that an imported description includes: the types
+/// of its data, and the phrases that read and build a file. There are none after an error, which
+/// [`translate`] reports, or if the description has only statics.
+pub(crate) fn included(
+    file: FileId,
+    text: &str,
+    module: &str,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<(String, String)> {
+    let mut found = Vec::new();
+    let tree = parser::parse(file, text, &mut found);
+    check::check(&tree, &mut found);
+    if !found.is_empty() || !tree.outline.ids().any(|id| tree.outline.kind(id).is_serial()) {
+        return Vec::new();
+    }
+    let (arena, span) = (Bump::new(), Span { file, start: 0, end: 0 });
+    let builder = Builder::new(&arena, span, text.len());
+    let resolution = Resolution::new(&tree, Purpose::Description, &mut found);
+    let files = followers::followers(&tree).ok().and_then(|followers| {
+        let records = records::records(&tree, &followers, module)?;
+        let objects = lower::description(&tree, &resolution, followers, builder);
+        let description = lower::written(objects, builder.room())?;
+        lower::included(&tree, &resolution, &records, &description, builder.room())
+    });
+    files.unwrap_or_else(|| {
+        let message = "this file is too large or too deeply nested to give a program its types";
+        diagnostics.push(Diagnostic::warning(span, message));
+        Vec::new()
+    })
 }
 
 /// Lowers a tree that has passed its checks. That fails only if it stands for too much.

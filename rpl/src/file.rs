@@ -1,4 +1,4 @@
-//! From a binary file to JSON, and back.
+//! From a binary file to JSON or the data of a program, and back.
 //!
 //! `export` and `import` are the two directions of one `walk`.
 
@@ -8,5 +8,5 @@ mod export;
 mod import;
 mod walk;
 
-pub use export::{explain, export};
-pub use import::{Building, import};
+pub use export::{explain, export, pack};
+pub use import::{Building, import, unpack};

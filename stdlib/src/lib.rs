@@ -14,6 +14,7 @@ pub const ROOT: (&str, &str) = source!("root.o42a");
 #[doc(hidden)]
 pub const MODULES: &[(&str, &str)] = &[
     source!("bytes.o42a"),
+    source!("bytes/rpl_parts.o42a"),
     source!("collections.o42a"),
     source!("collections/collection_phrases.o42a"),
     source!("collections/entry.o42a"),

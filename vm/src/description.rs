@@ -1,22 +1,18 @@
 //! Runs an RPL description: lends the engine in `o42a-rpl` the description's objects, the host,
-//! and what is left of the limits. No other module knows that crate.
+//! and what is left of the limits.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::io;
-use std::path::Path;
 use std::rc::Rc;
-use std::time::Duration;
 
 use o42a_bytecode::{Function, FunctionId, Instruction, KeyId, Kind, Label, Ref, Signature, ToRef};
 use o42a_rpl::{BYTES_PER_OBJECT, Limits, ObjectValue, Status};
 
-use crate::host::{Host, Terminals};
+use crate::engine::EngineHost;
+use crate::host::Terminals;
 use crate::interrupt;
-use crate::interrupt::Interrupt;
 use crate::machine::{Handle, Machine, Routine};
 use crate::shape::Shape;
-use crate::size::size;
 use crate::stop::{Limit, Stop, Trace};
 use crate::value::Value;
 
@@ -34,7 +30,9 @@ pub fn run(machine: &mut Machine, entry: FunctionId, terminals: Terminals) -> Re
         time: machine.watch.time_limit,
         started: machine.watch.started,
     };
-    let mut host = EngineHost { host: machine.host, terminals, interrupt: &machine.interrupt };
+    // No handler is running, and the next run sets its own limit on the stack.
+    let is_interrupted = &|| matches!(machine.interrupt.take(0), Some(interrupt::Request::Stop));
+    let mut host = EngineHost { host: machine.host, terminals, is_interrupted };
     let limit = match o42a_rpl::run(description, &mut host, limits) {
         Ok(Status::Done) => return Ok(true),
         Ok(Status::Failed) => return Ok(false),
@@ -188,64 +186,3 @@ impl Request {
     }
 }
 
-struct EngineHost<'h> {
-    host: &'h mut dyn Host,
-    terminals: Terminals,
-    interrupt: &'h Interrupt,
-}
-
-impl o42a_rpl::Host for EngineHost<'_> {
-    fn arguments(&self) -> &[String] {
-        self.host.arguments()
-    }
-
-    fn parse_size(&self, text: &str) -> Result<usize, String> {
-        size(text)
-    }
-
-    fn read_input(&mut self, limit: usize) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.host.read_to_end(&mut bytes, limit).map(|_| bytes)
-    }
-
-    fn read_file(&mut self, path: &Path, limit: usize) -> io::Result<Vec<u8>> {
-        self.host.read_file(path, limit)
-    }
-
-    fn write_file(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
-        self.host.write_file(path, bytes)
-    }
-
-    fn print(&mut self, text: &str) -> io::Result<()> {
-        self.host.print(text)
-    }
-
-    fn print_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.host.print_bytes(bytes)
-    }
-
-    fn print_error(&mut self, text: &str) -> io::Result<()> {
-        self.host.print_error(text)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.host.flush()
-    }
-
-    fn output_is_terminal(&self) -> bool {
-        self.terminals.output
-    }
-
-    fn error_is_terminal(&self) -> bool {
-        self.terminals.errors
-    }
-
-    fn take_interrupt(&mut self) -> bool {
-        // No handler is running, and the next run sets its own limit on the stack.
-        matches!(self.interrupt.take(0), Some(interrupt::Request::Stop))
-    }
-
-    fn clock(&mut self) -> Duration {
-        self.host.clock()
-    }
-}

@@ -28,6 +28,8 @@ pub mod command;
 mod data;
 #[cfg(feature = "rpl")]
 mod description;
+#[cfg(feature = "rpl")]
+mod engine;
 mod failure;
 mod hashing;
 #[allow(unsafe_code)]

@@ -29,6 +29,8 @@ mod paths;
 #[cfg(feature = "patterns")]
 mod patterns;
 mod reason;
+#[cfg(feature = "rpl")]
+mod rpl;
 mod search;
 mod streams;
 mod string;
@@ -63,6 +65,8 @@ use paths::*;
 #[cfg(feature = "patterns")]
 use patterns::*;
 use reason::*;
+#[cfg(feature = "rpl")]
+use rpl::*;
 use search::*;
 use streams::*;
 use string::*;

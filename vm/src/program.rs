@@ -8,11 +8,12 @@ use o42a_bytecode::{Entry, LoadError, Module};
 pub(crate) use frames::Site;
 
 /// How the names of the natives start that need a feature, its name, and whether it is on.
-const FEATURES: [(&str, &str, bool); 5] = [
+const FEATURES: [(&str, &str, bool); 6] = [
     ("csv_", "csv", cfg!(feature = "csv")),
     ("encoding_", "encodings", cfg!(feature = "encodings")),
     ("json_", "json", cfg!(feature = "json")),
     ("pattern_", "patterns", cfg!(feature = "patterns")),
+    ("rpl_", "rpl", cfg!(feature = "rpl")),
     ("time_", "time", cfg!(feature = "time")),
 ];
 

@@ -16,7 +16,7 @@ use super::file_name::{self, Meaning};
 use super::{Base, Folder, Loader, Project, ReadError, SourceTree};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::rpl::{self, Purpose};
-use crate::source::{MAX_FILE_BYTES, Span};
+use crate::source::{FileId, MAX_FILE_BYTES, Span};
 use crate::syntax::{self, ast};
 
 /// How deep the folders of one module may nest.
@@ -93,7 +93,7 @@ impl<'p, 'a> TreeReader<'p, 'a> {
                 (file, "")
             }
         };
-        portable_paths.insert(file, portable);
+        portable_paths.insert(file, portable.clone());
         let purpose = if is_description { Purpose::Description } else { Purpose::Module };
         let syntax = match is_rpl {
             true => rpl::translate(arena, file, text, purpose, diagnostics),
@@ -108,6 +108,10 @@ impl<'p, 'a> TreeReader<'p, 'a> {
             }),
             _ => None,
         };
+        let children = match name {
+            Some(name) if is_rpl => self.generated(file, &portable, name.spelling),
+            _ => &[],
+        };
         SourceTree {
             syntax,
             file,
@@ -115,8 +119,23 @@ impl<'p, 'a> TreeReader<'p, 'a> {
             span,
             library: self.library,
             is_description,
-            children: &[],
+            children,
         }
+    }
+
+    /// The types of an imported description. As files of the library they may call natives, their
+    /// names hide nothing, and only those that a program uses are resolved.
+    fn generated(&mut self, file: FileId, portable: &str, module: &str) -> &'a [SourceTree<'a>] {
+        let Project { arena, sources, diagnostics, portable_paths, .. } = &mut *self.project;
+        let files = rpl::included(file, sources.text(file), module, diagnostics);
+        arena.alloc_slice_fill_iter(files.into_iter().map(|(name, text)| {
+            let path = format!("{}/{portable}/{name}", DebugInfo::LIBRARY);
+            let file = sources.add(path.clone(), text);
+            portable_paths.insert(file, path);
+            let syntax = syntax::parse(arena, file, sources.text(file), diagnostics);
+            let (span, name, children) = (Span { file, start: 0, end: 0 }, None, &[][..]);
+            SourceTree { syntax, file, name, span, library: true, is_description: false, children }
+        }))
     }
 
     fn children(&mut self, path: &Path) -> Result<&'a [SourceTree<'a>], ReadError> {

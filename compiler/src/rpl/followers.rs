@@ -17,15 +17,21 @@ pub type Followers = FxHashMap<StructId, Vec<StructId>>;
 /// The most pairs of a follower and a type. A chain of followers makes a square number of them.
 const MAX_PAIRS: usize = 1 << 16;
 
-pub fn followers(tree: &Tree) -> Result<Followers, Diagnostic> {
-    let outline = &tree.outline;
-    let end = |id: ValueId| Some(tree.lead(tree.value(id).this, tree.reference(id)?).ok()?.0);
-    let type_references: FxHashSet<ValueId> = (outline.ids())
+fn type_references(tree: &Tree) -> impl Iterator<Item = ValueId> {
+    (tree.outline.ids())
         .flat_map(|id| tree.get(id).written_keys().map(move |key| (id, key)))
-        .filter(|(id, (name, _))| outline.kind(*id).has_field(name.text))
+        .filter(|(id, (name, _))| tree.outline.kind(*id).has_field(name.text))
         .filter_map(|(_, (_, field))| tree.type_reference(field))
-        .collect();
-    let types: FxHashSet<StructId> = type_references.iter().filter_map(|&id| end(id)).collect();
+}
+
+/// The structs that fields are clones of.
+pub fn types(tree: &Tree) -> FxHashSet<StructId> {
+    type_references(tree).filter_map(|id| tree.end(id)).collect()
+}
+
+pub fn followers(tree: &Tree) -> Result<Followers, Diagnostic> {
+    let (outline, types) = (&tree.outline, types(tree));
+    let type_references: FxHashSet<ValueId> = type_references(tree).collect();
     let units = outline.units(|id| types.contains(&id));
 
     // `source` means all the clones of a type, and `last` says which one it means.
@@ -43,7 +49,7 @@ pub fn followers(tree: &Tree) -> Result<Followers, Diagnostic> {
         let reader = units[tree.value(id).this.index()];
         if outline.kind(reader).is_serial()
             && !types.contains(&reader)
-            && let Some(end) = end(id)
+            && let Some(end) = tree.end(id)
         {
             readers.entry(units[end.index()]).or_default().insert(reader);
         }

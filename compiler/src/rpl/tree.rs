@@ -169,6 +169,11 @@ impl<'s> Tree<'s> {
         Ok((reached, reference.steps.len()))
     }
 
+    /// The struct where the leading part of a reference ends.
+    pub fn end(&self, id: ValueId) -> Option<StructId> {
+        Some(self.lead(self.value(id).this, self.reference(id)?).ok()?.0)
+    }
+
     /// The reference `@T` of a field written `@T` or `[@T, count]`.
     pub fn type_reference(&self, field: ValueId) -> Option<ValueId> {
         let first = match &self.value(field).form {

@@ -4,6 +4,8 @@ use std::fmt;
 
 const SINGLE_NAN: u64 = 0x7fc0_0000;
 const DOUBLE_NAN: u64 = 0x7ff8 << 48;
+/// The bits of a fraction that a single lacks.
+const DROPPED: u32 = f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS;
 
 /// It is kept as its bits, since a conversion may change those of a NaN.
 #[derive(Clone, Copy)]
@@ -40,11 +42,22 @@ impl Float {
         }
     }
 
+    /// The same in 64 bits, from which [`bits`](Self::bits) gives back even those of a NaN.
+    pub fn widened(self) -> f64 {
+        if !self.is_single || !self.value().is_nan() {
+            return self.value();
+        }
+        f64::from_bits(self.bits >> 31 << 63 | 0x7ff << 52 | (self.bits & 0x7f_ffff) << DROPPED)
+    }
+
     /// The bits of the nearest float of 4 or 8 bytes.
     pub fn bits(self, size: usize) -> Result<u64, String> {
         let value = self.value();
         match (size == 4, value.is_nan()) {
             (is_single, _) if is_single == self.is_single => Ok(self.bits),
+            (true, true) if self.bits.trailing_zeros() >= DROPPED => {
+                Ok(self.bits >> 63 << 31 | self.bits >> DROPPED & 0x7fff_ffff)
+            }
             (true, true) => Ok(SINGLE_NAN),
             (false, true) => Ok(DOUBLE_NAN),
             (false, false) => Ok(value.to_bits()),

@@ -2,6 +2,7 @@
 
 mod explain;
 mod findings;
+mod pack;
 mod print;
 mod reader;
 
@@ -27,10 +28,22 @@ pub fn export(
     file: &[u8],
     console: &mut Console,
 ) -> Result<(), Error> {
-    read(description, layout, file, console, None, |evaluator, findings, console| {
+    let print = |evaluator: &Evaluator, findings: &Findings, console: &mut Console| {
         console.begin("printing", file.len() as u64);
-        print::print(evaluator, findings, console)
-    })
+        print::print(evaluator, findings, console).map(|()| dropped(layout, findings))
+    };
+    let (dropped, warnings) = read(description, layout, file, console, None, print)?;
+    warn(warnings, dropped, console)
+}
+
+/// Gives a document for a program, and the warnings. It keeps the bytes that nothing covers.
+pub fn pack(
+    description: &Description,
+    layout: &Layout,
+    file: &[u8],
+    console: &mut Console,
+) -> Result<(Vec<u8>, Vec<String>), Error> {
+    read(description, layout, file, console, None, pack::pack)
 }
 
 /// Prints each field as it is read, and no JSON.
@@ -40,18 +53,26 @@ pub fn explain(
     file: &[u8],
     console: &mut Console,
 ) -> Result<(), Error> {
-    read(description, layout, file, console, Some(Explainer::new()), |_, _, _| Ok(()))
+    let (dropped, warnings) =
+        read(description, layout, file, console, Some(Explainer::new()), |_, findings, _| {
+            Ok(dropped(layout, findings))
+        })?;
+    warn(warnings, dropped, console)
 }
 
-/// Walks the file, hands over what is in it, and then gives any warnings.
-fn read(
+fn warn(all: Vec<String>, last: Option<String>, console: &mut Console) -> Result<(), Error> {
+    Ok(all.iter().chain(&last).try_for_each(|warning| console.report("warning", warning))?)
+}
+
+/// Walks the file, and gives what `deliver` makes of it, with any warnings.
+fn read<T>(
     description: &Description,
     layout: &Layout,
     file: &[u8],
     console: &mut Console,
     explainer: Option<Explainer>,
-    deliver: impl FnOnce(&Evaluator, &Findings, &mut Console) -> Result<(), Error>,
-) -> Result<(), Error> {
+    deliver: impl FnOnce(&Evaluator, &Findings, &mut Console) -> Result<T, Error>,
+) -> Result<(T, Vec<String>), Error> {
     console.begin("reading", file.len() as u64);
     let arena = Bump::new();
     let mut walk = Walk::new(Evaluator::new(description, layout, Some(file.len())), console);
@@ -61,8 +82,7 @@ fn read(
         explainer.finish(walk.console)?;
     }
     let warnings = warnings?;
-    deliver(&walk.evaluator, &reader.findings, walk.console)?;
-    Ok(warnings.iter().try_for_each(|warning| walk.console.report("warning", warning))?)
+    Ok((deliver(&walk.evaluator, &reader.findings, walk.console)?, warnings))
 }
 
 /// Finds what can be told only once the whole file is known, and gives the warnings.
@@ -96,12 +116,13 @@ fn review(walk: &mut Walk, findings: &Findings) -> Result<Vec<String>, Error> {
              `bits: expand` takes the rest of a byte"
         ));
     }
-    let is_kept = walk.evaluator.layout.iter().any(|pattern| pattern.kind == Kind::Filler);
-    if let Some((first, _)) = findings.gaps.first().filter(|_| !is_kept) {
-        let count =
-            counted(findings.gaps.iter().map(|(_, bytes)| bytes.len() as u64).sum(), "byte");
-        warnings
-            .push(format!("ignored {count} that no struct covers, the first at offset {first}"));
-    }
     Ok(warnings)
+}
+
+/// The warning of bytes that the JSON will lack.
+fn dropped(layout: &Layout, findings: &Findings) -> Option<String> {
+    let is_kept = layout.iter().any(|pattern| pattern.kind == Kind::Filler);
+    let (first, _) = findings.gaps.first().filter(|_| !is_kept)?;
+    let count = counted(findings.gaps.iter().map(|(_, bytes)| bytes.len() as u64).sum(), "byte");
+    Some(format!("ignored {count} that no struct covers, the first at offset {first}"))
 }

@@ -11,6 +11,7 @@ mod blocks;
 mod build;
 mod given;
 mod guesses;
+mod tape;
 mod writer;
 
 use super::walk::Walk;
@@ -21,6 +22,7 @@ use crate::json::{Document, Json};
 use crate::layout::Layout;
 use crate::solve::Evaluator;
 use guesses::{Guesses, Lessons};
+pub use tape::unpack;
 pub use writer::Building;
 use writer::Writer;
 
@@ -49,7 +51,7 @@ pub fn import<'a>(
         let mut walk =
             Walk::new(Evaluator::new(description, layout, Some(document.length)), console);
         let mut writer = Writer::new(layout, building, Guesses::new(lessons));
-        match writer.file(&mut walk, root) {
+        match writer.file(&mut walk, document) {
             Ok(_) | Err(Error::Failed(_)) if writer.guesses.are_wrong(&walk.evaluator) => {}
             Err(Error::Failed(message))
                 if !building.recomputes && message.contains("conflict: ") =>

@@ -24,6 +24,8 @@ pub struct Document<'t> {
     /// Of the text.
     pub length: usize,
     pub values: u64,
+    /// The bytes that nothing covers, if they are given apart from any `filler`.
+    pub gaps: Option<Node<'t>>,
 }
 
 /// Converts UTF-16 that has its byte order mark to UTF-8. The mark stays.
@@ -60,7 +62,7 @@ pub fn parse<'t>(
         };
         Error::Failed(format!("{name} is not JSON: {fault}"))
     })?;
-    Ok(Document { root, length: text.len(), values: parser.values })
+    Ok(Document { root, length: text.len(), values: parser.values, gaps: None })
 }
 
 struct Parser<'t, 'c, 'h> {

@@ -15,6 +15,8 @@ pub enum Node<'t> {
     Text(Cow<'t, str>),
     /// Text that is known to be hex.
     Hex(Hex<'t>),
+    /// Only a program gives these.
+    Bytes(&'t [u8]),
     Array(Box<[Node<'t>]>),
     /// An array of small numbers, such as the samples of a sound, in a sixth of the room.
     Integers(Box<[i32]>),
@@ -32,6 +34,7 @@ pub enum Json<'t> {
     Text(&'t str),
     /// Text that is known to be hex.
     Hex(Hex<'t>),
+    Bytes(&'t [u8]),
     Array(Array<'t>),
     Object(&'t [(Cow<'t, str>, Node<'t>)]),
 }
@@ -60,6 +63,7 @@ impl<'t> Node<'t> {
             &Node::Inexact(number) => Json::Inexact(number),
             Node::Text(text) => Json::Text(text),
             &Node::Hex(hex) => Json::Hex(hex),
+            Node::Bytes(bytes) => Json::Bytes(bytes),
             Node::Array(nodes) => Json::Array(Array::Nodes(nodes)),
             Node::Integers(numbers) => Json::Array(Array::Integers(numbers)),
             Node::Object(entries) => Json::Object(entries),
@@ -141,6 +145,7 @@ impl fmt::Display for Json<'_> {
             Json::Inexact(number) => write!(f, "{number:?}"),
             Json::Text(text) => Scalar::Text((*text).into()).fmt(f),
             Json::Hex(hex) => Json::Text(hex.digits()).fmt(f),
+            Json::Bytes(_) => f.write_str("bytes"),
             Json::Array(_) => f.write_str("an array"),
             Json::Object(_) => f.write_str("an object"),
         }

@@ -192,6 +192,12 @@ impl Pattern {
         self.writes(Key::Expect).then_some(Key::Expect).or(default)
     }
 
+    /// Whether a program holds it in a record, with its name or as either a number or text.
+    #[inline]
+    pub fn is_wrapped(&self, is_element: bool) -> bool {
+        self.writes(Key::Name) || is_element && self.kind == Kind::Value
+    }
+
     /// The JSON member for what its value does not show of its bytes, if there can be such.
     pub fn extra(&self) -> Option<&'static str> {
         match self.kind {

@@ -8,6 +8,9 @@ use crate::{data, hashing};
 pub struct NativeState {
     /// How many failures tests have reported.
     pub failures: i64,
+    /// The descriptions that were used last, each with its text.
+    #[cfg(feature = "rpl")]
+    pub formats: Vec<(Box<[u8]>, o42a_rpl::Format)>,
     /// Whether the run has warned of a comma that could group thousands.
     pub has_warned_of_comma: bool,
     pub hash_key: hashing::Key,

@@ -216,6 +216,19 @@ impl Call<'_, '_> {
         (unsafe { text_of(self.word(position)) }, self.machine.host)
     }
 
+    /// As `text_and_host`, for arguments that stand for bytes, and for work that may be interrupted.
+    #[cfg(feature = "rpl")]
+    pub fn bytes_and_world<const N: usize>(
+        &mut self,
+        positions: [u32; N],
+    ) -> ([&[u8]; N], &mut dyn Host, &crate::interrupt::Interrupt) {
+        let bytes = positions.map(|position| match unsafe { text_of(self.word(position)) } {
+            Text::Narrow(bytes) => bytes,
+            _ => &[],
+        });
+        (bytes, self.machine.host, &self.machine.interrupt)
+    }
+
     pub fn string(&mut self, text: &str) -> Outcome {
         if text.is_ascii() {
             return self.copied(Text::Narrow(text.as_bytes()));

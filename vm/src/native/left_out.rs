@@ -16,6 +16,8 @@ left_out! {
     "json": json_read json_parse json_kind json_string json_integer json_float json_size json_item
         json_key json_member json_text json_quote;
     "patterns": pattern_check pattern_test pattern_search pattern_place pattern_group pattern_replace;
+    "rpl": rpl_read rpl_build rpl_count rpl_part rpl_integer rpl_float rpl_string rpl_bytes
+        rpl_put_integer rpl_put_float rpl_put_string rpl_put_bytes;
     "time": time_date time_date_part time_add_months time_parse_date time_date_text time_parse_instant
         time_instant_text time_offset time_local_zone;
 }

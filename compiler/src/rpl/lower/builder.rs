@@ -36,6 +36,10 @@ impl<'a> Builder<'a> {
         Builder { arena, span, room: arena.alloc(Cell::new(room)) }
     }
 
+    pub fn room(self) -> usize {
+        self.room.get()
+    }
+
     pub fn is_spent(self) -> bool {
         self.room.get() == 0
     }

@@ -54,10 +54,17 @@ pub fn datum<'a>(pattern: &Pattern, json: Json<'a>) -> Result<Datum<'a>, String>
     }
 }
 
+/// What an integer of a program means in a field of 64 bits that has no sign.
+#[inline]
+pub fn unsigned(json: Json) -> Json {
+    if let Json::Integer(number) = json { Json::Integer((number as u64).into()) } else { json }
+}
+
 #[inline]
 pub fn bin(json: Json<'_>) -> Result<Datum<'_>, String> {
     match json {
         Json::Hex(hex) => Ok(Datum::Hex(hex)),
+        Json::Bytes(bytes) => Ok(Datum::Bytes(bytes.into())),
         Json::Text(text) => Datum::from_hex(text),
         _ => Err(format!("a bin is hex digits in double quotes, not {json}")),
     }

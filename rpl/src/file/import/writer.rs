@@ -28,6 +28,8 @@ pub struct Building {
     pub max_size: u64,
     /// The numbers that the content determines are worked out, whatever is given for them.
     pub recomputes: bool,
+    /// A program has only signed integers, and leaves out a list to which it has added nothing.
+    pub is_for_program: bool,
 }
 
 pub struct Writer<'a> {

@@ -62,7 +62,7 @@ impl<'a> Evaluator<'a> {
     #[inline]
     pub fn number_format(&mut self, id: InstanceId) -> Result<NumberFormat, KeyFailure> {
         let pattern = self.instances.pattern(id);
-        let signed = self.word(id, Key::Sign, |word| Some(word == "signed"))?.unwrap_or(false);
+        let signed = self.is_signed(id)?;
         if pattern.writes(Key::Bits) {
             return self.bit_format(id, signed);
         }
@@ -73,6 +73,11 @@ impl<'a> Evaluator<'a> {
         };
         let big = self.word(id, Key::Endian, |word| Some(word == "big"))?.unwrap_or(false);
         Ok(NumberFormat { big, signed, coding })
+    }
+
+    #[inline(always)]
+    pub fn is_signed(&mut self, id: InstanceId) -> Result<bool, KeyFailure> {
+        Ok(self.word(id, Key::Sign, |word| Some(word == "signed"))?.unwrap_or(false))
     }
 
     fn bit_format(&mut self, id: InstanceId, signed: bool) -> Result<NumberFormat, KeyFailure> {

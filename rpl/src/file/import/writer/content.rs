@@ -22,6 +22,23 @@ pub fn misaligned(size: u64, filler: u64) -> KeyFailure {
     KeyFailure { key: Key::Size, failure: reason.into() }
 }
 
+/// Whether it is a number that can hold 64 bits, and has no sign.
+#[cold]
+fn is_full_and_unsigned(
+    walk: &mut Walk,
+    id: InstanceId,
+    pattern: &Pattern,
+) -> Result<bool, KeyFailure> {
+    if pattern.kind != Kind::Number || walk.evaluator.is_signed(id)? {
+        return Ok(false);
+    }
+    Ok(match walk.evaluator.setting(id, Key::Bits)? {
+        Some(bits) => *bits == Scalar::Number(64),
+        None if walk.evaluator.instances.has_flag(id, Flag::Expands) => true,
+        None => guessed(walk, id, Key::Size) == Some(8),
+    })
+}
+
 impl<'a> Writer<'a> {
     /// Sets the data of an instance, or offers it as a guess if ties are to have the last word.
     #[inline(always)]
@@ -44,6 +61,10 @@ impl<'a> Writer<'a> {
                 .at(Key::Data);
         }
         let Some(json) = json else { return self.give_default(walk, id) };
+        let wraps = self.building.is_for_program
+            && matches!(json, Json::Integer(..0))
+            && is_full_and_unsigned(walk, id, pattern)?;
+        let json = if wraps { given::unsigned(json) } else { json };
         let (data, evaluator) = (given::datum(pattern, json).at(Key::Data)?, &mut walk.evaluator);
         let is_worked_out = self.building.recomputes
             && pattern.is_tied

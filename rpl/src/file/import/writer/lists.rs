@@ -7,7 +7,7 @@ use crate::content::{Coding, Datum, NumberFormat};
 use crate::description::{Step, Value};
 use crate::error::{At, Error, KeyFailure, counted};
 use crate::file::import::build::Run;
-use crate::file::import::given::{self, Given};
+use crate::file::import::given::{self, Given, unsigned};
 use crate::file::walk::{List, Walk, missing};
 use crate::json::{Array, Json};
 use crate::layout::{Pattern, PatternId, Placement, Written};
@@ -77,6 +77,7 @@ impl<'a> Writer<'a> {
         let count = (length.map(|length| length as u64).or(known))
             .or_else(|| Some(self.follower(walk, list.element)?.1.len() as u64))
             .or_else(|| guessed(walk, id, Key::Count))
+            .or(self.building.is_for_program.then_some(0))
             .ok_or_else(|| missing(Key::Count))?;
         if let Some(known) = known.filter(|&known| known != count) {
             let wanted = match element.placement {
@@ -146,7 +147,10 @@ impl<'a> Writer<'a> {
         let (offset, skip, size) = (cursor.offset, u64::from(cursor.skip()), stride / 8);
         let room = self.building.max_size.saturating_sub(offset) * 8 / stride;
         let (mut bytes, mut count) = (Vec::new(), 0);
+        let is_unsigned = |it: NumberFormat| !it.signed && it.coding != Coding::Float;
+        let wraps = self.building.is_for_program && stride == 64 && self.format.is_some_and(is_unsigned);
         for json in (1..=room).map_while(|index| array.get(index as usize)) {
+            let json = if wraps { unsigned(json) } else { json };
             let encoded = match (given::datum(pattern, json), self.format) {
                 (
                     Ok(Datum::Number(number)),

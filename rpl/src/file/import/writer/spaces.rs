@@ -14,7 +14,7 @@ use crate::file::import::blocks::Origin;
 use crate::file::import::build::{Builder, Run};
 use crate::file::import::given::{self, Given};
 use crate::file::walk::Walk;
-use crate::json::Json;
+use crate::json::{Document, Json};
 use crate::layout::PatternId;
 use crate::solve::{Flag, InstanceId, Site};
 
@@ -28,8 +28,11 @@ struct Mark {
 
 impl<'a> Writer<'a> {
     /// The result is worthless if the guesses were wrong.
-    pub fn file(&mut self, walk: &mut Walk<'a, '_, '_>, root: Json<'a>) -> Result<Vec<u8>, Error> {
-        let end = walk.space(self, InstanceId::ROOT, None, Some(root).into())?;
+    pub fn file(&mut self, walk: &mut Walk<'a, '_, '_>, given: &'a Document) -> Result<Vec<u8>, Error> {
+        let end = walk.space(self, InstanceId::ROOT, None, Some(given.root.json()).into())?;
+        if let Some(gaps) = &given.gaps {
+            self.filler = Some((walk.site(InstanceId::ROOT), gaps.json()));
+        }
         let length = end.max(self.arrange(walk)?);
         self.settle(walk, Mark::default())?;
         if self.guesses.are_wrong(&walk.evaluator) {
