@@ -2,6 +2,9 @@
 //!
 //! Each flag goes to the compiler's command or to the VM's, so it means here what it means there.
 
+mod build;
+mod executable;
+
 use std::env;
 use std::process::ExitCode;
 
@@ -19,9 +22,11 @@ const NAME: &str = "o42a";
 const INTRODUCTION: &str = "\
 Usage: o42a [OPTIONS] FILE [ARGS]...
        o42a test [OPTIONS] FILE [ARGS]...
+       o42a build FILE [-o OUT] [OPTIONS]
 
 Compiles and runs an o42a program or an RPL description. All that follows FILE
 belongs to the program. `o42a test` runs the module's tests in its place.
+`o42a build` writes an executable, which keeps the options for running.
 FILE may be - for standard input.";
 
 const STATUSES: &str = "\
@@ -33,6 +38,9 @@ Exit status:
 
 fn main() -> ExitCode {
     exit_on_refused_stack();
+    if executable::holds_program() {
+        return vm::exit(build::run_own_program());
+    }
     vm::exit(compile_and_run())
 }
 
@@ -41,16 +49,24 @@ fn compile_and_run() -> Result<ExitCode, String> {
     let mut words = Words::new(env::args_os().skip(1))?;
     let mut given = words.flags(&tables);
     let tests = words.subcommand("test");
+    let builds = !tests && build::is_asked(&mut words);
     given.extend(words.flags(&tables));
+    let file = words.next();
+    if builds {
+        given.extend(words.flags(&tables));
+    }
     let sections = [("Compiling", tables[0]), ("Running", tables[1])];
     if let Some(text) = vm::help(NAME, &given, INTRODUCTION, &sections, STATUSES) {
         return vm::print(&text);
     }
 
-    let (compiling, running): (Vec<_>, _) = given.into_iter().partition(|f| f.is_in(tables[0]));
-    let running = Flag::parse(NAME, &running, &[])?;
-    let file = words.next().ok_or_else(|| vm::wrong(NAME, "no source file is given"))?;
+    let (compiling, kept): (Vec<_>, _) = given.into_iter().partition(|f| f.is_in(tables[0]));
+    let running = Flag::parse(NAME, &kept, &[])?;
+    let file = file.ok_or_else(|| vm::wrong(NAME, "no source file is given"))?;
     let compiling = Flag::parse(NAME, &compiling, &[&file])?;
+    if builds {
+        return build::build(compiling, &kept, words);
+    }
 
     let (bytecode, inputs) = match compiler::build(&compiling, tests) {
         Ok(compilation) => (compilation.bytecode, compilation.inputs),

@@ -7,7 +7,9 @@ mod file_loader;
 mod output;
 mod report;
 
+use std::env::consts::EXE_EXTENSION;
 use std::ffi::OsString;
+use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -53,6 +55,30 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 /// Does what the flags ask: compiles from the file system, shows the diagnostics and explanations,
 /// and writes the bytecode if an output is named. With `tests`, the program runs its tests.
 pub fn build(flags: &Flags, tests: bool) -> Result<Compilation, Failure> {
+    let compilation = compile_and_report(flags, tests)?;
+    if let (Some(path), Some(bytecode)) = (&flags.output, &compilation.bytecode) {
+        output::write(path, bytecode, &compilation.inputs).map_err(unwritten(path))?;
+    }
+    Ok(compilation)
+}
+
+/// As [`build`], but writes the executable that `assemble` makes of the bytecode.
+pub fn build_executable(
+    mut flags: Flags,
+    assemble: impl FnOnce(&[u8]) -> Result<Vec<u8>, String>,
+) -> Result<(), Failure> {
+    flags.name_output(EXE_EXTENSION);
+    let compilation = compile_and_report(&flags, false)?;
+    let (Some(path), Some(bytecode)) = (&flags.output, &compilation.bytecode) else { return Ok(()) };
+    let content = assemble(bytecode).map_err(Failure::Call)?;
+    output::write_executable(path, &content, &compilation.inputs).map_err(unwritten(path))
+}
+
+fn unwritten(path: &Path) -> impl FnOnce(io::Error) -> Failure {
+    move |cause| Failure::Call(format!("cannot write `{}`: {cause}", printable(path.display())))
+}
+
+fn compile_and_report(flags: &Flags, tests: bool) -> Result<Compilation, Failure> {
     let main = flags.file.as_ref().ok_or_else(|| arguments::wrong("no source file is given"))?;
     let options = Options { tests, ..flags.options() };
     if let Some(missing) = options.include.iter().find(|folder| !folder.is_dir()) {
@@ -72,11 +98,6 @@ pub fn build(flags: &Flags, tests: bool) -> Result<Compilation, Failure> {
     if compilation.diagnostics.iter().any(|each| each.severity == Severity::Error) {
         return Err(Failure::Source);
     }
-    if let (Some(path), Some(bytecode)) = (&flags.output, &compilation.bytecode) {
-        output::write(path, bytecode, &compilation.inputs).map_err(|cause| {
-            Failure::Call(format!("cannot write `{}`: {cause}", printable(path.display())))
-        })?;
-    }
     Ok(compilation)
 }
 
@@ -84,11 +105,7 @@ fn run(arguments: impl IntoIterator<Item = OsString>) -> Result<(), Failure> {
     match arguments::parse(arguments)? {
         Request::Print(text) => report::print([text], Output::Standard),
         Request::Compile(mut flags) => {
-            let usual = flags.file.as_ref().map(|file| match file == stream::NAME {
-                true => file.clone(),
-                false => file.with_extension("o42b"),
-            });
-            flags.output = flags.output.or(usual);
+            flags.name_output("o42b");
             build(&flags, false).map(drop)
         }
     }

@@ -69,6 +69,23 @@ pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
 }
 
+/// Lets those who may read a regular file run it.
+pub fn make_executable(path: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::PermissionsExt;
+        let metadata = fs::metadata(path)?;
+        let old = metadata.permissions().mode();
+        let new = old | (old & 0o444) >> 2;
+        if metadata.is_file() && new != old {
+            return fs::set_permissions(path, fs::Permissions::from_mode(new));
+        }
+    }
+    #[cfg(not(unix))]
+    let _ = path;
+    Ok(())
+}
+
 /// Whether two paths lead to one regular file, by links of either sort.
 pub fn is_same(one: &Path, other: &Path) -> bool {
     #[cfg(unix)]

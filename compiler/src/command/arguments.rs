@@ -61,6 +61,15 @@ pub struct Flags {
 }
 
 impl Flags {
+    /// Unless an output is given, it is the file with this extension.
+    pub(super) fn name_output(&mut self, extension: &str) {
+        let usual = self.file.as_ref().map(|file| match file == stream::NAME {
+            true => file.clone(),
+            false => file.with_extension(extension),
+        });
+        self.output = self.output.take().or(usual);
+    }
+
     pub(super) fn options(&self) -> Options {
         Options {
             include: self.include.clone(),

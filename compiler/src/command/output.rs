@@ -25,3 +25,8 @@ pub fn write(mut path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> io::Result<()
     let _until_written = signal::catch();
     file::replace(path, bytes)
 }
+
+pub fn write_executable(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> io::Result<()> {
+    write(path, bytes, inputs)?;
+    if path == stream::NAME { Ok(()) } else { file::make_executable(path) }
+}

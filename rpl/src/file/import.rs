@@ -11,6 +11,7 @@ mod blocks;
 mod build;
 mod given;
 mod guesses;
+mod pairing;
 mod tape;
 mod writer;
 
@@ -58,7 +59,13 @@ pub fn import<'a>(
             {
                 return Err(Error::Failed(message + HINT));
             }
-            built => return built,
+            built => {
+                let built = built?;
+                for warning in &writer.warnings {
+                    walk.console.report("warning", warning)?;
+                }
+                return Ok(built);
+            }
         }
         lessons = writer.guesses.into_lessons(&walk.evaluator);
     }

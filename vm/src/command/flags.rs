@@ -60,6 +60,19 @@ pub struct Flags {
 }
 
 impl Flags {
+    /// Refuses flags with which no program runs.
+    pub fn check_for_running(&self) -> Result<(), String> {
+        if self.disassemble || self.verify {
+            return Err("with `--disassemble` or `--verify`, the program would never run".into());
+        }
+        if self.sandbox && self.allow_run {
+            return Err(
+                "`--allow-run` cannot go with `--sandbox`: a program could reach files".into()
+            );
+        }
+        Ok(())
+    }
+
     pub(super) fn options(&self) -> Options {
         let default = Options::default();
         Options {

@@ -40,9 +40,7 @@ pub fn run(
     if flags.verify {
         return print("The bytecode is valid.");
     }
-    if flags.sandbox && flags.allow_run {
-        return Err("`--allow-run` cannot go with `--sandbox`: a program could reach files".into());
-    }
+    flags.check_for_running()?;
     if let Some(path) = &flags.profile
         && inputs.iter().any(|input| file::is_same(input, path))
     {

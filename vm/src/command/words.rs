@@ -63,6 +63,11 @@ impl Words {
         flags
     }
 
+    /// Whether this word comes next.
+    pub fn next_is(&mut self, word: &str) -> bool {
+        self.rest.peek().is_some_and(|next| next == word)
+    }
+
     /// Reads the next word if it is the subcommand `name`.
     pub fn subcommand(&mut self, name: &str) -> bool {
         !self.flags_ended && self.rest.next_if_eq(name).is_some()
@@ -82,11 +87,16 @@ impl Flag {
         table.iter().any(|flag| flag.long == self.name)
     }
 
+    /// Its name, and its value if it has one.
+    pub fn words(&self) -> impl Iterator<Item = &str> {
+        [Some(&*self.name), self.value.as_deref()].into_iter().flatten()
+    }
+
     /// Has argh read one set of flags, and the words that go with them.
     pub fn parse<T: FromArgs>(command: &str, flags: &[Flag], words: &[&str]) -> Result<T, String> {
-        let flags = flags.iter().flat_map(|flag| [Some(&*flag.name), flag.value.as_deref()]);
+        let flags = flags.iter().flat_map(Flag::words);
         let ending = (!words.is_empty()).then_some("--");
-        let all: Vec<_> = flags.flatten().chain(ending).chain(words.iter().copied()).collect();
+        let all: Vec<_> = flags.chain(ending).chain(words.iter().copied()).collect();
         T::from_args(&[command], &all).map_err(|exit| wrong(command, &exit.output))
     }
 }

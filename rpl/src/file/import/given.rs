@@ -1,14 +1,12 @@
 //! What the JSON says of one instance, held against the form that its pattern asks for.
 
 use std::borrow::Cow;
-use std::collections::VecDeque;
 
 use o42a_bytecode::rpl::{Key, Kind};
-use rustc_hash::FxHashMap;
 
 use crate::content::Datum;
 use crate::error::listed;
-use crate::json::{Array, Json, Node};
+use crate::json::{Json, Node};
 use crate::layout::Pattern;
 
 #[derive(Clone, Copy, Default)]
@@ -155,21 +153,3 @@ pub fn filler(json: Json) -> Result<Vec<(u64, Vec<u8>)>, String> {
     (0..).map_while(|index| gaps.get(index)).map(gap).collect()
 }
 
-/// For each element of a follower, the entry that it follows: the next whose member `field` is its
-/// name, if there is one. Those without a name go by position, unless some have come or gone.
-pub fn pair<'a>(entries: Array<'a>, followers: Array<'a>, field: Option<&str>) -> Vec<Given<'a>> {
-    let mut by_name: FxHashMap<&str, VecDeque<Json>> = FxHashMap::default();
-    for entry in (0..).map_while(|index| entries.get(index)) {
-        if let Some(name) = field.and_then(|field| entry.member(field)?.text()) {
-            by_name.entry(name).or_default().push_back(entry);
-        }
-    }
-    let mut entry = |index| {
-        let name = followers.get(index)?.member(Key::Name.word()).and_then(Json::text);
-        match name.filter(|_| !by_name.is_empty()) {
-            Some(name) => by_name.get_mut(name)?.pop_front(),
-            None => entries.get(index).filter(|_| entries.len() == followers.len()),
-        }
-    };
-    (0..followers.len()).map(|index| entry(index).into()).collect()
-}

@@ -34,6 +34,7 @@ pub struct Building {
 
 pub struct Writer<'a> {
     pub guesses: Guesses,
+    pub warnings: Vec<String>,
     building: Building,
     /// Those of the space that is being walked.
     contents: Contents,
@@ -60,6 +61,7 @@ impl<'a> Writer<'a> {
         let may_move = building.recomputes || layout.iter().any(|pattern| pattern.writes(Key::At));
         Writer {
             guesses,
+            warnings: Vec::new(),
             building: Building {
                 max_size: building.max_size.min(isize::MAX as u64 / 8),
                 ..building

@@ -8,6 +8,7 @@ use crate::description::{Step, Value};
 use crate::error::{At, Error, KeyFailure, counted};
 use crate::file::import::build::Run;
 use crate::file::import::given::{self, Given, unsigned};
+use crate::file::import::pairing::Pairing;
 use crate::file::walk::{List, Walk, missing};
 use crate::json::{Array, Json};
 use crate::layout::{Pattern, PatternId, Placement, Written};
@@ -120,7 +121,7 @@ impl<'a> Writer<'a> {
     }
 
     /// A directory is worked out again from what follows it.
-    fn pair(&self, walk: &Walk, list: &List, entries: Array<'a>) -> Option<Vec<Given<'a>>> {
+    fn pair(&mut self, walk: &Walk, list: &List, entries: Array<'a>) -> Option<Vec<Given<'a>>> {
         let is_directory =
             self.building.recomputes && walk.evaluator.instances.pattern(list.site.id).is_sole_list;
         let (follower, array) = self.follower(walk, list.element).filter(|_| is_directory)?;
@@ -132,7 +133,10 @@ impl<'a> Writer<'a> {
             }
             _ => None,
         };
-        Some(given::pair(entries, array, field))
+        let pairing = Pairing::new(entries, array, field);
+        let directory = &walk.evaluator.instances.pattern(list.site.id).label;
+        self.warnings.extend(pairing.warning(directory, &follower.label));
+        Some(pairing.entries())
     }
 
     /// Encodes the elements after the first, up to one that the walk must find fault with.
