@@ -87,3 +87,32 @@ fn a_wrong_call_shows_the_usage() {
         }
     }
 }
+
+#[test]
+fn quieter_halves_each_sample_and_keeps_the_rest() {
+    fn wav(coding: u8, bits: u8, samples: &[u8]) -> Vec<u8> {
+        let (size, frame) = (samples.len() as u8, bits / 8);
+        let format = [coding, 0, 1, 0, 1, 0, 0, 0, frame, 0, 0, 0, frame, 0, bits, 0];
+        let (riff, data) = ([size + 46, 0, 0, 0], [size, 0, 0, 0]);
+        let head: [&[u8]; 4] = [b"RIFF", &riff, b"WAVEfmt \x10\0\0\0", &format];
+        [&head.concat()[..], b"data", &data, samples, b"note\x02\0\0\0hi"].concat()
+    }
+    let folder = common::Folder::with(&[]);
+    let source = common::in_repository("examples/rpl/quieter.o42a");
+    folder.compile(&format!("{} -o quieter", source.display()), 0);
+    let floats = |all: [f32; 2]| all.map(f32::to_le_bytes).concat();
+    let shorts = |all: [i16; 3]| all.map(i16::to_le_bytes).concat();
+    for (coding, bits, loud, quiet) in [
+        (1, 8, vec![0, 128, 255, 130], vec![64, 128, 191, 129]),
+        (1, 16, shorts([-32768, 32767, -3]), shorts([-16384, 16383, -1])),
+        (3, 32, floats([1.0, -0.25]), floats([0.5, -0.125])),
+    ] {
+        std::fs::write(folder.path("in"), wav(coding, bits, &loud)).unwrap();
+        folder.vm("quieter in out", 0);
+        assert_eq!(folder.read("out"), wav(coding, bits, &quiet), "{bits} bits");
+    }
+    assert!(folder.vm("--sandbox quieter in other", 1).stderr.contains("access is denied"));
+    std::fs::write(folder.path("in"), wav(7, 8, &[1, 2])).unwrap();
+    assert_eq!(folder.vm("quieter in other", 1).stderr, "the sound is neither PCM nor floats\n");
+    assert_eq!(folder.names(), ["in", "out", "quieter"]);
+}

@@ -87,3 +87,65 @@ Adapted := void (@Test)
     }
     assert_eq!(folder.o42a("test none.o42a", 0).stdout, "0 passed, 0 failed\n");
 }
+
+/// Runs a file of the folder.
+#[cfg(unix)]
+fn execute(folder: &Folder, name: &str, arguments: &str) -> common::Outcome {
+    let command = std::process::Command::new(folder.path(name));
+    common::run(folder.prepare(command, arguments).env_clear(), "")
+}
+
+#[test]
+#[cfg(unix)]
+fn build_makes_an_executable_that_has_its_flags_and_takes_all_arguments() {
+    let source = "Use namespace 'Console'\nUse namespace 'System'\n\
+                  Arguments {Print [it] \";\"}\nRead file [\"app\"]\n";
+    let folder = Folder::with(&[("app.o42a", source), ("build/kept", "")]);
+    assert_eq!(folder.o42a("build app.o42a --sandbox", 0).stdout, "");
+    std::fs::remove_file(folder.path("app.o42a")).unwrap();
+    let outcome = execute(&folder, "app", "--help build -V -- x");
+    assert_eq!((outcome.code(), &*outcome.stdout), (Some(1), "--help;build;-V;--;x;"));
+    assert!(outcome.stderr.contains("access is denied"), "{outcome}");
+
+    // A tool that cuts the end off must not leave a compiler behind.
+    // Another process cuts it, since a file that a forking thread has open cannot be run.
+    let cut =
+        format!("of=app bs=1 count=0 seek={}", folder.path("app").metadata().unwrap().len() - 1);
+    common::run(&mut folder.prepare(std::process::Command::new("dd"), &cut), "");
+    let outcome = execute(&folder, "app", "--help");
+    assert!(outcome.code() == Some(2) && outcome.stderr.contains("damaged"), "{outcome}");
+}
+
+#[test]
+#[cfg(unix)]
+fn build_takes_a_description() {
+    let folder = Folder::with(&[("word.rpl", "string Word { size: 2 }"), ("in", "hi")]);
+    folder.o42a("build -o tool word.rpl", 0);
+    assert_eq!(execute(&folder, "tool", "export in").stdout, "{\n  \"Word\": \"hi\"\n}\n");
+}
+
+#[test]
+fn a_wrong_build_writes_nothing() {
+    let folder = Folder::with(&[("app.o42a", HELLO), ("broken.o42a", "Answer := )\n")]);
+    for (arguments, status, cause) in [
+        ("build", 2, "no source file"),
+        ("build broken.o42a", 1, "broken.o42a:1:11"),
+        ("build app.o42a app", 2, "takes one file"),
+        ("build app.o42a --verify", 2, "would never run"),
+        ("build app.o42a --max-heap much", 2, "much"),
+        ("build app.o42a -o app.o42a", 2, "a source file"),
+        ("build app.o42a --check", 0, ""),
+    ] {
+        let outcome = folder.o42a(arguments, status);
+        assert!(outcome.stderr.contains(cause), "{outcome}");
+    }
+    assert_eq!(folder.names(), ["app.o42a", "broken.o42a"]);
+}
+
+#[test]
+fn a_file_named_build_is_run() {
+    assert_eq!(
+        Folder::with(&[("build", HELLO)]).o42a("build app.o42a -o app", 0).stdout,
+        "hello\n"
+    );
+}

@@ -69,7 +69,9 @@ pub fn build_executable(
 ) -> Result<(), Failure> {
     flags.name_output(EXE_EXTENSION);
     let compilation = compile_and_report(&flags, false)?;
-    let (Some(path), Some(bytecode)) = (&flags.output, &compilation.bytecode) else { return Ok(()) };
+    let (Some(path), Some(bytecode)) = (&flags.output, &compilation.bytecode) else {
+        return Ok(());
+    };
     let content = assemble(bytecode).map_err(Failure::Call)?;
     output::write_executable(path, &content, &compilation.inputs).map_err(unwritten(path))
 }

@@ -11,8 +11,11 @@ use crate::layout::Layout;
 use crate::stack::with_room;
 use crate::vm::{Host, Limit, Limits, ObjectValue, Objects};
 
-/// What messages say to a user of the commands, and what they say to a programmer.
-const TERMS: [(&str, &str); 5] = [
+/// What messages say to a user of the commands, and what they say to a programmer. The cause of a
+/// failure is one line.
+const TERMS: [(&str, &str); 7] = [
+    ("\n  in ", ", in "),
+    ("\n  ", "; "),
     ("`import --recompute` works", "`recomputed` at the end of the phrase works"),
     ("`import --recompute` puts", "writing it `recomputed` puts"),
     ("; `--max-size` raises it", ""),

@@ -333,3 +333,25 @@ fn a_name_ends_at_its_nul() {
         json!({"xat": 12, "xsize": 4, "xname": "TWO", "xname$junk": "deadc078"})
     );
 }
+
+#[test]
+fn what_recomputing_passes_over_in_a_directory_gets_a_warning() {
+    let wad = format("wad");
+    let archive = wad.export(&file("level.wad")).json();
+    let warning = |edit: fn(&mut Value)| {
+        let mut archive = archive.clone();
+        edit(&mut archive["Directory"]["xentries"]);
+        let ran = Run::new(&["import", "--recompute", "in", "out"], archive.to_string()).of(wad.0);
+        assert_eq!(ran.status, 0);
+        ran.errors
+    };
+    assert_eq!(warning(|_| ()), "");
+    assert_eq!(warning(|entries| *entries = Value::Null), "");
+    assert_eq!(
+        warning(|entries| entries[1]["xname"] = json!("ITEMS")),
+        "warning: `Directory.xentries` loses the entries that match no `Lump`: [\"ITEMS\"]\n  \
+         to add, remove, move or rename one, edit `Lump`\n"
+    );
+    let swapped = warning(|entries| entries.as_array_mut().unwrap().swap(1, 2));
+    assert!(swapped.contains("takes the order of `Lump`"), "{swapped}");
+}

@@ -7,6 +7,7 @@ mod examples;
 mod formulas;
 mod limits;
 mod modules;
+mod programs;
 mod progress;
 mod round_trips;
 mod scale;

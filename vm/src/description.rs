@@ -185,4 +185,3 @@ impl Request {
         Function { signature: Signature::OF_OBJECT, scalars: 0, refs: 2, code }
     }
 }
-

@@ -112,15 +112,7 @@ impl<'p, 'a> TreeReader<'p, 'a> {
             Some(name) if is_rpl => self.generated(file, &portable, name.spelling),
             _ => &[],
         };
-        SourceTree {
-            syntax,
-            file,
-            name,
-            span,
-            library: self.library,
-            is_description,
-            children,
-        }
+        SourceTree { syntax, file, name, span, library: self.library, is_description, children }
     }
 
     /// The types of an imported description. As files of the library they may call natives, their

@@ -97,11 +97,7 @@ fn words(text: &str) -> String {
 }
 
 /// `module` starts the name of each record. Gives `None` if lists are nested too deep.
-pub fn records(
-    tree: &Tree,
-    followers: &Followers,
-    module: &str,
-) -> Option<Records> {
+pub fn records(tree: &Tree, followers: &Followers, module: &str) -> Option<Records> {
     let (outline, mut names) = (&tree.outline, Names::default());
     let named = || outline.ids().filter(|&id| outline.role(id) == Role::Named);
     for id in named().filter(|&id| !outline.kind(id).is_serial()) {
@@ -168,7 +164,10 @@ struct Slot {
 impl Finder<'_, '_> {
     fn add(&mut self, name: &str) -> usize {
         let name = name[..name.floor_char_boundary(LONGEST_NAME)].trim_end_matches([' ', '-']);
-        self.all.push(Record { name: self.names.take(name), members: Vec::new() });
+        self.all.push(Record {
+            name: self.names.take(&name.to_ascii_lowercase()),
+            members: Vec::new(),
+        });
         self.all.len() - 1
     }
 
@@ -250,7 +249,9 @@ impl Finder<'_, '_> {
                     continue;
                 }
                 &Form::Keystruct(inner) => (Source::Struct(inner), lists),
-                Form::Reference(_) => (Source::Struct(tree.end(first)?), lists + usize::from(is_listed)),
+                Form::Reference(_) => {
+                    (Source::Struct(tree.end(first)?), lists + usize::from(is_listed))
+                }
                 Form::Scalar(Scalar::Text(word)) => (Source::Plain(Kind::parse(word)?), lists),
                 _ => (Source::Plain(Kind::Value), lists),
             });
@@ -337,5 +338,7 @@ impl Finder<'_, '_> {
 
 /// Without its `x`, if that leaves a name.
 fn field_name(key: &str) -> String {
-    Some(words(&key[1..])).filter(|name| canonical_name(name).is_some()).unwrap_or_else(|| words(key))
+    Some(words(&key[1..]))
+        .filter(|name| canonical_name(name).is_some())
+        .unwrap_or_else(|| words(key))
 }

@@ -59,7 +59,8 @@ impl Command {
     }
 
     fn read(host: &dyn Host) -> Result<Command, String> {
-        let building = Building { max_size: DEFAULT_MAX_SIZE, recomputes: false, is_for_program: false };
+        let building =
+            Building { max_size: DEFAULT_MAX_SIZE, recomputes: false, is_for_program: false };
         let mut command =
             Command { action: Action::Help, definitions: vec![], building, explains: false };
         let mut arguments = host.arguments().iter().map(String::as_str);

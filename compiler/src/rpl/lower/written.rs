@@ -75,7 +75,9 @@ impl<'a> Writer<'a> {
         self.text.push('"');
         for unit in text.encode_utf16() {
             match u8::try_from(unit) {
-                Ok(plain @ b' '..=b'~') if !b"\"\\".contains(&plain) => self.text.push(plain.into()),
+                Ok(plain @ b' '..=b'~') if !b"\"\\".contains(&plain) => {
+                    self.text.push(plain.into())
+                }
                 _ => write!(self.text, "\\u{unit:04x}").ok()?,
             }
         }

@@ -97,7 +97,13 @@ impl Output<'_, '_, '_> {
         kind != Kind::Filler && (!kind.has_data() || self.evaluator.shown(id).is_some())
     }
 
-    fn member(&mut self, table: usize, slot: usize, at: usize, id: InstanceId) -> Result<(), Error> {
+    fn member(
+        &mut self,
+        table: usize,
+        slot: usize,
+        at: usize,
+        id: InstanceId,
+    ) -> Result<(), Error> {
         if !self.is_shown(id) && !self.evaluator.instances.pattern(id).is_wrapped(false) {
             return Ok(());
         }

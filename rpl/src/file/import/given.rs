@@ -152,4 +152,3 @@ pub fn filler(json: Json) -> Result<Vec<(u64, Vec<u8>)>, String> {
     };
     (0..).map_while(|index| gaps.get(index)).map(gap).collect()
 }
-

@@ -51,12 +51,13 @@ impl<'a, 'f> Pairing<'a, 'f> {
     }
 
     /// Says what the file will not have as the directory has it.
-    pub fn warning(&self, directory: &str, follower: &str) -> Option<String> {
+    pub fn warning(&self, directory: impl Fn() -> String, follower: &str) -> Option<String> {
         let mut is_used = vec![false; self.entries.len()];
         self.indexes.iter().flatten().for_each(|&index| is_used[index] = true);
         let is_given = |index| self.entries.get(index).and_then(Json::given).is_some();
         let dropped = (0..is_used.len()).filter(|&index| !is_used[index] && is_given(index));
-        let shown = |index| self.name(index).map_or(format!("the one at {index}"), |it| it.to_string());
+        let shown =
+            |index| self.name(index).map_or(format!("the one at {index}"), |it| it.to_string());
         let dropped: Vec<_> = dropped.take(21).map(shown).collect();
         let mut changes = Vec::new();
         if !dropped.is_empty() {
@@ -68,7 +69,8 @@ impl<'a, 'f> Pairing<'a, 'f> {
         }
         (!changes.is_empty()).then(|| {
             format!(
-                "`{directory}` {}\n  to add, remove, move or rename one, edit `{follower}`",
+                "`{}` {}\n  to add, remove, move or rename one, edit `{follower}`",
+                directory(),
                 changes.join(", and ")
             )
         })

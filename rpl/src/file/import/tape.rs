@@ -99,7 +99,8 @@ impl<'t> Reader<'t, '_, '_> {
             self.console.budget.take(2 * size_of::<(&[u8], Leaf)>())?;
             if let Some(Ok(offset)) = path.strip_prefix(&GAP.to_le_bytes()).map(TryInto::try_into) {
                 let offset = Node::Natural(u32::from_le_bytes(offset).into());
-                let gap = self.object([(Key::At.word(), offset), (Key::Data.word(), node(note))])?;
+                let gap =
+                    self.object([(Key::At.word(), offset), (Key::Data.word(), node(note))])?;
                 memory::reserve(&mut self.gaps, 1).map(|()| self.gaps.push(gap))?;
             } else {
                 notes.all.insert(path, note);
@@ -126,7 +127,11 @@ impl<'t> Reader<'t, '_, '_> {
         notes: &mut Notes<'t>,
         is_element: bool,
     ) -> Result<Node<'t>, Error> {
-        if pattern.is_wrapped(is_element) { self.wrapped(pattern) } else { self.data(pattern, notes) }
+        if pattern.is_wrapped(is_element) {
+            self.wrapped(pattern)
+        } else {
+            self.data(pattern, notes)
+        }
     }
 
     fn wrapped(&mut self, pattern: &'t Pattern) -> Result<Node<'t>, Error> {
@@ -166,7 +171,9 @@ impl<'t> Reader<'t, '_, '_> {
         }
         // The walk has the exact limit, and names the place.
         if self.depth > 2 * MAX_DEPTH {
-            return Err(Error::Failed(format!("the objects are nested more than {MAX_DEPTH} deep")));
+            return Err(Error::Failed(format!(
+                "the objects are nested more than {MAX_DEPTH} deep"
+            )));
         }
         self.depth += 1;
         let value = deeper(|| match pattern.element {
@@ -223,14 +230,20 @@ impl<'t> Reader<'t, '_, '_> {
                 self.push(&mut nodes, earlier)?;
             }
         }
-        Ok(if nodes.is_empty() { Node::Integers(integers.into()) } else { Node::Array(nodes.into()) })
+        Ok(if nodes.is_empty() {
+            Node::Integers(integers.into())
+        } else {
+            Node::Array(nodes.into())
+        })
     }
 }
 
 #[inline]
 fn node(leaf: Leaf) -> Node {
     match leaf {
-        Leaf::Integer(number) => u64::try_from(number).map_or(Node::Negative(number), Node::Natural),
+        Leaf::Integer(number) => {
+            u64::try_from(number).map_or(Node::Negative(number), Node::Natural)
+        }
         Leaf::Float(number) => Node::Inexact(number),
         Leaf::Text(text) => Node::Text(text.into()),
         Leaf::Bytes(bytes) => Node::Bytes(bytes),

@@ -134,7 +134,7 @@ impl<'a> Writer<'a> {
             _ => None,
         };
         let pairing = Pairing::new(entries, array, field);
-        let directory = &walk.evaluator.instances.pattern(list.site.id).label;
+        let directory = || walk.evaluator.instances.path(list.site.id);
         self.warnings.extend(pairing.warning(directory, &follower.label));
         Some(pairing.entries())
     }
@@ -152,7 +152,8 @@ impl<'a> Writer<'a> {
         let room = self.building.max_size.saturating_sub(offset) * 8 / stride;
         let (mut bytes, mut count) = (Vec::new(), 0);
         let is_unsigned = |it: NumberFormat| !it.signed && it.coding != Coding::Float;
-        let wraps = self.building.is_for_program && stride == 64 && self.format.is_some_and(is_unsigned);
+        let wraps =
+            self.building.is_for_program && stride == 64 && self.format.is_some_and(is_unsigned);
         for json in (1..=room).map_while(|index| array.get(index as usize)) {
             let json = if wraps { unsigned(json) } else { json };
             let encoded = match (given::datum(pattern, json), self.format) {

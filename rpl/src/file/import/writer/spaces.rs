@@ -28,7 +28,11 @@ struct Mark {
 
 impl<'a> Writer<'a> {
     /// The result is worthless if the guesses were wrong.
-    pub fn file(&mut self, walk: &mut Walk<'a, '_, '_>, given: &'a Document) -> Result<Vec<u8>, Error> {
+    pub fn file(
+        &mut self,
+        walk: &mut Walk<'a, '_, '_>,
+        given: &'a Document,
+    ) -> Result<Vec<u8>, Error> {
         let end = walk.space(self, InstanceId::ROOT, None, Some(given.root.json()).into())?;
         if let Some(gaps) = &given.gaps {
             self.filler = Some((walk.site(InstanceId::ROOT), gaps.json()));
