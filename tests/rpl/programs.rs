@@ -41,17 +41,23 @@ fn counted(count: u32) -> Vec<u8> {
 }
 
 #[test]
-fn files_come_back_with_their_streams_filler_and_running_status() {
-    for (name, files) in [
-        ("zip", &["deflated.zip", "streamed.zip"][..]),
-        ("midi", &["tune.mid"]),
-        ("wad", &["filler.wad", "junk_after_name.wad"]),
-    ] {
+fn files_come_back_with_their_streams_and_running_status() {
+    for (name, files) in [("zip", &["deflated.zip", "streamed.zip"][..]), ("midi", &["tune.mid"])] {
         let description = String::from_utf8(file(&format!("examples/rpl/{name}.rpl"))).unwrap();
         let copy = program(&description, COPY);
         for bytes in files.iter().map(|name| file(&format!("tests/rpl/files/{name}"))) {
             assert_eq!(Run::new(&[], &*bytes).of(&copy).built(), bytes, "{name}");
         }
+    }
+}
+
+#[test]
+fn recomputing_keeps_filler_and_the_junk_of_a_directory() {
+    let copy = program(WAD, &format!("{COPY} recomputed"));
+    for bytes in ["filler", "junk_after_name"].map(|it| file(&format!("tests/rpl/files/{it}.wad")))
+    {
+        let ran = Run::new(&[], &*bytes).of(&copy);
+        assert_eq!((ran.built(), &*ran.errors), (&*bytes, ""));
     }
 }
 
@@ -66,7 +72,7 @@ fn the_compiler_checks_names_and_types() {
         [
             "`box` (a ``my box` variable``) has no member `count`",
             "`string` does not convert to `integer`",
-            "``my box` variable`` does not convert to `my file`",
+            "`box` (a ``my box` variable``) does not convert to `my file`",
         ]
     );
 }
@@ -107,7 +113,7 @@ fn a_file_is_built_from_new_objects() {
 #[test]
 fn the_limits_of_the_vm_hold_for_reading() {
     let mut run = Run::new(&[], counted(400_000));
-    run.options.max_heap = 2 << 20;
+    run.options.max_heap = Some(2 << 20);
     run.of(&COUNTED_COPY).refused(3, &["heap"]);
 
     let mut run = Run::new(&[], counted(40_000));

@@ -87,6 +87,8 @@ impl<'a, 'c, 'h> Walk<'a, 'c, 'h> {
         if pattern.kind == Kind::Choice {
             let case = self.evaluator.case(record.id).at(Key::On);
             let case = case.map_err(|failure| self.error(record, failure))?;
+            let given = D::case(pattern, case, given).at(Key::On);
+            let given = given.map_err(|failure| self.error(record, failure))?;
             let id = self.evaluator.instances.choose(record.id, case);
             return Ok(record.offset.max(self.node(direction, id, given)?.1));
         }

@@ -15,8 +15,10 @@ pub enum Node<'t> {
     Text(Cow<'t, str>),
     /// Text that is known to be hex.
     Hex(Hex<'t>),
-    /// Only a program gives these.
+    /// Only a program gives these two.
     Bytes(&'t [u8]),
+    /// The position of a case in its choice, and its value.
+    Case(usize, Box<Node<'t>>),
     Array(Box<[Node<'t>]>),
     /// An array of small numbers, such as the samples of a sound, in a sixth of the room.
     Integers(Box<[i32]>),
@@ -35,6 +37,7 @@ pub enum Json<'t> {
     /// Text that is known to be hex.
     Hex(Hex<'t>),
     Bytes(&'t [u8]),
+    Case(usize, &'t Node<'t>),
     Array(Array<'t>),
     Object(&'t [(Cow<'t, str>, Node<'t>)]),
 }
@@ -64,6 +67,7 @@ impl<'t> Node<'t> {
             Node::Text(text) => Json::Text(text),
             &Node::Hex(hex) => Json::Hex(hex),
             Node::Bytes(bytes) => Json::Bytes(bytes),
+            Node::Case(case, value) => Json::Case(*case, value),
             Node::Array(nodes) => Json::Array(Array::Nodes(nodes)),
             Node::Integers(numbers) => Json::Array(Array::Integers(numbers)),
             Node::Object(entries) => Json::Object(entries),
@@ -146,6 +150,7 @@ impl fmt::Display for Json<'_> {
             Json::Text(text) => Scalar::Text((*text).into()).fmt(f),
             Json::Hex(hex) => Json::Text(hex.digits()).fmt(f),
             Json::Bytes(_) => f.write_str("bytes"),
+            Json::Case(_, value) => value.json().fmt(f),
             Json::Array(_) => f.write_str("an array"),
             Json::Object(_) => f.write_str("an object"),
         }

@@ -103,8 +103,10 @@ impl Source<'_, '_> {
             body += &self.variable(member);
             writing += &written(member);
             if let Some((name, table)) = &member.names {
-                writeln!(body, "{} := //string (", capitalised(name)).ok()?;
-                writeln!(body, "$Rpl-0 = {}->>>", member.name).ok()?;
+                // In the string, a member such as `length` would be hidden.
+                let alias = format!("Rpl-named-{}", member.slot);
+                writeln!(body, ":{alias} :- {}", member.name).ok()?;
+                writeln!(body, "{} := //string (\n$Rpl-0 = {alias}->>>", capitalised(name)).ok()?;
                 for (name, number) in named_values(self.tree, self.resolution, *table) {
                     writeln!(body, "Rpl-0 == {number}? = \"{name}\"").ok()?;
                 }

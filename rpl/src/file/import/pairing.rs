@@ -43,7 +43,12 @@ impl<'a, 'f> Pairing<'a, 'f> {
     }
 
     fn name(&self, index: usize) -> Option<Json<'a>> {
-        self.entries.get(index)?.member(self.field?)
+        let mut name = self.entries.get(index)?.member(self.field?)?;
+        while let Json::Case(_, value) = name {
+            name = value.json();
+        }
+        // It may be wrapped with its junk.
+        Some(name.member(Key::Data.word()).unwrap_or(name))
     }
 
     pub fn entries(&self) -> Vec<Given<'a>> {

@@ -193,10 +193,11 @@ impl<'t> Reader<'t, '_, '_> {
         })
     }
 
-    /// A choice gives just its case.
     fn record(&mut self, pattern: &'t Pattern) -> Result<Node<'t>, Error> {
         let (mut notes, mut entries) = (self.notes()?, Vec::<Entry>::new());
+        let mut last = 0;
         while let Some(slot) = self.slot(pattern.members.len())? {
+            last = slot;
             let member = &pattern.members[slot];
             let inner = self.layout.get(member.pattern);
             let value = notes.step(slot, |notes| self.instance(inner, notes, false))?;
@@ -209,7 +210,10 @@ impl<'t> Reader<'t, '_, '_> {
                     "conflict: the choice `{label}` is given two cases, `{one}` and `{other}`"
                 )));
             }
-            return Ok(entries.pop().map_or(Node::Null, |case| case.1));
+            self.console.budget.take(size_of::<Node>())?;
+            return Ok(entries
+                .pop()
+                .map_or(Node::Null, |(_, value)| Node::Case(last, value.into())));
         }
         if let Some((word, note)) = pattern.extra().zip(notes.here()) {
             self.push(&mut entries, (word.into(), node(note)))?;

@@ -185,6 +185,17 @@ impl<'a> Direction<'a> for Writer<'a> {
         Ok(given)
     }
 
+    fn case(choice: &Pattern, case: usize, given: Given<'a>) -> Result<Given<'a>, String> {
+        match given.value {
+            Some(Json::Case(meant, value)) if meant == case => Ok(Some(value.json()).into()),
+            Some(Json::Case(meant, _)) => {
+                let [meant, case] = [meant, case].map(|it| &choice.members[it].name);
+                Err(format!("it is given the case `{meant}`, but its tag chooses `{case}`"))
+            }
+            _ => Ok(given),
+        }
+    }
+
     fn split(
         &mut self,
         walk: &Walk<'a, '_, '_>,

@@ -47,6 +47,11 @@ pub trait Direction<'a>: Sized {
         given: Self::Given,
     ) -> Result<Self::Given, KeyFailure>;
 
+    /// What is given for the case that a choice has taken.
+    fn case(_choice: &Pattern, _case: usize, given: Self::Given) -> Result<Self::Given, String> {
+        Ok(given)
+    }
+
     /// What is given for each member of a record.
     fn split(
         &mut self,
