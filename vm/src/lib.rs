@@ -29,6 +29,8 @@ pub mod command;
 mod data;
 #[cfg(feature = "rpl")]
 mod description;
+#[cfg(feature = "rpl")]
+mod engine;
 mod error;
 mod exchange;
 mod failure;
