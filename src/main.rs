@@ -2,6 +2,8 @@
 //!
 //! Each flag goes to the compiler's command or to the VM's, so it means here what it means there.
 
+mod tools;
+
 use std::env;
 use std::process::ExitCode;
 
@@ -19,10 +21,13 @@ const NAME: &str = "o42a";
 const INTRODUCTION: &str = "\
 Usage: o42a [OPTIONS] FILE [ARGS]...
        o42a test [OPTIONS] FILE [ARGS]...
+       o42a fmt [--check] PATH...
+       o42a lsp [-I DIR]...
 
 Compiles and runs an o42a program or an RPL description. All that follows FILE
 belongs to the program. `o42a test` runs the module's tests in its place.
-FILE may be - for standard input.";
+FILE may be - for standard input. `o42a fmt` formats source files, and
+`o42a lsp` serves an editor; each has its own --help.";
 
 const STATUSES: &str = "\
 Exit status:
@@ -33,7 +38,7 @@ Exit status:
 
 fn main() -> ExitCode {
     exit_on_refused_stack();
-    vm::exit(compile_and_run())
+    vm::exit(tools::run().unwrap_or_else(compile_and_run))
 }
 
 fn compile_and_run() -> Result<ExitCode, String> {

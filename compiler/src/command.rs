@@ -4,6 +4,7 @@
 
 mod arguments;
 mod file_loader;
+pub mod format;
 mod output;
 mod report;
 
@@ -15,11 +16,12 @@ use o42a_bytecode::printable;
 use o42a_system::stream::{self, Output};
 
 pub use arguments::Flags;
+pub use file_loader::FileLoader;
 
 use crate::compile::{Compilation, Options, compile};
 use crate::diagnostic::Severity;
 use arguments::Request;
-use file_loader::{FileLoader, STANDARD_INPUT};
+use file_loader::STANDARD_INPUT;
 
 const NAME: &str = "o42a-compile";
 

@@ -7,7 +7,7 @@ mod encoding;
 
 use std::ops::Range;
 
-use encoding::decode;
+pub(crate) use encoding::{decode, encode_like};
 
 /// The most bytes in a source file. It keeps every offset of the decoded text within a [`Span`].
 pub(crate) const MAX_FILE_BYTES: usize = 256 << 20;

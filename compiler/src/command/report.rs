@@ -13,7 +13,8 @@ use serde_json::json;
 
 use super::Failure;
 use crate::compile::Compilation;
-use crate::diagnostic::{render, to_json};
+use crate::diagnostic::{Diagnostic, render, to_json};
+use crate::source::Sources;
 
 /// How diagnostics are shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, FromArgValue)]
@@ -30,10 +31,7 @@ pub fn show(
     let Compilation { diagnostics, explanations, sources, .. } = compilation;
     match format {
         MessageFormat::Human => {
-            let colour = wants_colour();
-            for diagnostic in diagnostics {
-                stream::report(&format!("{}\n\n", render(diagnostic, sources, colour)));
-            }
+            draw(diagnostics, sources);
             print(explanations.iter().cloned(), answers)
         }
         MessageFormat::Json => {
@@ -41,6 +39,13 @@ pub fn show(
             let note = |line| json!({ "severity": "note", "message": line }).to_string();
             print(diagnostics.chain(explanations.iter().map(note)), answers)
         }
+    }
+}
+
+pub fn draw(diagnostics: &[Diagnostic], sources: &Sources) {
+    let colour = wants_colour();
+    for diagnostic in diagnostics {
+        stream::report(&format!("{}\n\n", render(diagnostic, sources, colour)));
     }
 }
 

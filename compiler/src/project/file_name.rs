@@ -54,9 +54,17 @@ pub fn rpl_stem(file_name: &OsStr) -> Option<&OsStr> {
     path.extension().filter(|it| it.eq_ignore_ascii_case(RPL_EXTENSION)).and(path.file_stem())
 }
 
+pub fn is_o42a_name(file_name: &OsStr) -> bool {
+    stem(file_name).is_some()
+}
+
+pub fn is_rpl_name(file_name: &OsStr) -> bool {
+    rpl_stem(file_name).is_some()
+}
+
 /// Whether the name has the extension of either language.
 pub fn is_source_name(file_name: &OsStr) -> bool {
-    stem(file_name).or_else(|| rpl_stem(file_name)).is_some()
+    is_o42a_name(file_name) || is_rpl_name(file_name)
 }
 
 /// The name of the file that a folder belongs to.

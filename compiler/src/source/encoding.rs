@@ -60,6 +60,35 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     }
 }
 
+/// Undoes [`decode`] for a new text: it gets the encoding, the kind of line end and the `#!` line
+/// of the original.
+pub fn encode_like(original: &[u8], text: &str) -> Vec<u8> {
+    let wide = |read: fn([u8; 2]) -> u16, write: fn(u16) -> [u8; 2]| {
+        let units: Vec<_> = original.as_chunks().0.iter().copied().map(read).collect();
+        let text = dress_like(&String::from_utf16_lossy(&units), text);
+        text.encode_utf16().flat_map(write).collect()
+    };
+    match original {
+        [0xFF, 0xFE, ..] => wide(u16::from_le_bytes, u16::to_le_bytes),
+        [0xFE, 0xFF, ..] => wide(u16::from_be_bytes, u16::to_be_bytes),
+        _ => dress_like(&String::from_utf8_lossy(original), text).into_bytes(),
+    }
+}
+
+fn dress_like(original: &str, text: &str) -> String {
+    let unmarked = original.strip_prefix('\u{feff}').unwrap_or(original);
+    let mark = &original[..original.len() - unmarked.len()];
+    let (first, rest) = unmarked.split_at(unmarked.find(['\n', '\r']).unwrap_or(unmarked.len()));
+    let end = ["\r\n", "\r"].into_iter().find(|end| rest.starts_with(end)).unwrap_or("\n");
+    let mut start = String::new();
+    if first.starts_with("#!") {
+        let second = rest.strip_prefix(end).unwrap_or(rest).trim_start_matches([' ', '\t']);
+        let is_apart = second.starts_with(['\n', '\r']) && !text.is_empty();
+        start = format!("{first}{}", end.repeat(1 + usize::from(is_apart)));
+    }
+    format!("{mark}{start}{}", text.replace('\n', end))
+}
+
 /// In UTF-16 each ASCII character has a zero byte, always on the same side.
 fn looks_like_utf16(bytes: &[u8]) -> bool {
     let (units, _) = bytes[..bytes.len().min(512)].as_chunks::<2>();

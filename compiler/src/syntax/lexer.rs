@@ -5,6 +5,7 @@
 //! blocks, underlines, and which line breaks a continuation cancels.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use logos::Logos;
 
@@ -41,6 +42,7 @@ pub struct Lexed<'a> {
     pub tokens: Vec<Token>,
     /// The values of the `Text` tokens.
     pub texts: Vec<Cow<'a, str>>,
+    pub comments: Vec<Range<usize>>,
 }
 
 pub fn lex<'a>(file: FileId, text: &'a str, diagnostics: &mut Vec<Diagnostic>) -> Lexed<'a> {
@@ -50,6 +52,7 @@ pub fn lex<'a>(file: FileId, text: &'a str, diagnostics: &mut Vec<Diagnostic>) -
         lexemes: Lexeme::lexer(text),
         tokens: Vec::with_capacity(text.len() / 4),
         texts: Vec::new(),
+        comments: Vec::new(),
         diagnostics,
         gap: Gap::None,
         line_start: 0,
@@ -65,6 +68,7 @@ struct Lexer<'a, 'd> {
     lexemes: logos::Lexer<'a, Lexeme>,
     tokens: Vec<Token>,
     texts: Vec<Cow<'a, str>>,
+    comments: Vec<Range<usize>>,
     diagnostics: &'d mut Vec<Diagnostic>,
     /// What has been skipped since the last token.
     gap: Gap,
@@ -109,7 +113,7 @@ impl<'a> Lexer<'a, '_> {
         }
         let end = self.text.len() as u32;
         self.tokens.push(Token::new(Kind::End, Gap::Break, end, end));
-        Lexed { tokens: self.tokens, texts: self.texts }
+        Lexed { tokens: self.tokens, texts: self.texts, comments: self.comments }
     }
 
     /// The text from the start of the current lexeme.
@@ -195,6 +199,7 @@ impl<'a> Lexer<'a, '_> {
             self.lexemes.bump((0..body.len()).find(ends).unwrap_or(body.len()));
             self.take_while(|c| c == '~');
         }
+        self.comments.push(self.lexemes.span());
         self.skip();
     }
 

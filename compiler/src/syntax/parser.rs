@@ -116,7 +116,7 @@ impl<'a> Parser<'a> {
         // The tree borrows names and strings from this copy.
         let text = &*arena.alloc_str(text);
         let mut diagnostics = Vec::new();
-        let lexer::Lexed { mut tokens, texts } = lexer::lex(file, text, &mut diagnostics);
+        let lexer::Lexed { mut tokens, texts, .. } = lexer::lex(file, text, &mut diagnostics);
         let open_strings = tokens.iter().filter(|token| token.kind == Kind::Invalid);
         let mut unpaired: FxHashSet<_> =
             open_strings.map(|&Token { start, end, .. }| Span { file, start, end }).collect();

@@ -8,7 +8,7 @@ use bumpalo::Bump;
 use crate::parse;
 
 /// The o42a files under a folder, but for those that a module ignores.
-fn programs(folder: &Path) -> Vec<PathBuf> {
+pub fn programs(folder: &Path) -> Vec<PathBuf> {
     let mut found = Vec::new();
     for entry in fs::read_dir(folder).unwrap() {
         let path = entry.unwrap().path();

@@ -3,6 +3,7 @@
 mod conformance;
 mod diagnostics;
 mod encodings;
+mod format;
 mod grammar;
 mod mutation;
 mod outline;

@@ -12,7 +12,7 @@ const ROUNDS: u64 = 3000;
 const PIECES: &str = "( ) [ ] { } < > \" ' \"\"\" \n \n\t \r _ ~ ~~ ~~~ === ### . ... … ?.. ! ? , ; : \
     :: := = $ $$ # ## @ @@ & ` \\ - − + * / // /* */ -> >> << <- | 0 0x 0b1 1,5 1e a é ‐ ∞ \0 \u{a0}";
 
-fn mutant(rng: &mut Rng) -> String {
+pub fn mutant(rng: &mut Rng) -> String {
     let pieces: Vec<_> = PIECES.split(' ').chain([" "]).collect();
     // Starting from nothing finds the faults at the two ends of a file.
     let mut text = if rng.bool() { EVERY_FORM.to_owned() } else { String::new() };
