@@ -23,6 +23,31 @@ Exit status:
   1  A file has a syntax error, or --check has found one that would change.
   2  The call is wrong, or a file cannot be read or written.";
 
+const SERVER: &str = "o42a lsp";
+
+const SERVER_INTRODUCTION: &str = "\
+Usage: o42a lsp [-I DIR]...
+
+Serves an editor by the Language Server Protocol, on standard input and output.
+It is for the editor to start.";
+
+const SERVER_STATUSES: &str = "\
+Exit status:
+  0  The editor has shut it down.
+  1  The editor has gone without that.
+  2  The call is wrong, or the input is not the protocol.";
+
+/// Serves an editor.
+#[derive(FromArgs, ArgsInfo)]
+struct ServerFlags {
+    /// search this folder for modules, after that of the program; may be repeated
+    #[argh(option, short = 'I', arg_name = "DIR")]
+    include: Vec<PathBuf>,
+    /// changes nothing; some editors pass it to every server
+    #[argh(switch, long = "stdio")]
+    _stdio: bool,
+}
+
 /// Formats source.
 #[derive(FromArgs, ArgsInfo)]
 struct FormatFlags {
@@ -37,6 +62,7 @@ pub fn run() -> Option<Result<ExitCode, String>> {
     let name = arguments.next()?;
     let tool = match name.to_str()? {
         "fmt" => format,
+        "lsp" => serve,
         _ => return None,
     };
     let is_file = Path::new(&name).metadata().is_ok_and(|it| !it.is_dir());
@@ -59,4 +85,20 @@ fn format(mut words: Words) -> Result<ExitCode, String> {
         return Err(vm::wrong(FORMAT, "no file or folder is given; `.` is the current folder"));
     }
     Ok(format::run(&paths, flags.check))
+}
+
+fn serve(mut words: Words) -> Result<ExitCode, String> {
+    let table = ServerFlags::get_args_info().flags;
+    let (given, sections) = (words.flags(&[table]), [("Options", table)]);
+    if let Some(text) = vm::help(SERVER, &given, SERVER_INTRODUCTION, &sections, SERVER_STATUSES) {
+        return vm::print(&text);
+    }
+    let flags: ServerFlags = Flag::parse(SERVER, &given, &[])?;
+    if let Some(word) = words.next() {
+        return Err(vm::wrong(
+            SERVER,
+            &format!("{word:?} is not wanted: the editor names the files"),
+        ));
+    }
+    o42a_lsp::serve(&flags.include)
 }

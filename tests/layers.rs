@@ -27,7 +27,7 @@ const ORDERS: &[Order] = &[
     ),
     (
         "o42a_compiler",
-        "stack table source diagnostic syntax rpl project ir resolve laziness lower emit compile command",
+        "stack table source diagnostic index syntax rpl project ir resolve laziness lower emit compile editor command",
     ),
     (
         "o42a_compiler::syntax::parser",
@@ -35,7 +35,7 @@ const ORDERS: &[Order] = &[
     ),
     (
         "o42a_compiler::resolve",
-        "id fault model report memo objects names phrases expressions statements queries message check export occurrence",
+        "id fault model report memo trail objects names phrases expressions statements queries message check export occurrence editor",
     ),
     ("o42a_compiler::laziness", "term timeline world rehearsal finding check message"),
     ("o42a_compiler::lower", "mir analysis pass specialise"),
@@ -47,6 +47,10 @@ const ORDERS: &[Order] = &[
     (
         "o42a_vm::tier::translate",
         "clif path context guards calls arithmetic objects storage thunks loops",
+    ),
+    (
+        "o42a_lsp",
+        "transport lines uri library documents view diagnostics formatting outline hover references rename completion server",
     ),
     ("o42a_system", "signal wait stream file program"),
     (

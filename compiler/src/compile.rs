@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use bumpalo::Bump;
 
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::index::Mention;
 use crate::lower::lower;
 use crate::project::{Loader, Project, ReadError};
 pub use crate::resolve::Occurrence;
@@ -125,6 +126,8 @@ fn run_stages(
 pub struct Inspection {
     /// In the order of their places in the source.
     pub occurrences: Vec<Occurrence>,
+    /// In the same order.
+    pub mentions: Vec<Mention>,
     pub diagnostics: Vec<Diagnostic>,
     pub sources: Sources,
 }
@@ -138,8 +141,9 @@ pub fn inspect(
         let arena = Bump::new();
         let mut project = Project::new(&arena, loader, &options.include);
         let main = project.load_main(main)?;
-        let occurrences = resolve::inspect(&arena, &mut project, main);
+        let (occurrences, mentions) = resolve::inspect(&arena, &mut project, main, None);
         project.diagnostics.sort_by_key(|it| (it.span.file, it.span.start));
-        Ok(Inspection { occurrences, diagnostics: project.diagnostics, sources: project.sources })
+        let Project { diagnostics, sources, .. } = project;
+        Ok(Inspection { occurrences, mentions, diagnostics, sources })
     })
 }

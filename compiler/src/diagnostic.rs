@@ -54,6 +54,11 @@ impl Diagnostic {
         self.hints.push(text.into());
         self
     }
+
+    pub fn edit(mut self, span: Span, replacement: impl Into<String>) -> Self {
+        self.edits.push((span, replacement.into()));
+        self
+    }
 }
 
 impl From<NotText> for Diagnostic {

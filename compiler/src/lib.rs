@@ -9,7 +9,11 @@ pub mod command;
 pub mod compile;
 #[doc(hidden)]
 pub mod diagnostic;
+#[doc(hidden)]
+pub mod editor;
 mod emit;
+#[doc(hidden)]
+pub mod index;
 mod ir;
 mod laziness;
 mod lower;

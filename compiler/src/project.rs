@@ -19,7 +19,7 @@ use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
 pub(crate) use file_name::is_source_name;
-pub use file_name::{is_o42a_name, is_rpl_name};
+pub use file_name::{is_o42a_name, is_rpl_name, module_of};
 pub use loader::{Entry, Folder, Loader, MemoryLoader, ReadError};
 
 use crate::diagnostic::Diagnostic;

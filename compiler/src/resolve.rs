@@ -7,12 +7,13 @@
 //! A query is a function of the [`Resolver`]. The modules are layers, and each may call only those
 //! above it in this list:
 //!
-//! - `id`, `fault`, `model`, `report` and `memo` are the data, and how a query fails or is remembered.
+//! - `id`, `fault`, `model`, `report`, `memo` and `trail` are the data, and how a query fails or is remembered.
 //! - `objects`, `names`, `phrases`, `expressions` and `statements` answer the queries. Each changes
 //!   only its own tables. Where one needs a later one, it asks through `queries`.
-//! - `message`, `check`, `export` and `occurrence` only ask.
+//! - `message`, `check`, `export`, `occurrence` and `editor` only ask.
 
 mod check;
+mod editor;
 mod export;
 mod expressions;
 mod fault;
@@ -27,12 +28,16 @@ mod phrases;
 mod queries;
 mod report;
 mod statements;
+mod trail;
+
+use std::path::Path;
 
 use bumpalo::Bump;
 
 pub use occurrence::Occurrence;
 
 use crate::diagnostic::Severity;
+use crate::index::{Mention, Suggestion};
 use crate::ir::{self, BodyId, Expr, ExprId};
 use crate::project::{Project, SourceTree};
 use crate::table::Interner;
@@ -66,14 +71,32 @@ pub fn resolve<'a>(
 }
 
 /// Reports as `resolve` does, and tells what each place of the user's source means, even after errors.
+/// It tells the same of `library_file`, which it resolves whole.
 pub fn inspect<'a>(
     arena: &'a Bump,
     project: &mut Project<'a>,
     main: &'a SourceTree<'a>,
-) -> Vec<Occurrence> {
-    let cx = &mut Resolver::new(arena, project, names::Names::keeping_uses());
+    library_file: Option<&str>,
+) -> (Vec<Occurrence>, Vec<Mention>) {
+    let cx = &mut Resolver::new(arena, project, names::Names::leaving_trail());
     check_program(cx, main);
-    occurrence::occurrences(cx)
+    library_file.inspect(|path| check::check_library_file(cx, path));
+    let visits = cx.names.trail.take();
+    (occurrence::occurrences(cx, &visits), editor::mentions(cx, visits, library_file))
+}
+
+/// What may be written in place of the name that ends at an offset of a file.
+pub fn suggest<'a>(
+    arena: &'a Bump,
+    project: &mut Project<'a>,
+    main: &'a SourceTree<'a>,
+    file: &Path,
+    offset: u32,
+) -> Vec<Suggestion> {
+    let cx = &mut Resolver::new(arena, project, names::Names::leaving_trail());
+    check_program(cx, main);
+    let visits = cx.names.trail.take();
+    editor::suggestions(cx, &visits, file, offset)
 }
 
 /// Gives the main module.

@@ -5,18 +5,20 @@
 //! from there on it is compiled like any other module.
 //!
 //! Each module imports only those before it: `lexer`, `tree`, `parser`, `check`, `resolve`,
-//! `followers`, `lower`.
+//! `followers`, `lower`, `outline`.
 
 mod check;
 mod followers;
 mod lexer;
 mod lower;
+mod outline;
 mod parser;
 mod resolve;
 mod tree;
 
 use bumpalo::Bump;
 
+pub(crate) use outline::{mentions, symbols};
 pub use resolve::Purpose;
 
 use crate::diagnostic::Diagnostic;

@@ -103,6 +103,10 @@ impl Sources {
         }
     }
 
+    pub fn files(&self) -> impl Iterator<Item = FileId> + use<> {
+        (0..self.files.len() as u32).map(FileId)
+    }
+
     pub fn path(&self, file: FileId) -> &str {
         &self.file(file).path
     }

@@ -4,7 +4,7 @@
 //! `@path@path`. In it `_` is a blank, and a path is names joined by `.`.
 
 use std::ffi::{OsStr, OsString};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::syntax::canonical_name;
 
@@ -77,4 +77,13 @@ pub fn of_folder(folder_name: &OsStr) -> OsString {
 /// Whether a file or folder is left out of the folder's object.
 pub fn is_skipped(name: &OsStr) -> bool {
     matches!(name.as_encoded_bytes().first(), Some(b'.' | b'_'))
+}
+
+/// The file of the module that a file is included in, or else that file itself.
+pub fn module_of(file: &Path, exists: impl Fn(&Path) -> bool) -> PathBuf {
+    let is_included = |path: &&Path| path.file_name().is_some_and(|name| !is_skipped(name));
+    let inner = file.ancestors().take_while(is_included);
+    let folders = inner.filter_map(Path::parent).filter(|_| is_o42a_name(file.as_os_str()));
+    let owners = folders.filter_map(|it| Some(it.with_file_name(of_folder(it.file_name()?))));
+    owners.filter(|owner| exists(owner)).last().unwrap_or_else(|| file.to_owned())
 }

@@ -5,4 +5,4 @@ mod body;
 mod sample;
 mod type_argument;
 
-pub use all::Checker;
+pub use all::{Checker, check_library_file};

@@ -18,4 +18,6 @@ mod trap;
 pub use declaration::undefined_fields;
 pub use delivery::deliver;
 pub use ledger::Messages;
+pub use phrase::next_clauses;
+pub use search::{member_names, visible_names};
 pub use trap::{report_hidden_fields, warn_of_hidden_field, warn_of_self_reference};

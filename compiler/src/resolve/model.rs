@@ -18,7 +18,7 @@ pub use plan::{Members, Plan, Step};
 pub use reference::Reference;
 pub use scope::{
     Instance, Level, Locals, Scope, ScopeKind, Scopes, add_local, enclosing_named, enter,
-    innermost, inside, is_object, levels, outward, vary, with_local, within,
+    innermost, inside, is_object, is_original, levels, outward, vary, with_local, within,
 };
 pub use sentence::{ImportKind, check_sentences, import_kind, start, type_definition};
 pub use value::{

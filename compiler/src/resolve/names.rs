@@ -12,7 +12,7 @@ mod table;
 pub use import::{check_import_place, check_imports, imports};
 pub use level::{local, local_meaning, own_local};
 pub use member::ascendant;
-pub use module::{declare_file, library_module, open};
+pub use module::{declare_file, library_module, module, open};
 pub use name::{look_up, look_up_local};
 pub use reference::{find, supplied};
 pub use table::Names;

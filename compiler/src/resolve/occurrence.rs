@@ -1,6 +1,7 @@
 //! What is known at each place of the user's source, whatever errors that has.
 
-use super::model::Reference;
+use super::model::{self, Reference};
+use super::trail::Visit;
 use super::{Resolver, objects};
 use crate::ir::{BodyId, Expr};
 use crate::source::Span;
@@ -16,12 +17,16 @@ pub struct Occurrence {
 }
 
 /// In the order of their places.
-pub fn occurrences(cx: &mut Resolver<'_, '_>) -> Vec<Occurrence> {
-    let (mut found, uses) = (Vec::new(), cx.names.take_uses());
+pub fn occurrences(cx: &mut Resolver<'_, '_>, visits: &[Visit<'_>]) -> Vec<Occurrence> {
+    let mut found = Vec::new();
     for body in (0..cx.bodies.len() as u32).map(BodyId) {
         found.extend(of_declaration(cx, body));
     }
-    for reference in uses {
+    for &visit in visits {
+        let Visit::Expr { scope, found: Some(reference), .. } = visit else { continue };
+        if !model::is_original(cx, scope) || cx.modules.is_library(cx.scopes[scope].file) {
+            continue;
+        }
         let declaration = declaration_of(cx, reference);
         let type_name = objects::value_type_name(cx, reference.object);
         found.push(Occurrence { span: reference.span, declaration, type_name });

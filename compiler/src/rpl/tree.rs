@@ -145,20 +145,26 @@ impl<'s> Tree<'s> {
         }
     }
 
-    /// Follows the leading part of a reference written in `this`: its head, special names and
-    /// `{}` steps. Returns the struct where that ends, and how many steps it took.
-    pub fn lead(&self, this: StructId, reference: &Reference) -> Result<(StructId, usize), String> {
+    /// The struct at which a reference written in `this` starts.
+    pub fn head(&self, this: StructId, head: Head) -> Result<StructId, String> {
         let outline = &self.outline;
-        let mut reached = match reference.head {
+        match head {
             Head::Field(name) => (outline.lineage(this))
                 .find(|&id| {
                     outline.kind(id).has_field(name) && self.get(id).keys.contains_key(name)
                 })
-                .ok_or_else(|| format!("no record around this formula has a field `{name}`"))?,
-            Head::Name(name) => outline.head(name)?,
-            Head::Nearest(name) => outline.nearest(this, name)?,
-            Head::Special(special, _) => outline.special(this, special)?,
-        };
+                .ok_or_else(|| format!("no record around this formula has a field `{name}`")),
+            Head::Name(name) => outline.head(name),
+            Head::Nearest(name) => outline.nearest(this, name),
+            Head::Special(special, _) => outline.special(this, special),
+        }
+    }
+
+    /// Follows the leading part of a reference written in `this`: its head, special names and
+    /// `{}` steps. Returns the struct where that ends, and how many steps it took.
+    pub fn lead(&self, this: StructId, reference: &Reference) -> Result<(StructId, usize), String> {
+        let outline = &self.outline;
+        let mut reached = self.head(this, reference.head)?;
         for (taken, step) in reference.steps.iter().enumerate() {
             reached = match *step {
                 Step::Special(special, _) => outline.special(reached, special)?,

@@ -29,6 +29,7 @@ mod sentence;
 mod statement;
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use bumpalo::Bump;
 use rustc_hash::FxHashSet;
@@ -71,6 +72,19 @@ pub fn parse_reference<'a>(arena: &'a Bump, text: &str, span: Span) -> Option<&'
 /// The form by which a name compares, if the whole text is one name.
 pub fn canonical_name(text: &str) -> Option<String> {
     whole_name(&Bump::new(), FileId(0), text).map(|name| name.canonical.to_owned())
+}
+
+/// Where the names of a text are, whether or not it parses.
+pub fn names(text: &str) -> Vec<Range<usize>> {
+    let arena = Bump::new();
+    let (mut p, mut found) = (Parser::new(&arena, FileId(0), text), Vec::new());
+    while p.cursor.kind() != Kind::End {
+        match literal::optional_name(&mut p) {
+            Some(name) => found.push(name.span.start as usize..name.span.end as usize),
+            None => p.cursor.advance(),
+        }
+    }
+    found
 }
 
 fn whole_name<'a>(arena: &'a Bump, file: FileId, text: &str) -> Option<Name<'a>> {

@@ -1,6 +1,7 @@
 //! Tests of what the resolver accepts, what it refuses, and what it says.
 
 mod diagnostics;
+mod mentions;
 mod mutation;
 mod newcomers;
 mod occurrences;

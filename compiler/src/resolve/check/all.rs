@@ -54,3 +54,17 @@ impl Checker {
         }
     }
 }
+
+/// Goes through the bodies of a file of the library, whose module has been imported.
+pub fn check_library_file(cx: &mut Resolver<'_, '_>, path: &str) {
+    let mut body = BodyId(0);
+    while (body.0 as usize) < cx.bodies.len() {
+        if cx.project.sources.path(cx.bodies[body].span.file) == path {
+            body::check_body(cx, body);
+        } else if cx.modules.is_module(body) {
+            // This declares the files that it includes.
+            let _reported = objects::plan(cx, body);
+        }
+        body.0 += 1;
+    }
+}

@@ -76,7 +76,7 @@ pub(super) fn nothing_to_override<'a>(
         inherited.retain(|it| !plan.members.names.contains_key(it.canonical));
     }
     if let Some(near) = spelling::nearest(name.canonical, &inherited) {
-        return search::show_similar(error, near);
+        return search::show_similar(error, name, near);
     }
     if let Some(key) = member::hidden_member(cx, object, name.canonical)
         && cx.bodies.parent(key.declaration()) != Some(own)

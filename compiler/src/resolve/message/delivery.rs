@@ -27,7 +27,7 @@ fn worded(cx: &mut Resolver<'_, '_>, cause: Cause) -> Option<Diagnostic> {
         Mistake::UnknownName(member, scope) => name::unknown_name(cx, member, scope),
         Mistake::UnknownLocal(name, scope, span) => name::unknown_local(cx, name, scope, span),
         Mistake::UnknownMember(owner, member) => member::unknown_member(cx, owner, member),
-        Mistake::UnknownModule(name) => name::unknown_module(name),
+        Mistake::UnknownModule(name) => name::unknown_module(cx, name),
         Mistake::NothingToOverride(object, name, syntax, scope) => {
             declaration::nothing_to_override(cx, object, name, syntax, scope).into()
         }
@@ -85,6 +85,7 @@ fn publish(
     }
     let span = diagnostic.span;
     diagnostic.labels.retain(|it| it.0 != span && !cx.modules.is_library(it.0.file));
+    diagnostic.edits.retain(|it| !cx.modules.is_library(it.0.file));
     if cx.messages.is_first(span, &diagnostic.message)
         && (diagnostic.severity == Severity::Warning
             || cx.messages.starts.insert((span.file, span.start)))

@@ -56,17 +56,15 @@ pub(super) fn unknown_member<'a, 'p>(
     match (cut, spelling::nearest(name.canonical, &names)) {
         (Some(cut), _) if cut.at_hyphen => error.hint(cut.subtraction_hint()),
         (cut, Some(near)) if cut.as_ref().is_none_or(|it| it.canonical != near.canonical) => {
-            search::show_similar(error, near)
+            search::show_similar(error, name, near)
         }
         (Some(cut), _) => {
             let rest = match cut.rest_is_number() {
                 true => format!("[{}]", cut.rest),
                 false => format!("_{}", cut.rest),
             };
-            error.hint(format!(
-                "words and digits side by side form one name; to part them, write `{} {rest}`",
-                cut.start
-            ))
+            let mended = format!("{} {rest}", cut.start);
+            search::respelled(error.hint(spelling::parting_hint(&mended)), name, &mended)
         }
         _ => {
             let mut error = objects::show_declaration(cx, error, object);

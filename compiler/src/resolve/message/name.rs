@@ -80,19 +80,21 @@ fn explain_name<'a>(
         (_, _, Some(cut)) if cut.at_hyphen => error.hint(cut.subtraction_hint()),
         (_, Some(habit), _) => error.hint(habit),
         (near, _, Some(cut)) if near.is_none_or(|it| it.canonical == cut.canonical) => {
-            let error = error.hint(parting_hint(cx, &cut, name, scope, &visible));
+            let mended = parted(cx, &cut, name, scope, &visible);
+            let error =
+                search::respelled(error.hint(spelling::parting_hint(&mended)), name, &mended);
             match import_hint(cx, &cut.canonical).filter(|_| !is_visible(&cut.canonical)) {
                 Some(hint) => error.hint(hint),
                 None => error,
             }
         }
-        (Some(near), ..) => search::show_similar(error, near),
+        (Some(near), ..) => search::show_similar(error, name, near),
         _ => error,
     }
 }
 
 /// How to write the two halves of a name as the two things that they were meant to be.
-fn parting_hint<'a>(
+fn parted<'a>(
     cx: &mut Resolver<'a, '_>,
     cut: &Cut<'a>,
     name: Name<'a>,
@@ -105,7 +107,7 @@ fn parting_hint<'a>(
         names::look_up(cx, ast::Member { name: first, qualifier: None }, scope, Search::default());
     let object = found.ok().flatten().map(|it| it.object);
     let second = &*cx.arena.alloc_str(&canonical_name(rest).unwrap_or_default());
-    let mended = match object {
+    match object {
         Some(it) if phrase::takes(cx, it, PartKey::Name(second)) => format!("{start} _{rest}"),
         Some(it)
             if search::member_names(cx, it, Access::From(scope))
@@ -118,8 +120,7 @@ fn parting_hint<'a>(
             format!("{start} [{rest}]")
         }
         _ => format!("{start} _{rest}"),
-    };
-    format!("words and digits side by side form one name; to part them, write `{mended}`")
+    }
 }
 
 /// The import that would give the name, if the library has it.
@@ -221,13 +222,13 @@ pub(super) fn unknown_local<'a>(
     let cut = spelling::cut(name.spelling, |name| locals.iter().any(|it| it.canonical == name));
     match (cut.filter(|it| it.at_hyphen), spelling::nearest(name.canonical, &locals)) {
         (Some(cut), _) => error.hint(cut.subtraction_hint()),
-        (_, Some(near)) => search::show_similar(error, near),
+        (_, Some(near)) => search::show_similar(error, name, near),
         _ => error,
     }
     .into()
 }
 
-pub(super) fn unknown_module(name: Name<'_>) -> Fault {
+pub(super) fn unknown_module(cx: &Resolver<'_, '_>, name: Name<'_>) -> Fault {
     let error = Diagnostic::error(name.span, format!("there is no module `{}`", name.spelling));
     let modules: Vec<_> = library_modules().collect();
     let names: Vec<_> = modules
@@ -235,7 +236,12 @@ pub(super) fn unknown_module(name: Name<'_>) -> Fault {
         .map(|(canonical, spelling)| Name { canonical, spelling, span: name.span })
         .collect();
     if let Some(near) = spelling::nearest(name.canonical, &names) {
-        return error.hint(format!("did you mean `{}`?", near.spelling)).into();
+        let mut error = error.hint(format!("did you mean `{}`?", near.spelling));
+        let quoted = objects::text(cx, name.span);
+        if quoted.contains(['"', '\'']) && quoted.contains(name.spelling) {
+            error = error.edit(name.span, quoted.replacen(name.spelling, near.spelling, 1));
+        }
+        return error.into();
     }
     let file = name.spelling.to_lowercase().replace(' ', "_");
     let built_in: Vec<_> = names.iter().map(|it| code(it.spelling)).collect();

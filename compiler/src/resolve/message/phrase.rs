@@ -84,8 +84,11 @@ pub(super) fn no_clause<'a, 'p>(
         return error.hint(hint).into();
     }
     let forms = next_parts(cx, prefix.object, current, is_operator);
-    if search::may_search(cx) {
-        error.hints.extend(part_hint(cx, prefix.object, current, (key, span), scope));
+    if search::may_search(cx)
+        && let Some((hint, mended)) = part_hint(cx, prefix.object, current, (key, span), scope)
+    {
+        error.hints.push(hint);
+        error.edits.extend(mended.map(|text| (span, text)));
     }
     match (listed(&forms, if is_operator { "and" } else { "or" }), is_operator) {
         (forms, _) if forms.is_empty() && !error.hints.is_empty() => error,
@@ -158,17 +161,17 @@ fn not_assignable<'a>(cx: &mut Resolver<'a, '_>, prefix: Prefix<'a>, span: Span)
         .hint("a variable is declared with two backquotes before its first value: ``` ``0 ```")
 }
 
-/// What a part that matches no clause may have been meant as.
+/// What a part that matches no clause may have been meant as, and perhaps the text for its place.
 fn part_hint<'a>(
     cx: &mut Resolver<'a, '_>,
     prefix: ObjectId,
     current: Option<ClauseId>,
     (key, span): (PartKey<'a>, Span),
     scope: ScopeId,
-) -> Option<String> {
+) -> Option<(String, Option<String>)> {
     let next = next_clauses(cx, prefix, current);
     let may_come = |key| next.iter().any(|it| it.id == ast::ClauseId::Key(key));
-    match key {
+    let hint = match key {
         PartKey::Name(canonical) => {
             let spelling = objects::short_text(cx, span)?.to_owned();
             let words: Vec<_> = next
@@ -179,7 +182,7 @@ fn part_hint<'a>(
                 .collect();
             let word = Name { canonical, spelling: &spelling, span };
             let owner = current.is_none().then_some(prefix);
-            word_hint(cx, word, &words, may_come(PartKey::Argument), owner, scope)
+            return word_hint(cx, word, &words, may_come(PartKey::Argument), owner, scope);
         }
         PartKey::Quoted if may_come(PartKey::Argument) => {
             Some("a string is written in double quotes".into())
@@ -199,7 +202,8 @@ fn part_hint<'a>(
             ))
         }
         _ => None,
-    }
+    };
+    hint.map(|hint| (hint, None))
 }
 
 /// `words` are the names that may come next, and `owner` the object just before the word.
@@ -210,7 +214,7 @@ fn word_hint<'a>(
     takes_value: bool,
     owner: Option<ObjectId>,
     scope: ScopeId,
-) -> Option<String> {
+) -> Option<(String, Option<String>)> {
     let spelled = word.spelling;
     let has = |names: &[Name<'_>], name: &str| names.iter().any(|it| it.canonical == name);
     let owners = owner.map_or(Vec::new(), |it| member::link_chain(cx, it));
@@ -219,11 +223,12 @@ fn word_hint<'a>(
         .take(2)
         .any(|&it| has(&search::member_names(cx, it, Access::Public), word.canonical))
     {
-        return Some(format!("a member is written after a colon: `: {spelled}`"));
+        return Some((format!("a member is written after a colon: `: {spelled}`"), None));
     }
     let values = if takes_value { search::visible_names(cx, scope) } else { Vec::new() };
     if has(&values, word.canonical) {
-        return Some(format!("a value stands in brackets: `[{spelled}]`"));
+        let mended = format!("[{spelled}]");
+        return Some((format!("a value stands in brackets: `{mended}`"), Some(mended)));
     }
     if let Some(cut) = spelling::cut(spelled, |it| has(words, it) || has(&values, it)) {
         let mended = match canonical_name(cut.rest) {
@@ -231,13 +236,11 @@ fn word_hint<'a>(
             Some(rest) if !has(&values, &rest) => format!("{} _{}", cut.start, cut.rest),
             _ => format!("{} [{}]", cut.start, cut.rest),
         };
-        return Some(format!(
-            "words and digits side by side form one name; to part them, write `{mended}`"
-        ));
+        return Some((spelling::parting_hint(&mended), Some(mended)));
     }
-    let near = spelling::nearest(word.canonical, words);
-    near.map(|it| format!("did you mean `{}`?", it.spelling.to_lowercase()))
-        .or_else(|| keyword::hint(spelled).map(String::from))
+    let near = spelling::nearest(word.canonical, words).map(|it| it.spelling.to_lowercase());
+    near.map(|it| (format!("did you mean `{it}`?"), Some(it)))
+        .or_else(|| keyword::hint(spelled).map(|hint| (hint.into(), None)))
 }
 
 /// The first abstract field of an object.
@@ -253,7 +256,7 @@ pub(super) fn takes<'a>(cx: &mut Resolver<'a, '_>, object: ObjectId, key: PartKe
     phrases::search(cx, object, None, key).is_ok_and(|it| it.is_some())
 }
 
-fn next_clauses<'a>(
+pub fn next_clauses<'a>(
     cx: &mut Resolver<'a, '_>,
     prefix: ObjectId,
     current: Option<ClauseId>,

@@ -9,6 +9,7 @@ use crate::resolve::model::{self, Level, ROOT};
 use crate::resolve::objects::{self, Access};
 use crate::resolve::{Resolver, names};
 use crate::syntax::ast::{Name, Visibility};
+use crate::syntax::spelled_like;
 
 /// A search may go through the whole program, so only this many messages get one.
 const SEARCHES: usize = 100;
@@ -18,7 +19,7 @@ pub(super) fn may_search(cx: &Resolver<'_, '_>) -> bool {
 }
 
 /// The names of the members that are visible, those of the latest layer first.
-pub(super) fn member_names<'a>(
+pub fn member_names<'a>(
     cx: &mut Resolver<'a, '_>,
     object: ObjectId,
     access: Access,
@@ -40,14 +41,24 @@ pub(super) fn member_names<'a>(
     names
 }
 
-pub(super) fn show_similar(error: Diagnostic, near: Name<'_>) -> Diagnostic {
-    error
+pub(super) fn show_similar(error: Diagnostic, name: Name<'_>, near: Name<'_>) -> Diagnostic {
+    let error = error
         .label(near.span, "a similar name is declared here")
-        .hint(format!("did you mean `{}`?", near.spelling))
+        .hint(format!("did you mean `{}`?", near.spelling));
+    respelled(error, name, near.spelling)
+}
+
+/// Adds the edit that writes another name in the place of one, unless that lies in a string.
+pub(super) fn respelled(error: Diagnostic, name: Name<'_>, meant: &str) -> Diagnostic {
+    let meant = spelled_like(meant, name.spelling);
+    match (name.span.end - name.span.start) as usize == name.spelling.len() {
+        true => error.edit(name.span, meant),
+        false => error,
+    }
 }
 
 /// The names that code in the scope can use, the innermost first.
-pub(super) fn visible_names<'a>(cx: &mut Resolver<'a, '_>, scope: ScopeId) -> Vec<Name<'a>> {
+pub fn visible_names<'a>(cx: &mut Resolver<'a, '_>, scope: ScopeId) -> Vec<Name<'a>> {
     let mut names = Vec::new();
     for level in model::levels(cx, scope).collect::<Vec<_>>() {
         if !model::is_object(cx, level) {

@@ -55,6 +55,10 @@ impl Cut<'_> {
     }
 }
 
+pub fn parting_hint(mended: &str) -> String {
+    format!("words and digits side by side form one name; to part them, write `{mended}`")
+}
+
 /// The cut with the longest start that is known.
 pub fn cut(spelling: &str, mut is_known: impl FnMut(&str) -> bool) -> Option<Cut<'_>> {
     if spelling.len() > LONGEST {

@@ -164,6 +164,11 @@ pub fn is_object(cx: &Resolver<'_, '_>, level: Level) -> bool {
     !matches!(cx.scopes[level.scope].kind, ScopeKind::File { .. })
 }
 
+/// Whether code is resolved as it is written, and not again for a phrase or an heir.
+pub fn is_original(cx: &Resolver<'_, '_>, scope: ScopeId) -> bool {
+    matches!(cx.scopes[scope], Scope { blame: None, view: None, .. })
+}
+
 pub fn enclosing_named(cx: &Resolver<'_, '_>, name: &str, scope: ScopeId) -> Option<Level> {
     let named =
         |level: &Level| cx.bodies.name_of(level.declared).is_some_and(|it| it.canonical == name);

@@ -13,6 +13,7 @@ use crate::resolve::model::{
 };
 use crate::resolve::objects::{self, Access};
 use crate::resolve::report::Mistake;
+use crate::resolve::trail::Visit;
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind, Mark, PartKind, StatementKind, Subject};
 use crate::syntax::{canonical_name, parse_reference};
@@ -251,7 +252,10 @@ fn path_in<'a>(
     };
     let wanted = member::wanted(cx, member, scope)?;
     let found = member::member_by_name(cx, owner, wanted, Access::From(scope))?;
-    found.ok_or_else(|| cx.reports.fault(Mistake::UnknownMember(owner, member)))
+    let found = found.ok_or_else(|| cx.reports.fault(Mistake::UnknownMember(owner, member)))?;
+    let is_first = matches!(path.kind, ExprKind::Name(_));
+    cx.names.trail.note(Visit::Imported { name: member.name, is_first, found });
+    Ok(found)
 }
 
 pub fn check_import_place<'a>(cx: &mut Resolver<'a, '_>, expr: &ast::Expr<'a>, scope: ScopeId) {

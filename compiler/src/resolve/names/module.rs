@@ -71,7 +71,7 @@ fn load<'a>(cx: &mut Resolver<'a, '_>, tree: &'a SourceTree<'a>) -> Option<BodyI
 }
 
 /// The module that an import names.
-pub(super) fn module<'a>(cx: &mut Resolver<'a, '_>, name: ast::Name<'a>) -> Res<KeyId> {
+pub fn module<'a>(cx: &mut Resolver<'a, '_>, name: ast::Name<'a>) -> Res<KeyId> {
     let (wanted, main) = (name.canonical, cx.names.main.unwrap_or(ROOT));
     let module = if FIRST_MODULES.contains(&wanted) || cx.modules.is_library(name.span.file) {
         None

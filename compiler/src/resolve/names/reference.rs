@@ -6,9 +6,10 @@ use crate::ir::{Expr, KeyId};
 use crate::resolve::Resolver;
 use crate::resolve::fault::{Fault, Res, fail};
 use crate::resolve::id::ScopeId;
-use crate::resolve::model::{self, DeclaredBy, ROOT, Reference, Scope, ScopeKind, Search};
+use crate::resolve::model::{self, DeclaredBy, ROOT, Reference, ScopeKind, Search};
 use crate::resolve::objects::{self, Access, Origin};
 use crate::resolve::report::Mistake;
+use crate::resolve::trail::Visit;
 use crate::source::Span;
 use crate::stack::deeper;
 use crate::syntax::ast::{self, ExprKind};
@@ -38,15 +39,10 @@ fn find_noting<'a>(
     scope: ScopeId,
     search: Search,
 ) -> Res<Reference> {
-    let found = Reference { span: expr.span, ..deeper(|| find_anywhere(cx, expr, scope, search))? };
-    // The content of a clause, and a macro, are resolved again for each use.
-    if let Some(uses) = &mut cx.names.uses
-        && let Scope { blame: None, view: None, file, .. } = cx.scopes[scope]
-        && !cx.modules.is_library(file)
-    {
-        uses.push(found);
-    }
-    Ok(found)
+    let found = deeper(|| find_anywhere(cx, expr, scope, search));
+    let found = found.map(|found| Reference { span: expr.span, ..found });
+    cx.names.trail.note(Visit::Expr { expr, scope, found: found.as_ref().ok().copied() });
+    found
 }
 
 fn find_anywhere<'a>(

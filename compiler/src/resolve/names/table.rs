@@ -6,6 +6,7 @@ use crate::ir::{BodyId, LocalId};
 use crate::resolve::id::{ImportId, ObjectId, ScopeId, SectionId};
 use crate::resolve::memo::{Memo, Memos};
 use crate::resolve::model::{ImportKind, Reference};
+use crate::resolve::trail::Trail;
 use crate::source::{FileId, Span};
 use crate::syntax::ast;
 use crate::table::Table;
@@ -21,18 +22,13 @@ pub struct Names<'a> {
     pub(super) broken_imports: FxHashSet<FileId>,
     /// The local that the name of each denotes after its declaration.
     pub(super) meanings: Memos<LocalId, Option<LocalId>>,
-    /// What each expression of the user's denotes, if that is wanted.
-    pub(super) uses: Option<Vec<Reference>>,
+    /// The phrases add to it too.
+    pub trail: Trail<'a>,
 }
 
 impl<'a> Names<'a> {
-    /// It keeps what the user's expressions denote.
-    pub fn keeping_uses() -> Self {
-        Names { uses: Some(Vec::new()), ..Names::default() }
-    }
-
-    pub fn take_uses(&mut self) -> Vec<Reference> {
-        self.uses.take().unwrap_or_default()
+    pub fn leaving_trail() -> Self {
+        Names { trail: Trail::kept(), ..Names::default() }
     }
 
     pub fn import(&self, import: ImportId) -> &Import<'a> {

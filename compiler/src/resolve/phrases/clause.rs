@@ -9,6 +9,7 @@ use crate::ir::BodyId;
 use crate::resolve::fault::{Fault, Res, fail};
 use crate::resolve::id::{ClauseId, NodeId, ObjectId, ScopeId, owned_table};
 use crate::resolve::memo::{Memo, remembered};
+use crate::resolve::trail::Visit;
 use crate::resolve::{Resolver, objects};
 use crate::stack::deeper;
 use crate::syntax::ast::{
@@ -94,6 +95,12 @@ fn each_statement<'a>(block: ast::Block<'a>, visit: &mut impl FnMut(&'a ast::Sta
 }
 
 owned_table! { Clauses<'a>: ClauseId => Clause<'a> }
+
+impl<'a> Clauses<'a> {
+    pub fn ids(&self) -> impl Iterator<Item = ClauseId> + use<'a> {
+        self.0.ids()
+    }
+}
 
 pub fn declare_clause<'a>(
     cx: &mut Resolver<'a, '_>,
@@ -273,6 +280,7 @@ fn reuse<'a>(cx: &mut Resolver<'a, '_>, clause: ClauseId, reuse: ast::Reuse<'a>)
                     format!("there is no clause named `{}` to reuse", name.spelling),
                 );
             };
+            cx.names.trail.note(Visit::Reuse { name, clause: found });
             if contents && !can_continue(cx, found) {
                 return fail(
                     reuse.span,

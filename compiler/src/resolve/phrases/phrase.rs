@@ -10,6 +10,7 @@ use crate::resolve::fault::{Fault, Res, fail};
 use crate::resolve::id::{ClauseId, NodeId, ScopeId};
 use crate::resolve::model::{self, Built, Head, Piece, Prefix, Reference};
 use crate::resolve::report::Mistake;
+use crate::resolve::trail::Visit;
 use crate::resolve::{Resolver, objects};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind, PartKey, PartKind};
@@ -217,6 +218,9 @@ fn match_parts<'a>(
             None => searched_prefix(cx, prefix, key)?,
             Some(_) => (prefix, clause::search(cx, prefix.object, clause, key)?),
         };
+        let (after, matched) = (clause, path.as_ref().and_then(|it| it.last().copied()));
+        let visit = Visit::Part { key, span: part.span, prefix: prefix.object, after, matched };
+        cx.names.trail.note(visit);
         let Some(path) = path else {
             return Err(cx.reports.fault(Mistake::NoClause(
                 prefix,

@@ -23,6 +23,13 @@ pub struct Statements<'a> {
 }
 
 impl Statements<'_> {
+    /// Whether a statement that acts is written at exactly that place.
+    pub fn is_statement(&self, span: Span) -> bool {
+        self.wording.statements.contains(&span)
+    }
+}
+
+impl Statements<'_> {
     pub fn take_comparisons(&mut self) -> FxHashMap<Span, Kind> {
         std::mem::take(&mut self.comparisons)
     }
