@@ -4,6 +4,7 @@
 
 mod build;
 mod executable;
+mod tools;
 
 use std::env;
 use std::process::ExitCode;
@@ -23,11 +24,15 @@ const INTRODUCTION: &str = "\
 Usage: o42a [OPTIONS] FILE [ARGS]...
        o42a test [OPTIONS] FILE [ARGS]...
        o42a build FILE [-o OUT] [OPTIONS]
+       o42a repl [OPTIONS]
+       o42a fmt [--check] PATH...
+       o42a lsp [-I DIR]...
 
 Compiles and runs an o42a program or an RPL description. All that follows FILE
-belongs to the program. `o42a test` runs the module's tests in its place.
-`o42a build` writes an executable, which keeps the options for running.
-FILE may be - for standard input.";
+belongs to the program. FILE may be - for standard input. `o42a test` runs the
+module's tests in its place. `o42a build` writes an executable, which keeps the
+options for running. `o42a repl`, or `o42a` alone on a terminal, gives a prompt;
+`o42a fmt` formats source; `o42a lsp` serves an editor. Each has its own --help.";
 
 const STATUSES: &str = "\
 Exit status:
@@ -41,7 +46,7 @@ fn main() -> ExitCode {
     if executable::holds_program() {
         return vm::exit(build::run_own_program());
     }
-    vm::exit(compile_and_run())
+    vm::exit(tools::run().unwrap_or_else(compile_and_run))
 }
 
 fn compile_and_run() -> Result<ExitCode, String> {

@@ -4,7 +4,7 @@
 //! `@path@path`. In it `_` is a blank, and a path is names joined by `.`.
 
 use std::ffi::{OsStr, OsString};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::syntax::canonical_name;
 
@@ -54,9 +54,17 @@ pub fn rpl_stem(file_name: &OsStr) -> Option<&OsStr> {
     path.extension().filter(|it| it.eq_ignore_ascii_case(RPL_EXTENSION)).and(path.file_stem())
 }
 
+pub fn is_o42a_name(file_name: &OsStr) -> bool {
+    stem(file_name).is_some()
+}
+
+pub fn is_rpl_name(file_name: &OsStr) -> bool {
+    rpl_stem(file_name).is_some()
+}
+
 /// Whether the name has the extension of either language.
 pub fn is_source_name(file_name: &OsStr) -> bool {
-    stem(file_name).or_else(|| rpl_stem(file_name)).is_some()
+    is_o42a_name(file_name) || is_rpl_name(file_name)
 }
 
 /// The name of the file that a folder belongs to.
@@ -69,4 +77,13 @@ pub fn of_folder(folder_name: &OsStr) -> OsString {
 /// Whether a file or folder is left out of the folder's object.
 pub fn is_skipped(name: &OsStr) -> bool {
     matches!(name.as_encoded_bytes().first(), Some(b'.' | b'_'))
+}
+
+/// The file of the module that a file is included in, or else that file itself.
+pub fn module_of(file: &Path, exists: impl Fn(&Path) -> bool) -> PathBuf {
+    let is_included = |path: &&Path| path.file_name().is_some_and(|name| !is_skipped(name));
+    let inner = file.ancestors().take_while(is_included);
+    let folders = inner.filter_map(Path::parent).filter(|_| is_o42a_name(file.as_os_str()));
+    let owners = folders.filter_map(|it| Some(it.with_file_name(of_folder(it.file_name()?))));
+    owners.filter(|owner| exists(owner)).last().unwrap_or_else(|| file.to_owned())
 }
