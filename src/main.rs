@@ -4,6 +4,7 @@
 
 mod build;
 mod executable;
+mod repl;
 mod tools;
 
 use std::env;

@@ -1,12 +1,15 @@
-//! The tools for those who write programs: `o42a fmt` and `o42a lsp`.
+//! The tools for those who write programs: `o42a fmt`, `o42a lsp` and `o42a repl`.
 
 use std::env;
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use argh::{ArgsInfo, FromArgs};
 use o42a_compiler::command::format;
 use o42a_vm::command::{self as vm, Flag, Words};
+
+use crate::repl;
 
 const FORMAT: &str = "o42a fmt";
 
@@ -59,10 +62,13 @@ struct FormatFlags {
 /// Runs the tool that the first argument names, unless there is a file of that name to run.
 pub fn run() -> Option<Result<ExitCode, String>> {
     let mut arguments = env::args_os().skip(1);
-    let name = arguments.next()?;
+    let Some(name) = arguments.next() else {
+        return io::stdin().is_terminal().then(|| Words::new(arguments).and_then(repl::run));
+    };
     let tool = match name.to_str()? {
         "fmt" => format,
         "lsp" => serve,
+        "repl" => repl::run,
         _ => return None,
     };
     let is_file = Path::new(&name).metadata().is_ok_and(|it| !it.is_dir());

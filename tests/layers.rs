@@ -35,7 +35,7 @@ const ORDERS: &[Order] = &[
     ),
     (
         "o42a_compiler::resolve",
-        "id fault model report memo trail objects names phrases expressions statements queries message check export occurrence editor",
+        "id fault model report memo trail objects names phrases expressions statements queries message check export session occurrence editor",
     ),
     ("o42a_compiler::laziness", "term timeline world rehearsal finding check message"),
     ("o42a_compiler::lower", "mir analysis pass specialise"),

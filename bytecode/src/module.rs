@@ -229,3 +229,12 @@ pub struct ExcerptRole {
     /// It is a condition right before the `...` of a loop.
     pub ends_loop: bool,
 }
+
+/// Where the entries of one module's tables are in those of another, which has grown from the same
+/// source. It is no part of a file.
+#[derive(Clone, Debug, Default)]
+pub struct Renumbering {
+    pub layers: Vec<u32>,
+    pub keys: Vec<u32>,
+    pub globals: Vec<u32>,
+}

@@ -19,6 +19,7 @@ use o42a_system::stream::{self, Output};
 
 pub use arguments::Flags;
 pub use file_loader::FileLoader;
+pub use report::draw;
 
 use crate::compile::{Compilation, Options, compile};
 use crate::diagnostic::Severity;

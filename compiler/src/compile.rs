@@ -114,7 +114,7 @@ fn run_stages(
         if options.explain {
             explanations = emit::explain(&mut module, &project.sources);
         }
-        let mut module = emit::emit(module, (!options.strip).then_some(&project));
+        let (mut module, _) = emit::emit(module, (!options.strip).then_some(&project));
         module.interface = interface;
         match o42a_bytecode::verify(&module) {
             Ok(()) => bytecode = (!options.check_only).then(|| o42a_bytecode::encode(&module)),

@@ -277,6 +277,8 @@ pub struct Program<'a> {
     /// The routines of the interface, then the fields whose value a host may read, by canonical name.
     pub exports: Vec<(String, ExprId, Kind)>,
     pub interface: Option<Interface>,
+    /// Its objects will live on in a larger program, so each layer must be whole, and keep its captures.
+    pub is_open: bool,
 }
 
 pub const KINDS: [Kind; 8] = [

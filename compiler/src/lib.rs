@@ -24,6 +24,8 @@ mod resolve;
 #[doc(hidden)]
 pub mod rpl;
 #[doc(hidden)]
+pub mod session;
+#[doc(hidden)]
 pub mod source;
 mod stack;
 #[doc(hidden)]

@@ -16,6 +16,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use bumpalo::Bump;
+use o42a_bytecode::DebugInfo;
 use rustc_hash::FxHashMap;
 
 pub(crate) use file_name::is_source_name;
@@ -24,7 +25,7 @@ pub use loader::{Entry, Folder, Loader, MemoryLoader, ReadError};
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Sources, Span};
-use crate::syntax::ast;
+use crate::syntax::{self, ast};
 use tree::TreeReader;
 
 /// A parsed file with the files that it includes.
@@ -108,6 +109,22 @@ impl<'a> Project<'a> {
         };
         (self.main_folder, self.main_file) = (folder.to_owned(), file.to_owned());
         self.module(Base::Main, file.to_owned())
+    }
+
+    /// What has been typed at a prompt, or what the library adds to that, as a module without a name.
+    pub fn entry(&mut self, text: &str, is_library: bool) -> &'a SourceTree<'a> {
+        // A file may have been written since the last one.
+        self.indexes.retain(|base, _| *base == Base::Library);
+        let path =
+            if is_library { format!("{}/prompt", DebugInfo::LIBRARY) } else { "prompt".into() };
+        let file = self.sources.add(path.clone(), text.to_owned());
+        self.portable_paths.insert(file, path);
+        let syntax =
+            syntax::parse_entry(self.arena, file, self.sources.text(file), &mut self.diagnostics);
+        let span = Span { file, start: 0, end: 0 };
+        let name = Some(ast::Name { canonical: "", spelling: "prompt", span });
+        let (library, is_description, children) = (is_library, false, &[][..]);
+        self.arena.alloc(SourceTree { syntax, file, name, span, library, is_description, children })
     }
 
     /// The root object, which encloses every module.

@@ -10,7 +10,7 @@
 //! - `id`, `fault`, `model`, `report`, `memo` and `trail` are the data, and how a query fails or is remembered.
 //! - `objects`, `names`, `phrases`, `expressions` and `statements` answer the queries. Each changes
 //!   only its own tables. Where one needs a later one, it asks through `queries`.
-//! - `message`, `check`, `export`, `occurrence` and `editor` only ask.
+//! - `message`, `check`, `export`, `session`, `occurrence` and `editor` only ask.
 
 mod check;
 mod editor;
@@ -27,6 +27,7 @@ mod occurrence;
 mod phrases;
 mod queries;
 mod report;
+mod session;
 mod statements;
 mod trail;
 
@@ -36,6 +37,7 @@ use bumpalo::Bump;
 
 use export::hosting::Hosting;
 pub use occurrence::Occurrence;
+pub use session::{Answer, Session, with_session};
 
 use crate::diagnostic::Severity;
 use crate::index::{Mention, Suggestion};
@@ -133,7 +135,7 @@ fn check_program<'a>(
         hosting = cx.reports.settle(cx.bodies[main].scope, written);
         checker.check_all(cx);
     }
-    statements::find_variants(cx);
+    statements::find_variants(cx, model::ROOT);
     checker.check_all(cx);
     (main, hosting.unwrap_or_default())
 }

@@ -23,5 +23,5 @@ pub use comments::Comments;
 pub use format::format;
 pub use mend::{ends_in_braces, mend};
 pub(crate) use outline::{block_names, sort_of, symbols};
-pub use parser::{canonical_name, names, parse, parse_reference};
+pub use parser::{canonical_name, names, parse, parse_entry, parse_reference};
 pub use spelling::{spelled_like, with_initial};

@@ -30,6 +30,12 @@ pub fn catch() -> Catch {
 }
 
 impl Catch {
+    /// Goes on after a `SIGINT` as if it had not come.
+    pub fn forgive_interrupt(&self) {
+        const SIGINT: usize = 2;
+        let _ = CAUGHT.compare_exchange(SIGINT, 0, SeqCst, SeqCst);
+    }
+
     /// Has a signal store `value` in `cell`, even if it has come already.
     pub fn announce(&self, cell: Arc<AtomicUsize>, value: usize) {
         handlers::store(&cell, value);

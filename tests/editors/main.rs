@@ -1,4 +1,4 @@
-//! `o42a fmt` as a user calls it, and `o42a lsp` as an editor does.
+//! `o42a fmt` and `o42a repl` as a user calls them, and `o42a lsp` as an editor does.
 
 mod client;
 #[path = "../common/mod.rs"]
@@ -8,6 +8,7 @@ mod diagnostics;
 mod format;
 mod navigation;
 mod neovim;
+mod prompt;
 mod protocol;
 mod rename;
 

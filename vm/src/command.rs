@@ -4,6 +4,7 @@
 
 mod flags;
 mod profile_file;
+pub mod prompt;
 mod run;
 mod watchdog;
 mod words;

@@ -6,6 +6,7 @@
 //! - `heirs` makes the objects whose layers are known only at run time.
 //! - `generators` and `memos` keep what has been computed.
 //! - `causes` knows why something has failed.
+//! - `succession` hands the objects on to the machine of a later entry at a prompt.
 //! - `watch` counts, samples, and enforces the limits of depth and time.
 //! - `handles` is the safe way in for the host, and `host_functions` the way out.
 //!
@@ -24,6 +25,7 @@ pub mod memos;
 mod native_state;
 mod op;
 mod requests;
+pub mod succession;
 mod ticker;
 pub mod watch;
 

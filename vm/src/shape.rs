@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use o42a_bytecode::layering::{add_field_layers, add_layer, add_sample_layers};
-use o42a_bytecode::{ClassId, FunctionId, KeyId, Kind, LayerId, Module, SelectorId};
+use o42a_bytecode::{ClassId, FunctionId, KeyId, Kind, LayerId, Module, Renumbering, SelectorId};
 use rustc_hash::FxHashMap;
 
 /// What follows the header.
@@ -172,6 +172,8 @@ pub struct Shapes<'m> {
     heirs: FxHashMap<Vec<LayerId>, Rc<Shape>>,
     transitions: FxHashMap<(*const Shape, Change), Rc<Transition>>,
     thunks: FxHashMap<(ClassId, FunctionId, u32), Rc<Shape>>,
+    /// Those of the objects that an earlier machine has made.
+    adopted: Vec<Rc<Shape>>,
     /// What all of this takes, in bytes. It counts against the heap's limit.
     pub size: usize,
 }
@@ -180,7 +182,32 @@ impl<'m> Shapes<'m> {
     pub fn new(module: &'m Module) -> Self {
         let (heirs, transitions, thunks) = Default::default();
         let classes = vec![None; module.classes.len()];
-        Shapes { module, classes, heirs, transitions, thunks, size: 0 }
+        Shapes { module, classes, heirs, transitions, thunks, adopted: Vec::new(), size: 0 }
+    }
+
+    /// All that an object may point to.
+    pub fn retire(self) -> Vec<Rc<Shape>> {
+        let own = self.heirs.into_values().chain(self.classes.into_iter().flatten());
+        own.chain(self.thunks.into_values()).chain(self.adopted).collect()
+    }
+
+    /// Makes retired shapes speak of this module. Their layouts stay, and no new object gets one.
+    pub fn adopt(&mut self, mut shapes: Vec<Rc<Shape>>, renumbering: &Renumbering) {
+        for shape in &mut shapes {
+            let shape = Rc::get_mut(shape).expect("only its table counts a shape");
+            shape.layers.iter_mut().for_each(|it| it.0.0 = renumbering.layers[it.0.index()]);
+            shape.remembered.iter_mut().for_each(|it| it.0 = renumbering.keys[it.index()]);
+            let mut layers = shape.layers.iter().rev();
+            let function = layers.find_map(|it| self.module.layers[it.0.index()].definition);
+            shape.definition = match (shape.definition, function) {
+                (Definition::Function(_), Some(function)) => Definition::Function(function),
+                (Definition::Futile(_), Some(function)) => Definition::Futile(function),
+                (held @ Definition::Held(_), _) => held,
+                _ => Definition::None,
+            };
+            (shape.class, shape.plain_definition) = (None, shape.plain_definition.and(function));
+        }
+        self.adopted = shapes;
     }
 
     /// The shape of the thunks that call a function with so many references.

@@ -136,8 +136,12 @@ impl<'a> Vm<'a> {
         self.allocated()?.host.flush().map_err(Stop::Output)
     }
 
+    pub(crate) fn into_machine(self) -> Option<Machine<'a>> {
+        self.machine.map(|it| *it)
+    }
+
     #[inline]
-    fn allocated(&mut self) -> Result<&mut Machine<'a>, Stop> {
+    pub(crate) fn allocated(&mut self) -> Result<&mut Machine<'a>, Stop> {
         self.machine.as_deref_mut().ok_or_else(|| Stop::Limit {
             limit: Limit::Heap(self.heap_limit),
             trace: Trace::default(),
@@ -160,7 +164,7 @@ impl<'a> Vm<'a> {
     }
 
     /// Gives nothing if the function fails.
-    fn evaluate(&mut self, function: FunctionId) -> Result<Option<Value>, Stop> {
+    pub(crate) fn evaluate(&mut self, function: FunctionId) -> Result<Option<Value>, Stop> {
         let machine = self.machine()?;
         let result = machine.execute(machine.routine(function), None)?;
         result.map(|it| machine.take_value(it)).transpose()

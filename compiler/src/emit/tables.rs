@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::debug::debug_info;
 use super::{generator, registers};
-use crate::lower::mir::{Function, Line, Module, NEXT, Role, TextId, written};
+use crate::lower::mir::{Function, Line, Module, NEXT, Origins, Role, TextId, written};
 use crate::project::Project;
 use crate::table::{Interner, ids};
 
@@ -31,7 +31,7 @@ impl Used {
 }
 
 /// With a project, the module has names and lines.
-pub fn emit(mut module: Module<'_>, project: Option<&Project<'_>>) -> bytecode::Module {
+pub fn emit(mut module: Module<'_>, project: Option<&Project<'_>>) -> (bytecode::Module, Origins) {
     let (mut functions, mut globals) = (Used::default(), Used::default());
     // One function stands for all that never run and have its signature.
     let mut stubs = FxHashMap::<Signature, u32>::default();
@@ -76,6 +76,8 @@ pub fn emit(mut module: Module<'_>, project: Option<&Project<'_>>) -> bytecode::
         divert_impossible_failures(function);
     }
     let builders: Vec<_> = globals.entries.iter().map(|&it| builders[it]).collect();
+    let origin = |&it: &usize| module.origins.globals.get(it).copied().flatten();
+    let origins = globals.entries.iter().map(origin).collect();
     let debug = project.map(|project| debug_info(&mut module, &kept, &builders, project));
     let (mut strings, mut natives) =
         (Interner::<Index, &str>::default(), Interner::<Index, &str>::default());
@@ -92,8 +94,10 @@ pub fn emit(mut module: Module<'_>, project: Option<&Project<'_>>) -> bytecode::
         Table::Keys | Table::Layers | Table::Classes | Table::Selectors | Table::Excerpts => index,
     };
     let code = kept.iter().map(|&id| stored(&mut module.functions[id], &mut renumber)).collect();
+
     let globals = builders.iter().map(|it| FunctionId(renumber(Table::Functions, it.0))).collect();
-    bytecode::Module {
+    let origins = Origins { globals: origins, ..module.origins };
+    let stored = bytecode::Module {
         strings: strings.iter().map(|&it| it.to_owned()).collect(),
         natives: natives.iter().map(|&it| it.to_owned()).collect(),
         keys,
@@ -107,7 +111,8 @@ pub fn emit(mut module: Module<'_>, project: Option<&Project<'_>>) -> bytecode::
         exports: module.exports,
         interface: None,
         debug,
-    }
+    };
+    (stored, origins)
 }
 
 /// Failure leaves the result register as it was. So with the next line for its label, an instruction

@@ -6,7 +6,7 @@
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
-use super::{BodyId, Expr, ExprId, Program, Variable};
+use super::{BodyId, Expr, ExprId, KeyId, Program, Variable};
 use crate::source::Span;
 use crate::table::{IdMap, NearMap};
 
@@ -27,6 +27,13 @@ pub fn find(program: &mut Program<'_>) -> Result<(), Span> {
         if let Some(owner) = global.owner {
             needs.read(program, owner.declaration(), global.ancestor);
         }
+    }
+    // A later variant of a macro may ask any object for the one around it. Where several bodies
+    // construct one, they share an expression of the outermost.
+    let is_static = |id: BodyId| program.globals.contains(KeyId(id.0));
+    for (id, body) in program.bodies.iter().filter(|it| program.is_open && !is_static(it.0)) {
+        let maker = needs.makers.get(id).and_then(|it| it.iter().copied().min());
+        needs.variables.extend(body.owner.or(maker).map(|it| (id, Variable::This(it), true)));
     }
     needs.pass_outward(program)?;
     for (id, body) in program.bodies.iter_mut().filter(|it| !it.1.uses.is_empty()) {
@@ -91,7 +98,8 @@ impl Needs {
         let mut room = USES.0 + USES.1 * program.bodies.len();
         while let Some((id, variable, direct)) = self.variables.pop() {
             let is_own = match variable {
-                Variable::This(this) => this == id,
+                // A later body encloses no earlier one. It has only shared an expression with it.
+                Variable::This(this) => this == id || program.is_open && this > id,
                 Variable::Local(local) => program.locals[local] == id,
                 Variable::Held => true,
             };

@@ -25,6 +25,7 @@ pub use registers::*;
 pub use rewriter::Rewriter;
 pub use stores::Stores;
 
+use crate::ir::{self, BodyId};
 use crate::source::{FileId, Span};
 use crate::table::{Interner, ids};
 
@@ -50,6 +51,17 @@ pub struct Module<'a> {
     pub entry: Entry,
     pub exports: Vec<Export>,
     pub places: Places,
+    pub origins: Origins,
+}
+
+/// What the entries of the tables stand for in the core language.
+#[derive(Default)]
+pub struct Origins {
+    /// Missing from the layer that makes an object eager, whose number is not its own.
+    pub layers: Vec<Option<BodyId>>,
+    pub keys: Vec<ir::KeyId>,
+    /// Missing from all but the root, modules and static fields, which are all that the literal translation has.
+    pub globals: Vec<Option<ir::KeyId>>,
 }
 
 pub struct Key {

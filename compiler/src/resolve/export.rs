@@ -4,4 +4,4 @@ pub mod hosting;
 mod program;
 mod runner;
 
-pub use program::{export, is_idle};
+pub use program::{Exporter, export, is_idle};

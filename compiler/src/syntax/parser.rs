@@ -54,7 +54,20 @@ pub fn parse<'a>(
     text: &str,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> File<'a> {
-    let mut p = Parser::new(arena, file, text);
+    whole(Parser::new(arena, file, text), diagnostics)
+}
+
+/// As `parse`, for what is typed at a prompt. That may end in a literal, whose value is wanted.
+pub fn parse_entry<'a>(
+    arena: &'a Bump,
+    file: FileId,
+    text: &str,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> File<'a> {
+    whole(Parser { is_entry: true, ..Parser::new(arena, file, text) }, diagnostics)
+}
+
+fn whole<'a>(mut p: Parser<'a>, diagnostics: &mut Vec<Diagnostic>) -> File<'a> {
     let tree = file::file(&mut p);
     diagnostics.extend(p.into_diagnostics());
     tree
@@ -115,6 +128,7 @@ struct Parser<'a> {
     depth: usize,
     reported_depth: bool,
     imperative: bool,
+    is_entry: bool,
     /// The innermost bracket is square, and no decimal comma in it has been pointed out.
     in_list: bool,
     /// Where names and numbers are put together.
@@ -144,6 +158,7 @@ impl<'a> Parser<'a> {
             depth: 0,
             reported_depth: false,
             imperative: false,
+            is_entry: false,
             in_list: false,
             scratch: String::new(),
             foreign_comments: ForeignComments::default(),

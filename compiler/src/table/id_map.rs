@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 
 use super::Id;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct IdMap<I, T> {
     slots: Vec<Option<T>>,
     len: usize,

@@ -52,11 +52,7 @@ pub fn run(
     let profile_file = flags.profile.as_ref().map(|path| ProfileFile::open(path, inputs));
     let profile_file = profile_file.transpose()?;
     let options = flags.options();
-    let files = if flags.sandbox { FileAccess::Denied } else { FileAccess::Granted };
-    let mut host = StandardHost::new(arguments, files);
-    if flags.allow_run {
-        host.grant_programs();
-    }
+    let mut host = host_for(flags, arguments);
     host.outlive_reader(if runs_tests { Duration::MAX } else { PATIENCE });
 
     let watch = |grace| options.time_limit.map(|limit| watchdog::start(limit, grace)).transpose();
@@ -94,7 +90,16 @@ pub fn run(
 }
 
 /// Shows a limit that has been reached. A reader that has gone away is no failure.
-fn status(outcome: Result<bool, Stop>) -> Result<u8, String> {
+pub(super) fn host_for(flags: &Flags, arguments: Vec<String>) -> StandardHost {
+    let files = if flags.sandbox { FileAccess::Denied } else { FileAccess::Granted };
+    let mut host = StandardHost::new(arguments, files);
+    if flags.allow_run {
+        host.grant_programs();
+    }
+    host
+}
+
+pub(super) fn status(outcome: Result<bool, Stop>) -> Result<u8, String> {
     match outcome {
         Ok(value) => Ok(u8::from(!value)),
         Err(Stop::Exit(status)) => Ok(status),

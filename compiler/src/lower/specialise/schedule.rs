@@ -69,7 +69,9 @@ impl<'u, 'a> Schedule<'u, 'a> {
             class_functions,
         };
         schedule.add(Job::Entry);
-        if let Entry::Description(_) = schedule.unit.program.entry {
+        if schedule.unit.program.is_open
+            || matches!(schedule.unit.program.entry, Entry::Description(_))
+        {
             schedule.serve_host();
         }
         (0..schedule.unit.program.exports.len()).for_each(|index| schedule.add(Job::Export(index)));
@@ -98,10 +100,12 @@ impl<'u, 'a> Schedule<'u, 'a> {
         schedule.lowered
     }
 
-    /// The host will look up every exposed key, and request the value of whatever it finds.
+    /// The host will look up every exposed key, and later code any at all. Both request the value of
+    /// whatever they find.
     fn serve_host(&mut self) {
         self.requested = [true; 8];
-        let exposed = self.unit.program.keys.iter().filter(|it| it.1.exposed.is_some());
+        let program = &self.unit.program;
+        let exposed = program.keys.iter().filter(|it| it.1.exposed.is_some() || program.is_open);
         let keys: BTreeSet<_> = exposed.map(|it| it.0).collect();
         keys.into_iter().for_each(|key| self.use_key(key));
     }

@@ -12,7 +12,7 @@ use super::form::{ClassId, Job, SelectorId, Static};
 use super::schedule::Lowered;
 use super::unit::Unit;
 use crate::ir::{self, BodyId};
-use crate::lower::mir::{Function, Key, Module, Role};
+use crate::lower::mir::{Function, Key, Module, Origins, Role};
 
 /// The final number of each entry of a table, by its number in the unit.
 struct Numbers(FxHashMap<u32, u32>);
@@ -86,7 +86,17 @@ pub fn module<'a>(mut unit: Unit<'a>, mut lowered: Lowered) -> Module<'a> {
         .collect();
     let globals = lowered.statics.iter().zip((0..).map(GlobalId));
     let exports = unit.program.exports.iter().enumerate();
+    let origins = Origins {
+        layers: lowered.layers.iter().map(|&it| (it != unit.program.held).then_some(it)).collect(),
+        keys: lowered.keys.iter().copied().collect(),
+        globals: lowered
+            .statics
+            .iter()
+            .map(|&it| if let Static::Key(key) = unit.statics[it] { Some(key) } else { None })
+            .collect(),
+    };
     Module {
+        origins,
         texts,
         places,
         keys: keys.collect(),

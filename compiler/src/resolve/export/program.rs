@@ -15,7 +15,7 @@ use crate::ir::{
     Variable,
 };
 use crate::resolve::fault::{Fault, Res};
-use crate::resolve::model::{self, Reference};
+use crate::resolve::model::Reference;
 use crate::resolve::objects::{self, Access};
 use crate::resolve::{Goal, Resolver, statements};
 use crate::source::FileId;
@@ -40,8 +40,8 @@ struct Live {
     members: IdSet<BodyId>,
 }
 
-struct Exporter<'r, 'a, 'p> {
-    cx: &'r mut Resolver<'a, 'p>,
+pub struct Exporter<'r, 'a, 'p> {
+    pub cx: &'r mut Resolver<'a, 'p>,
     live: Live,
     pending: Vec<Item>,
     /// The members of live bodies whose key is not live yet.
@@ -59,6 +59,8 @@ struct Exporter<'r, 'a, 'p> {
     /// The file whose fields a host may look up.
     exposed: Option<FileId>,
     hosting: Hosting,
+    /// More code will come, which may ask anything of the objects that this makes.
+    is_open: bool,
 }
 
 pub fn export<'a>(
@@ -68,21 +70,7 @@ pub fn export<'a>(
     hosting: Hosting,
 ) -> Option<Program<'a>> {
     let scope = cx.bodies[main].scope;
-    let exporter = Exporter {
-        cx,
-        live: Live::default(),
-        pending: Vec::new(),
-        waiting: FxHashMap::default(),
-        bodies: IdMap::default(),
-        keys: IdMap::default(),
-        globals: IdMap::default(),
-        sites: IdMap::default(),
-        names: IdMap::default(),
-        reachable_keys: IdSet::default(),
-        entered: IdSet::default(),
-        exposed: None,
-        hosting,
-    };
+    let exporter = Exporter { hosting, is_open: false, ..Exporter::open(cx) };
     let program = exporter.program(main, goal);
     cx.reports.settle(scope, program)
 }
@@ -141,7 +129,71 @@ fn readable_fields(
     Ok(fields)
 }
 
-impl<'a> Exporter<'_, 'a, '_> {
+impl<'r, 'a, 'p> Exporter<'r, 'a, 'p> {
+    /// For a program that goes on growing. Every field of a live body is live.
+    pub fn open(cx: &'r mut Resolver<'a, 'p>) -> Self {
+        Exporter {
+            cx,
+            live: Live::default(),
+            pending: Vec::new(),
+            waiting: FxHashMap::default(),
+            bodies: IdMap::default(),
+            keys: IdMap::default(),
+            globals: IdMap::default(),
+            sites: IdMap::default(),
+            names: IdMap::default(),
+            reachable_keys: IdSet::default(),
+            entered: IdSet::default(),
+            exposed: None,
+            hosting: Hosting::default(),
+            is_open: true,
+        }
+    }
+
+    /// Adds all that some expressions need, and the variants that have been found since the last time.
+    pub fn gather(&mut self, exprs: impl Iterator<Item = ExprId>) -> Res<()> {
+        exprs.for_each(|it| self.mark(Item::Expr(it)));
+        let roots = self.roots()?;
+        roots.iter().flatten().for_each(|&it| self.mark(Item::Body(it)));
+        for site in Vec::from_iter(self.sites.iter().map(|it| it.0)) {
+            self.expansion(site);
+        }
+        while let Some(item) = self.pending.pop() {
+            match item {
+                Item::Expr(expr) => self.expr(expr)?,
+                Item::Body(body) => self.body(body)?,
+                Item::Key(key) => self.key(key),
+                Item::Member(member) => self.member(member)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// The program so far, which has only these exports to run.
+    pub fn snapshot(
+        &mut self,
+        main: BodyId,
+        exports: Vec<(String, ExprId, Kind)>,
+    ) -> Res<Program<'a>> {
+        let entry = Entry::Program(self.cx.exprs.intern(Expr::Void), Kind::Void);
+        let tables =
+            (self.bodies.clone(), self.keys.clone(), self.globals.clone(), self.sites.clone());
+        let program = self.finish(main, entry, exports)?;
+        (self.bodies, self.keys, self.globals, self.sites) = tables;
+        self.cx.exprs = program.exprs.clone();
+        self.cx.statements.restore_comparisons(program.comparisons.clone());
+        Ok(program)
+    }
+
+    fn roots(&mut self) -> Res<[Vec<BodyId>; 8]> {
+        let mut roots = KINDS.map(|_| Vec::new());
+        for kind in KINDS {
+            let object = objects::root_type(self.cx, kind)?;
+            roots[kind as usize] =
+                objects::layers(self.cx, object)?.iter().map(|it| it.body).collect();
+        }
+        Ok(roots)
+    }
     fn program(mut self, main: BodyId, goal: Goal) -> Res<Program<'a>> {
         let entry_span = self.cx.bodies[main].span;
         let module = objects::global_reference(self.cx, KeyId(main.0), entry_span)?;
@@ -164,22 +216,17 @@ impl<'a> Exporter<'_, 'a, '_> {
         };
         let mut exports = std::mem::take(&mut self.hosting.routines);
         exports.extend(readable_fields(self.cx, module, main)?);
-        exports.iter().for_each(|it| self.mark(Item::Expr(it.1)));
-        let mut roots = KINDS.map(|_| Vec::new());
-        for kind in KINDS {
-            let object = objects::root_type(self.cx, kind)?;
-            roots[kind as usize] =
-                objects::layers(self.cx, object)?.iter().map(|it| it.body).collect();
-        }
-        roots.iter().flatten().for_each(|&it| self.mark(Item::Body(it)));
-        while let Some(item) = self.pending.pop() {
-            match item {
-                Item::Expr(expr) => self.expr(expr)?,
-                Item::Body(body) => self.body(body)?,
-                Item::Key(key) => self.key(key),
-                Item::Member(member) => self.member(member)?,
-            }
-        }
+        self.gather(exports.iter().map(|it| it.1))?;
+        self.finish(main, entry, exports)
+    }
+
+    fn finish(
+        &mut self,
+        main: BodyId,
+        entry: Entry,
+        exports: Vec<(String, ExprId, Kind)>,
+    ) -> Res<Program<'a>> {
+        let roots = self.roots()?;
         self.complete_bodies(&roots);
         let held = self.held_layer(main);
         let falsehood = objects::root_key(self.cx, "false")?;
@@ -195,16 +242,17 @@ impl<'a> Exporter<'_, 'a, '_> {
                 .map(|it| it.span.file)
                 .filter(|&it| self.cx.modules.is_library(it))
                 .collect(),
-            bodies: self.bodies,
-            keys: self.keys,
-            globals: self.globals,
-            sites: self.sites,
+            bodies: std::mem::take(&mut self.bodies),
+            keys: std::mem::take(&mut self.keys),
+            globals: std::mem::take(&mut self.globals),
+            sites: std::mem::take(&mut self.sites),
             roots,
             held,
             entry,
             main,
             exports,
-            interface: self.hosting.interface,
+            interface: self.hosting.interface.take(),
+            is_open: self.is_open,
         })
     }
 
@@ -334,6 +382,10 @@ impl<'a> Exporter<'_, 'a, '_> {
                 let key = objects::key(self.cx, declared)?;
                 if self.exposed == Some(self.cx.bodies[declared].span.file) {
                     self.expose(key);
+                } else if self.is_open
+                    && self.cx.bodies.syntax(key.declaration()).is_some_and(|it| !it.is_macro)
+                {
+                    self.mark(Item::Key(key));
                 }
                 match self.live.keys.contains(key) {
                     true => self.mark(Item::Member(declared)),
@@ -395,19 +447,23 @@ impl<'a> Exporter<'_, 'a, '_> {
             action.each_expr(&mut |expr| self.mark(Item::Expr(expr)));
             yields |= matches!(action, Action::Yield(_));
             if let Action::Expand(site) = *action {
-                let variants = statements::variants(self.cx, site);
-                for variant in &variants {
-                    yields |= self.statement(&variant.statement);
-                    for &(object, layer) in &variant.conditions {
-                        self.entered.insert(layer);
-                        [Item::Expr(object), Item::Body(layer)]
-                            .into_iter()
-                            .for_each(|it| self.mark(it));
-                    }
-                }
-                self.sites.insert(site, Rc::new(Expansion::new(variants)));
+                yields |= self.expansion(site);
             }
         });
+        yields
+    }
+
+    /// Likewise for the variants of an expansion.
+    fn expansion(&mut self, site: SiteId) -> bool {
+        let (variants, mut yields) = (statements::variants(self.cx, site), false);
+        for variant in &variants {
+            yields |= self.statement(&variant.statement);
+            for &(object, layer) in &variant.conditions {
+                self.entered.insert(layer);
+                [Item::Expr(object), Item::Body(layer)].into_iter().for_each(|it| self.mark(it));
+            }
+        }
+        self.sites.insert(site, Rc::new(Expansion::new(variants)));
         yields
     }
 
@@ -423,14 +479,18 @@ impl<'a> Exporter<'_, 'a, '_> {
                     || holder.is_some_and(|it| is_root(it) || self.entered.contains(it))
             };
             body.entered = self.entered.contains(id);
-            body.hidden =
-                is_root(id) || !self.entered.contains(id) && !body.members.iter().any(is_reachable);
+            let may_be_asked = self.is_open
+                && !self.cx.modules.is_library(body.span.file)
+                && body.members.iter().any(|it| it.body == Some(it.key.declaration()));
+            body.hidden = is_root(id)
+                || !may_be_asked
+                    && !self.entered.contains(id)
+                    && !body.members.iter().any(is_reachable);
         }
     }
 
     fn held_layer(&mut self, main: BodyId) -> BodyId {
-        let (scope, span) = (self.cx.bodies[main].scope, self.cx.bodies[main].span);
-        let id = model::add_body(self.cx, scope, span);
+        let (id, span) = (BodyId(self.cx.bodies.len() as u32), self.cx.bodies[main].span);
         let body = ir::Body::new("eager".into(), span, Kind::Void);
         self.bodies.insert(id, Rc::new(ir::Body { captures: vec![Variable::Held], ..body }));
         id

@@ -63,7 +63,15 @@ pub fn visible_names<'a>(cx: &mut Resolver<'a, '_>, scope: ScopeId) -> Vec<Name<
     for level in model::levels(cx, scope).collect::<Vec<_>>() {
         if !model::is_object(cx, level) {
             let is_own = cx.scopes[level.scope].file == cx.scopes[scope].file;
-            for import in names::imports(cx, level.declared).into_iter().filter(|_| is_own) {
+            let mut imports = if is_own { names::imports(cx, level.declared) } else { Vec::new() };
+            for entry in names::earlier_entries(cx, level.declared) {
+                names.extend(entry.locals.iter().map(|it| it.0));
+                if let Ok(object) = objects::home_object(cx, entry.module) {
+                    names.extend(member_names(cx, object, Access::Inside(entry.module)));
+                }
+                imports.extend(names::imports(cx, entry.module));
+            }
+            for import in imports {
                 let import = cx.names.import(import);
                 names.extend(import.name);
                 if let Some(namespace) = import.namespace() {

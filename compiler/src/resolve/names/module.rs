@@ -2,6 +2,7 @@
 
 use o42a_bytecode::Kind;
 
+use super::table::Entry;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{BodyId, KeyId};
 use crate::project::SourceTree;
@@ -58,6 +59,13 @@ pub fn open<'a>(cx: &mut Resolver<'a, '_>, main: &'a SourceTree<'a>) -> BodyId {
     }
     cx.names.main = load(cx, main);
     cx.names.main.unwrap_or(root)
+}
+
+/// Declares what has been typed at a prompt.
+pub fn open_entry<'a>(cx: &mut Resolver<'a, '_>, tree: &'a SourceTree<'a>) -> Option<BodyId> {
+    let module = load(cx, tree)?;
+    cx.names.entries.push(Entry { module, locals: Vec::new() });
+    Some(module)
 }
 
 fn load<'a>(cx: &mut Resolver<'a, '_>, tree: &'a SourceTree<'a>) -> Option<BodyId> {

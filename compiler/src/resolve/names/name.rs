@@ -1,7 +1,7 @@
 //! What a name denotes: the search outward through locals, members and imports.
 
 use super::member::{self, Additions, Wanted};
-use super::{level, namespace};
+use super::{level, namespace, prompt};
 use crate::ir::{KeyId, LocalId};
 use crate::resolve::Resolver;
 use crate::resolve::fault::Res;
@@ -56,7 +56,13 @@ fn look_outward<'a>(
     while let Some(here) = level {
         let inside = inner.is_some_and(|it| model::is_object(cx, it));
         let found = match cx.scopes[here.scope].kind {
-            ScopeKind::File { .. } => look_in_file(cx, here, wanted, scope, inside, additions)?,
+            ScopeKind::File { top } => match prompt::declared(cx, top, wanted, !search.in_type)? {
+                None => match look_in_file(cx, here, wanted, scope, inside, additions)? {
+                    None => prompt::imported(cx, top, wanted, additions)?,
+                    found => found,
+                },
+                found => found,
+            },
             _ => look_in_object(cx, (here, inner), wanted, scope, search, additions)?,
         };
         if found.is_some() {
@@ -209,6 +215,11 @@ pub fn look_up_local(
     while let Some(here) = level {
         if let Some(local) = level::own_local(cx, here.scope, name) {
             return local_at(cx, here, local, scope, span).map(Some);
+        }
+        if let ScopeKind::File { top } = cx.scopes[here.scope].kind
+            && let Some(earlier) = prompt::local(cx, top, name, span)
+        {
+            return Ok(Some(earlier));
         }
         level = model::outward(cx, here);
     }

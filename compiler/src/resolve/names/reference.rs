@@ -192,7 +192,13 @@ fn member_reference<'a>(
         Expr::This(body) if cx.scopes[scope].instance.is_none() => Access::Inside(body),
         _ => Access::From(scope),
     };
-    let found = member::member_by_name(cx, owner, wanted, access)?;
+    let mut found = member::member_by_name(cx, owner, wanted, access)?;
+    if found.is_none()
+        && matches!(owner_syntax.kind, ExprKind::Scope(ast::Scope::Module))
+        && let Some(module) = objects::layers(cx, owner.object)?.last()
+    {
+        found = super::prompt::declared(cx, module.body, wanted, false)?;
+    }
     let found = found.ok_or_else(|| cx.reports.fault(Mistake::UnknownMember(owner, member)))?;
     if !matches!(cx.exprs[found.expr], Expr::Member(_, key, _) if cx.bodies.is_parameter(key.declaration()))
     {

@@ -14,6 +14,7 @@ use crate::table::Table;
 #[derive(Default)]
 pub struct Names<'a> {
     pub(super) main: Option<BodyId>,
+    pub(super) entries: Vec<Entry<'a>>,
     pub(super) imports: Table<ImportId, Import<'a>>,
     pub(super) sections: Table<SectionId, Section<'a>>,
     /// By the top object of a file, and whether the section is its body.
@@ -31,9 +32,23 @@ impl<'a> Names<'a> {
         Names { trail: Trail::kept(), ..Names::default() }
     }
 
+    /// `back` counts from the latest.
+    pub fn entry(&mut self, back: usize) -> &mut Entry<'a> {
+        let last = self.entries.len() - 1;
+        &mut self.entries[last - back]
+    }
+
     pub fn import(&self, import: ImportId) -> &Import<'a> {
         &self.imports[import]
     }
+}
+
+/// What has been typed at a prompt.
+#[derive(Clone)]
+pub struct Entry<'a> {
+    pub module: BodyId,
+    /// Each with the way to its object from outside.
+    pub locals: Vec<(ast::Name<'a>, Reference)>,
 }
 
 pub struct Import<'a> {

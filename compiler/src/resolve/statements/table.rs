@@ -35,6 +35,10 @@ impl Statements<'_> {
         std::mem::take(&mut self.comparisons)
     }
 
+    pub fn restore_comparisons(&mut self, comparisons: FxHashMap<Span, Kind>) {
+        self.comparisons = comparisons;
+    }
+
     pub fn take_wording(&mut self) -> Wording {
         std::mem::take(&mut self.wording)
     }

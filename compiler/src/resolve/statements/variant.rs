@@ -36,14 +36,15 @@ struct Trail {
     visits: usize,
 }
 
-pub fn find_variants(cx: &mut Resolver<'_, '_>) {
+/// Searches the objects of the bodies from `first` on.
+pub fn find_variants(cx: &mut Resolver<'_, '_>, first: BodyId) {
     if cx.statements.sites.len() == 0 {
         return;
     }
     macros::check_macro_cycles(cx);
     let (map, starts) = map_expansions(cx);
     let mut trail = Trail { steps: Vec::new(), visits: VISITS.0 + VISITS.1 * cx.bodies.len() };
-    for body in starts {
+    for body in starts.into_iter().filter(|&it| it >= first) {
         let deferred = objects::is_inside_open(cx, body);
         trail.steps.clear();
         let outcome = objects::home_object(cx, body)

@@ -109,6 +109,9 @@ fn expression_statement<'a>(p: &mut Parser<'a>) -> Parsed<StatementKind<'a>> {
             p.cursor.skip_line_break();
             Ok(StatementKind::Braces(Some(name), inner_block(p, true)?))
         }
+        _ if p.is_entry && p.cursor.peek_past_break(0).kind == Kind::End => {
+            Ok(StatementKind::Expr(left))
+        }
         ExprKind::Integer(_) | ExprKind::Float(_) => Err(bare_value(p, left, "number")),
         ExprKind::String(_) | ExprKind::Quoted(_) => Err(bare_value(p, left, "string")),
         ExprKind::Row(_) => Err(bare_value(p, left, "row")),
