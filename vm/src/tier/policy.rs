@@ -55,8 +55,9 @@ pub enum Way {
 enum Made {
     /// With its size in bytes.
     Code(Unit, usize),
-    /// When the function has run so many times as long as it has been recorded.
-    Later(f64),
+    /// When the function has run so many times as long as it has been recorded. With the heads that the
+    /// code would have had, if that is known.
+    Later(f64, Option<Vec<u32>>),
 }
 
 /// Where to go on from a head or an entry whose count has run out.
@@ -125,7 +126,7 @@ unsafe fn advance(machine: &mut Machine<'_>, head: *const Op) -> Way {
         let is_inlined =
             watched.heads.is_empty() && progress.size.get() <= SMALL && watched.units.is_empty();
         if is_recording && is_inlined && mode != Jit::Always {
-            set_counts(watched, Phase::Waiting, |_| if mode == Jit::Soon { 4 } else { WAIT });
+            set_counts(watched, Phase::Waiting, |_, _| if mode == Jit::Soon { 4 } else { WAIT });
             return Way::Interpreter(mark.add(1));
         }
         let has_paid =
@@ -135,8 +136,9 @@ unsafe fn advance(machine: &mut Machine<'_>, head: *const Op) -> Way {
     }
 }
 
-/// Starts a phase, with the count of each head and of the entry that has no code, by its position.
-fn set_counts(watched: &mut Watched, phase: Phase, count: impl Fn(u32) -> u32) {
+/// Starts a phase, with the count of each head and of the entry that has no code, by its position
+/// and what is left of its count.
+fn set_counts(watched: &mut Watched, phase: Phase, count: impl Fn(u32, u32) -> u32) {
     watched.phase = phase;
     for &mark in &watched.marks {
         // SAFETY: the marks lie in writable code.
@@ -144,7 +146,7 @@ fn set_counts(watched: &mut Watched, phase: Phase, count: impl Fn(u32) -> u32) {
         mark.c = match unit_for(watched, mark.j) {
             Some(unit) if unit.is_avoided => u32::MAX,
             Some(_) => 0,
-            None => count(mark.j.max(0) as u32),
+            None => count(mark.j.max(0) as u32, mark.c),
         };
     }
 }
@@ -209,28 +211,13 @@ unsafe fn compile(machine: &mut Machine<'_>, site: Site, hoists: bool, has_paid:
     let Some(record) = watched.record.clone() else { return false };
     match made {
         None => watched.phase = Phase::Refused,
-        Some(Made::Later(times)) => {
-            let count = |it| (record.seen(it).count as f64 * times) as u32;
-            let is_alone = loop_alone(&record, site.instruction).is_some();
-            watched.unpaid = watched
-                .heads
-                .iter()
-                .copied()
-                .chain([0])
-                .filter(|&it| {
-                    it == site.instruction
-                        || !is_alone && loop_alone(&record, it).is_none() && count(it) > WARM
-                })
-                .collect();
-            let unpaid = watched.unpaid.clone();
-            set_counts(watched, Phase::Waiting, |it| {
-                if unpaid.contains(&it) { count(it).max(WARM / 10) } else { WARM }
-            });
+        Some(Made::Later(times, heads)) => {
+            put_off(watched, &record, site.instruction, (times, heads))
         }
         Some(Made::Code(unit, bytes)) => {
             [&record.progress.work, &record.progress.fresh].into_iter().for_each(|it| it.set(0));
             watched.units.push(unit);
-            set_counts(watched, Phase::Recording, |_| 0);
+            set_counts(watched, Phase::Recording, |_, _| 0);
             machine
                 .watch
                 .statistics
@@ -240,6 +227,31 @@ unsafe fn compile(machine: &mut Machine<'_>, site: Site, hoists: bool, has_paid:
         }
     }
     false
+}
+
+/// Lets the heads of code that has not paid yet count on. Other heads keep their own counts.
+fn put_off(
+    watched: &mut Watched,
+    record: &Record,
+    position: u32,
+    (times, heads): (f64, Option<Vec<u32>>),
+) {
+    let count = |it| (record.seen(it).count as f64 * times) as u32;
+    let is_part = |&it: &u32| match &heads {
+        Some(heads) => heads.contains(&it),
+        None => [position, it].iter().all(|&it| loop_alone(record, it).is_none()),
+    };
+    let all = watched.heads.iter().copied().chain([0]);
+    let parts =
+        Vec::from_iter(all.filter(|it| *it == position || count(*it) > WARM && is_part(it)));
+    let was_waiting = watched.phase == Phase::Waiting;
+    watched.unpaid.retain(|it| was_waiting && !parts.contains(it));
+    watched.unpaid.extend(&parts);
+    set_counts(watched, Phase::Waiting, |it, left| match parts.contains(&it) {
+        true => count(it).max(WARM / 10),
+        false if was_waiting && left > 0 => left,
+        false => WARM,
+    });
 }
 
 /// The positions of the loop at a head, in rising order, if it is to be compiled without the rest.
@@ -266,7 +278,7 @@ unsafe fn make(
     let (record, is_auto) = (tier.record(id)?, tier.mode == Jit::Auto);
     if is_auto && tier.time_spent > TIME_BUDGET.0 + machine.watch.started.elapsed() / TIME_BUDGET.1
     {
-        return Some(Made::Later(COST.0));
+        return Some(Made::Later(COST.0, None));
     }
     let is_first = tier.watched(id)?.units.is_empty();
     let region = loop_alone(&record, site.instruction).filter(|_| tier.mode != Jit::Always);
@@ -283,7 +295,7 @@ unsafe fn make(
         let work = (0..record.resumes.len() as u32).map(|it| record.seen(it).count).sum::<u64>();
         let missing = missing(size, 12 * size, work as f64);
         if missing > 1.0 {
-            return Some(Made::Later(missing));
+            return Some(Made::Later(missing, None));
         }
     }
     // SAFETY: see the module's comment.
@@ -291,7 +303,7 @@ unsafe fn make(
     let unit = &mut translated.unit;
     unit.is_avoided = is_auto && unit.size < CROSSING && unit.heads.is_empty() && !unit.has_calls;
     if unit.is_avoided && !is_awaited && is_first {
-        return Some(Made::Later(COST.0));
+        return Some(Made::Later(COST.0, None));
     }
     // What has code already earns nothing, but for the ways out of that and back.
     let uncompiled = if is_first {
@@ -301,7 +313,8 @@ unsafe fn make(
     };
     let missing = missing(unit.size, unit.cost, translated.work.min(uncompiled));
     if !has_paid && missing > 1.0 {
-        return Some(Made::Later(missing));
+        let entry = unit.is_callable.then_some(0);
+        return Some(Made::Later(missing, Some(unit.heads.iter().copied().chain(entry).collect())));
     }
     // SAFETY: see the module's comment.
     unsafe { install(machine, site, translated) }.map(|(unit, bytes)| Made::Code(unit, bytes))
@@ -309,6 +322,6 @@ unsafe fn make(
 
 /// How many instructions must have been interpreted for some code to be worth its cost.
 fn price(size: u64, cost: u64) -> f64 {
-    let bulk = (cost as f64 / (LEAN * size.max(1)) as f64).clamp(1.0, 1.5);
+    let bulk = (cost as f64 / (LEAN * size.max(1)) as f64).clamp(1.0, 2.0);
     (FIXED_COST + cost + cost * cost / RISKY_COST) as f64 * COST.0 * bulk * bulk
 }
