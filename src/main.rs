@@ -2,6 +2,8 @@
 //!
 //! Each flag goes to the compiler's command or to the VM's, so it means here what it means there.
 
+mod build;
+mod executable;
 mod tools;
 
 use std::env;
@@ -21,11 +23,13 @@ const NAME: &str = "o42a";
 const INTRODUCTION: &str = "\
 Usage: o42a [OPTIONS] FILE [ARGS]...
        o42a test [OPTIONS] FILE [ARGS]...
+       o42a build FILE [-o OUT] [OPTIONS]
        o42a fmt [--check] PATH...
        o42a lsp [-I DIR]...
 
 Compiles and runs an o42a program or an RPL description. All that follows FILE
 belongs to the program. `o42a test` runs the module's tests in its place.
+`o42a build` writes an executable, which keeps the options for running.
 FILE may be - for standard input. `o42a fmt` formats source files, and
 `o42a lsp` serves an editor; each has its own --help.";
 
@@ -38,6 +42,9 @@ Exit status:
 
 fn main() -> ExitCode {
     exit_on_refused_stack();
+    if executable::holds_program() {
+        return vm::exit(build::run_own_program());
+    }
     vm::exit(tools::run().unwrap_or_else(compile_and_run))
 }
 
@@ -46,16 +53,24 @@ fn compile_and_run() -> Result<ExitCode, String> {
     let mut words = Words::new(env::args_os().skip(1))?;
     let mut given = words.flags(&tables);
     let tests = words.subcommand("test");
+    let builds = !tests && build::is_asked(&mut words);
     given.extend(words.flags(&tables));
+    let file = words.next();
+    if builds {
+        given.extend(words.flags(&tables));
+    }
     let sections = [("Compiling", tables[0]), ("Running", tables[1])];
     if let Some(text) = vm::help(NAME, &given, INTRODUCTION, &sections, STATUSES) {
         return vm::print(&text);
     }
 
-    let (compiling, running): (Vec<_>, _) = given.into_iter().partition(|f| f.is_in(tables[0]));
-    let running = Flag::parse(NAME, &running, &[])?;
-    let file = words.next().ok_or_else(|| vm::wrong(NAME, "no source file is given"))?;
+    let (compiling, kept): (Vec<_>, _) = given.into_iter().partition(|f| f.is_in(tables[0]));
+    let running = Flag::parse(NAME, &kept, &[])?;
+    let file = file.ok_or_else(|| vm::wrong(NAME, "no source file is given"))?;
     let compiling = Flag::parse(NAME, &compiling, &[&file])?;
+    if builds {
+        return build::build(compiling, &kept, words);
+    }
 
     let (bytecode, inputs) = match compiler::build(&compiling, tests) {
         Ok(compilation) => (compilation.bytecode, compilation.inputs),

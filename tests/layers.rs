@@ -23,11 +23,11 @@ type Order<'a> = (&'a str, &'a str);
 const ORDERS: &[Order] = &[
     (
         "o42a_bytecode",
-        "printable error layering operand operator instruction module native disassemble verify file rpl",
+        "printable error layering operand operator instruction interface module native disassemble verify file rpl",
     ),
     (
         "o42a_compiler",
-        "stack table source diagnostic index syntax rpl project ir resolve laziness lower emit compile editor command",
+        "stack table source diagnostic index syntax rpl project ir resolve laziness lower emit compile editor embedding command",
     ),
     (
         "o42a_compiler::syntax::parser",
@@ -55,11 +55,11 @@ const ORDERS: &[Order] = &[
     ("o42a_system", "signal wait stream file program"),
     (
         "o42a_rpl",
-        "vm stack error memory console content json description layout solve file command",
+        "vm stack error memory console content json packed description layout solve file program command",
     ),
     (
         "o42a_vm",
-        "memory allocator size options value interrupt stop failure program report host data shape word heap stack hashing machine native interpreter prepare tier description vm command",
+        "memory allocator size options value interrupt stop failure error names exchange program report host engine data shape word heap stack hashing machine native interpreter prepare tier description caller vm command",
     ),
 ];
 

@@ -38,6 +38,8 @@ pub enum NativeEffect {
     Writes,
     /// It deals with the host.
     Host,
+    /// As `Host`, and the host may run any export meanwhile.
+    CallsBack,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -125,6 +127,28 @@ macro_rules! with_natives {
             copy_items (Items, Integer, Integer, Items, Integer), Writes, fails "the items from {i} up to {i} do not fit from index {i} on";
             /// How many failures have been reported.
             count_failures () -> Integer, Host;
+
+            /// The next integer that the host has passed, or 0.
+            take_integer () -> Integer, Host;
+            /// The next float that the host has passed, or 0.
+            take_float () -> Float, Host;
+            /// The next string that the host has passed, or its next bytes as code points.
+            take_string () -> String, Host;
+            /// Passes an integer to the host.
+            give_integer (Integer), Host;
+            /// Passes a float to the host.
+            give_float (Float), Host;
+            /// Passes a string to the host.
+            give_string (String), Host;
+            /// Passes the code points of a string to the host, as bytes.
+            give_bytes (String), Host;
+            /// Makes a list of the last so many values that have been passed.
+            give_list (Integer), Host;
+            /// Passes an object of a type of the interface, and gives the slot in which to keep it.
+            give_object (Integer) -> Integer, Host;
+            /// Calls a function of the interface with the values that have been passed. Its result is the
+            /// next to be taken.
+            call_host (Integer), CallsBack, fails "{reason|}";
 
             /// The first float to the power of the second.
             power (Float, Float) -> Float, None;
@@ -392,6 +416,31 @@ macro_rules! with_natives {
             time_offset (Integer, String) -> Integer, Host, fails "{reason|}";
             /// The name of the host's zone.
             time_local_zone () -> String, Host, fails "{reason|}";
+
+            /// By a description, the document of the bytes of a file. The third string names it in messages.
+            rpl_read (String, String, String) -> String, Host, fails "{reason|}";
+            /// As `rpl_read`, from a tape to the bytes of a file. Unless the integer is 0, it recomputes.
+            rpl_build (String, String, String, Integer) -> String, Host, fails "{reason|}";
+            /// The number of elements of a document's list at a place.
+            rpl_count (String, Integer) -> Integer, None, fails;
+            /// The place of an element of a list, or of the value in a slot of a table, by its index.
+            rpl_part (String, Integer, Integer) -> Integer, None, fails;
+            /// The integer at a place. Of a number from 2^63 on, it has the 64 bits.
+            rpl_integer (String, Integer) -> Integer, None, fails;
+            /// The float at a place.
+            rpl_float (String, Integer) -> Float, None, fails;
+            /// The text at a place.
+            rpl_string (String, Integer) -> String, None, fails;
+            /// The bytes at a place, or the notes of a table.
+            rpl_bytes (String, Integer) -> String, None, fails;
+            /// An integer as it is written on a tape.
+            rpl_put_integer (Integer) -> String, None;
+            /// A float as it is written on a tape.
+            rpl_put_float (Float) -> String, None;
+            /// Text as it is written on a tape.
+            rpl_put_string (String) -> String, None;
+            /// Bytes as they are written on a tape.
+            rpl_put_bytes (String) -> String, None;
         }
     };
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use bumpalo::Bump;
 use o42a_bytecode::DebugInfo;
 
-use crate::compile::{Inspection, Options};
+use crate::compile::{Compilation, Inspection, Options};
 use crate::index::{Suggestion, Symbol};
 use crate::project::{Loader, MemoryLoader, Project, ReadError, is_rpl_name};
 use crate::source::{FileId, Sources};
@@ -33,6 +33,24 @@ pub fn inspect_library(file: &str) -> Result<Inspection, ReadError> {
         let main = project.load_main(Path::new("_"))?;
         let (occurrences, mentions) = resolve::inspect(&arena, &mut project, main, Some(&file));
         Ok(Inspection { occurrences, mentions, diagnostics: Vec::new(), sources: project.sources })
+    })
+}
+
+/// Finds the errors in half the time of a compilation, which also gives the lazy warnings.
+pub fn check(
+    main: &Path,
+    options: &Options,
+    loader: &dyn Loader,
+) -> Result<Compilation, ReadError> {
+    with_room(|| {
+        let arena = Bump::new();
+        let mut project = Project::new(&arena, loader, &options.include);
+        let main = project.load_main(main)?;
+        resolve::check(&arena, &mut project, main);
+        let inputs = project.inputs().to_vec();
+        let Project { mut diagnostics, sources, .. } = project;
+        diagnostics.sort_by_key(|it| (it.span.file, it.span.start));
+        Ok(Compilation { bytecode: None, diagnostics, explanations: Vec::new(), sources, inputs })
     })
 }
 

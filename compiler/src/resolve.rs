@@ -34,6 +34,7 @@ use std::path::Path;
 
 use bumpalo::Bump;
 
+use export::hosting::Hosting;
 pub use occurrence::Occurrence;
 
 use crate::diagnostic::Severity;
@@ -53,19 +54,32 @@ pub enum Goal {
     Description,
 }
 
+/// When a host may call the prototypes of the main module, which costs time and precision. It always
+/// may if the program has host functions, since those can call back.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Offer {
+    #[default]
+    Never,
+    /// If the module has nothing to run.
+    IfIdle,
+    Always,
+}
+
 /// Resolves a program, and reports to the project's diagnostics. Gives nothing after an error.
+///
+/// An offer that has turned out to be none is set to `Never`.
 pub fn resolve<'a>(
     arena: &'a Bump,
     project: &mut Project<'a>,
     main: &'a SourceTree<'a>,
-    goal: Goal,
+    (goal, offer): (Goal, &mut Offer),
 ) -> Option<ir::Program<'a>> {
     let cx = &mut Resolver::new(arena, project, names::Names::default());
-    let main = check_program(cx, main);
+    let (main, hosting) = check_program(cx, main, offer);
     if has_errors(cx.project) {
         return None;
     }
-    let program = export::export(cx, main, goal);
+    let program = export::export(cx, main, goal, hosting);
     message::deliver(cx, None);
     program.filter(|_| !has_errors(cx.project))
 }
@@ -79,10 +93,16 @@ pub fn inspect<'a>(
     library_file: Option<&str>,
 ) -> (Vec<Occurrence>, Vec<Mention>) {
     let cx = &mut Resolver::new(arena, project, names::Names::leaving_trail());
-    check_program(cx, main);
+    check_program(cx, main, &mut Offer::Never);
     library_file.inspect(|path| check::check_library_file(cx, path));
     let visits = cx.names.trail.take();
     (occurrence::occurrences(cx, &visits), editor::mentions(cx, visits, library_file))
+}
+
+/// Reports the errors that `resolve` finds before it makes a program.
+pub fn check<'a>(arena: &'a Bump, project: &mut Project<'a>, main: &'a SourceTree<'a>) {
+    let cx = &mut Resolver::new(arena, project, names::Names::default());
+    check_program(cx, main, &mut Offer::Never);
 }
 
 /// What may be written in place of the name that ends at an offset of a file.
@@ -94,18 +114,34 @@ pub fn suggest<'a>(
     offset: u32,
 ) -> Vec<Suggestion> {
     let cx = &mut Resolver::new(arena, project, names::Names::leaving_trail());
-    check_program(cx, main);
+    check_program(cx, main, &mut Offer::Never);
     let visits = cx.names.trail.take();
     editor::suggestions(cx, &visits, file, offset)
 }
 
-/// Gives the main module.
-fn check_program<'a>(cx: &mut Resolver<'a, '_>, main: &'a SourceTree<'a>) -> BodyId {
+/// Gives the main module, and what has been written for a host.
+fn check_program<'a>(
+    cx: &mut Resolver<'a, '_>,
+    main: &'a SourceTree<'a>,
+    offer: &mut Offer,
+) -> (BodyId, Hosting) {
     let (main, mut checker) = (names::open(cx, main), check::Checker::default());
     checker.check_all(cx);
+    if has_errors(cx.project)
+        || *offer == Offer::IfIdle && !export::is_idle(cx, main).unwrap_or_default()
+    {
+        *offer = Offer::Never;
+    }
+    let has_functions = !cx.statements.host_functions().is_empty() && !has_errors(cx.project);
+    let mut hosting = None;
+    if *offer != Offer::Never || has_functions {
+        let written = export::hosting::write(cx, main);
+        hosting = cx.reports.settle(cx.bodies[main].scope, written);
+        checker.check_all(cx);
+    }
     statements::find_variants(cx);
     checker.check_all(cx);
-    main
+    (main, hosting.unwrap_or_default())
 }
 
 fn has_errors(project: &Project<'_>) -> bool {

@@ -1,8 +1,11 @@
 //! The conversation with the editor. One thread answers in order, and checks programs when idle.
 
+use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Duration;
 
+use crossbeam_channel::RecvTimeoutError;
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self as told, Notification as _};
 use lsp_types::request::{self as asked, Request as _};
@@ -18,8 +21,13 @@ use crate::documents::Documents;
 use crate::lines::Encoding;
 use crate::{completion, formatting, hover, outline, references, rename, uri};
 
+/// So long without a message, the user has stopped typing.
+const PAUSE: Duration = Duration::from_millis(300);
+
 struct Server {
     connection: Connection,
+    /// What has come and is not answered yet, which may cancel a request before it.
+    waiting: VecDeque<Message>,
     documents: Documents,
     diagnostics: Diagnostics,
     client: ClientCapabilities,
@@ -38,6 +46,7 @@ pub fn run(connection: Connection, include: &[PathBuf]) -> Result<ExitCode, Stri
     let folders = folders.filter_map(|it| uri::to_path(&it)).collect();
     let server = Server {
         connection,
+        waiting: VecDeque::new(),
         documents: Documents::new(encoding, folders, include),
         diagnostics: Diagnostics::default(),
         client: params.capabilities,
@@ -83,20 +92,47 @@ impl Server {
 
     fn converse(mut self) -> ExitCode {
         loop {
-            while self.diagnostics.has_work() && self.connection.receiver.is_empty() {
-                self.check();
-            }
-            match self.connection.receiver.recv() {
-                Ok(Message::Request(request)) => {
+            match self.next() {
+                Some(Message::Request(request)) => {
                     let response = self.respond(request);
                     self.send(response);
                 }
-                Ok(Message::Notification(it)) if it.method != told::Exit::METHOD => self.notice(it),
-                Ok(Message::Response(_)) => {}
+                Some(Message::Notification(it)) if it.method != told::Exit::METHOD => {
+                    self.notice(it)
+                }
+                Some(Message::Response(_)) => {}
                 _ if self.is_shut_down => return ExitCode::SUCCESS,
                 _ => return ExitCode::FAILURE,
             }
         }
+    }
+
+    /// Checks programs until a message comes. Nothing if the editor has gone.
+    fn next(&mut self) -> Option<Message> {
+        while self.waiting.is_empty() {
+            let receiver = &self.connection.receiver;
+            let arrival = if self.diagnostics.has_work() {
+                receiver.recv_timeout(Duration::ZERO)
+            } else if self.diagnostics.awaits_pause() {
+                receiver.recv_timeout(PAUSE)
+            } else {
+                receiver.recv().map_err(RecvTimeoutError::from)
+            };
+            match arrival {
+                Ok(message) => self.waiting.push_back(message),
+                Err(RecvTimeoutError::Timeout) => self.check(),
+                Err(RecvTimeoutError::Disconnected) => return None,
+            }
+        }
+        self.waiting.extend(self.connection.receiver.try_iter());
+        self.waiting.pop_front()
+    }
+
+    fn is_cancelled(&self, request: &Request) -> bool {
+        self.waiting.iter().any(|message| {
+            matches!(message, Message::Notification(it)
+                if it.method == told::Cancel::METHOD && it.params["id"] == json!(request.id))
+        })
     }
 
     fn check(&mut self) {
@@ -154,6 +190,10 @@ impl Server {
     }
 
     fn respond(&mut self, request: Request) -> Response {
+        if self.is_cancelled(&request) {
+            let code = ErrorCode::RequestCanceled as i32;
+            return Response::new_err(request.id, code, "it has been cancelled".into());
+        }
         while request.method == asked::CodeActionRequest::METHOD && self.diagnostics.has_work() {
             self.check();
         }

@@ -107,3 +107,24 @@ fn no_text_ends_it() {
         editor.close(name);
     }
 }
+
+#[test]
+fn a_request_that_is_cancelled_while_it_waits_is_not_worked_on() {
+    let (folder, uri) = (Folder::with(&[]), "untitled:a");
+    let item = json!({ "uri": uri, "languageId": "o42a", "version": 0, "text": SHOP });
+    let place =
+        json!({ "textDocument": { "uri": uri }, "position": { "line": 5, "character": 0 } });
+    let start = [
+        json!({ "id": 0, "method": "initialize", "params": { "capabilities": {} } }),
+        json!({ "method": "textDocument/didOpen", "params": { "textDocument": item } }),
+    ];
+    let hovers =
+        (1..=10).map(|id| json!({ "id": id, "method": "textDocument/hover", "params": place }));
+    let cancel = json!({ "method": "$/cancelRequest", "params": { "id": 10 } });
+    let messages = start.into_iter().chain(hovers).chain([cancel]);
+    let framed = messages.map(|it| format!("Content-Length: {}\r\n\r\n{it}", it.to_string().len()));
+    let outcome =
+        common::run(&mut folder.prepare(common::o42a(), "lsp"), String::from_iter(framed));
+    assert_eq!(outcome.stdout.matches("Something with sides").count(), 9, "{outcome}");
+    assert!(outcome.stdout.contains("-32800"), "{outcome}");
+}

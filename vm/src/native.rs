@@ -15,6 +15,7 @@ mod files;
 mod folders;
 mod grouping;
 mod hash;
+mod hosting;
 mod index;
 mod input;
 mod items;
@@ -29,6 +30,8 @@ mod paths;
 #[cfg(feature = "patterns")]
 mod patterns;
 mod reason;
+#[cfg(feature = "rpl")]
+mod rpl;
 mod search;
 mod streams;
 mod string;
@@ -49,6 +52,7 @@ use files::*;
 use folders::*;
 use grouping::*;
 use hash::*;
+use hosting::*;
 use index::*;
 use input::*;
 use items::*;
@@ -63,6 +67,8 @@ use paths::*;
 #[cfg(feature = "patterns")]
 use patterns::*;
 use reason::*;
+#[cfg(feature = "rpl")]
+use rpl::*;
 use search::*;
 use streams::*;
 use string::*;

@@ -40,9 +40,7 @@ pub fn run(
     if flags.verify {
         return print("The bytecode is valid.");
     }
-    if flags.sandbox && flags.allow_run {
-        return Err("`--allow-run` cannot go with `--sandbox`: a program could reach files".into());
-    }
+    flags.check_for_running()?;
     if let Some(path) = &flags.profile
         && inputs.iter().any(|input| file::is_same(input, path))
     {
@@ -101,7 +99,9 @@ fn status(outcome: Result<bool, Stop>) -> Result<u8, String> {
         Ok(value) => Ok(u8::from(!value)),
         Err(Stop::Exit(status)) => Ok(status),
         Err(Stop::Output(cause)) if cause.kind() == ErrorKind::BrokenPipe => Ok(0),
-        Err(stop @ (Stop::Output(_) | Stop::Interrupted { .. })) => Err(stop.to_string()),
+        Err(stop @ (Stop::Output(_) | Stop::Interrupted { .. } | Stop::Binding(_))) => {
+            Err(stop.to_string())
+        }
         Err(stop @ Stop::Limit { limit, .. }) => {
             let remedy = match limit {
                 Limit::Depth(_) => "note: `--max-depth` sets this limit\n",

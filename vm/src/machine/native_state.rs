@@ -2,12 +2,16 @@
 
 use std::collections::VecDeque;
 
+use crate::exchange::Exchange;
 use crate::{data, hashing};
 
 #[derive(Default)]
 pub struct NativeState {
     /// How many failures tests have reported.
     pub failures: i64,
+    /// The descriptions that were used last, each with its text.
+    #[cfg(feature = "rpl")]
+    pub formats: Vec<(Box<[u8]>, o42a_rpl::Format)>,
     /// Whether the run has warned of a comma that could group thousands.
     pub has_warned_of_comma: bool,
     pub hash_key: hashing::Key,
@@ -16,6 +20,7 @@ pub struct NativeState {
     pub kept: Option<Box<data::Kept>>,
     /// Why the latest reading or writing of text failed.
     pub reason: Option<String>,
+    pub exchange: Exchange,
 }
 
 #[derive(Default)]

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::describe::{Named, named};
 use super::mention::last_name;
 use crate::index::{Sort, Suggestion, Usage};
-use crate::ir::{BodyId, KeyId};
+use crate::ir::KeyId;
 use crate::resolve::id::{ClauseId, ObjectId, ScopeId};
 use crate::resolve::model::{self, ROOT, Search, is_original, ungrouped};
 use crate::resolve::objects::{self, Access};
@@ -156,15 +156,16 @@ fn members(cx: &mut Resolver<'_, '_>, object: ObjectId, scope: ScopeId) -> Vec<S
 /// The inherited fields that the body around may still override, the abstract ones first.
 fn overrides(cx: &mut Resolver<'_, '_>, scope: ScopeId) -> Vec<Suggestion> {
     let level = model::levels(cx, scope).find(|level| model::is_object(cx, *level));
-    let body: BodyId = level.map_or(ROOT, |level| level.declared);
+    let body = level.map_or(ROOT, |level| level.declared);
     let Ok(object) = objects::home_object(cx, body) else { return Vec::new() };
-    let mut keys = fields(cx, object, Access::Inside(body));
+    // In a clause, the code lands in an heir of the body whose names it sees.
+    let (mut keys, own) = (fields(cx, object, Access::Inside(body)), cx.scopes[scope].body);
     keys.retain(|&key| {
         let field = key.declaration();
         let is_fixed = cx.bodies.is_static(field)
             || cx.bodies.is_transparent(field)
             || cx.bodies.is_parameter(field);
-        !is_fixed && matches!(objects::member(cx, body, key), Ok(None))
+        !is_fixed && matches!(objects::member(cx, own, key), Ok(None))
     });
     keys.sort_by_cached_key(|key| !objects::is_abstract(cx, key.declaration()));
     let offered = keys.into_iter().filter_map(|key| {

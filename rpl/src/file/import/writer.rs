@@ -28,10 +28,13 @@ pub struct Building {
     pub max_size: u64,
     /// The numbers that the content determines are worked out, whatever is given for them.
     pub recomputes: bool,
+    /// A program has only signed integers, and leaves out a list to which it has added nothing.
+    pub is_for_program: bool,
 }
 
 pub struct Writer<'a> {
     pub guesses: Guesses,
+    pub warnings: Vec<String>,
     building: Building,
     /// Those of the space that is being walked.
     contents: Contents,
@@ -58,6 +61,7 @@ impl<'a> Writer<'a> {
         let may_move = building.recomputes || layout.iter().any(|pattern| pattern.writes(Key::At));
         Writer {
             guesses,
+            warnings: Vec::new(),
             building: Building {
                 max_size: building.max_size.min(isize::MAX as u64 / 8),
                 ..building
@@ -179,6 +183,17 @@ impl<'a> Direction<'a> for Writer<'a> {
             self.give(walk, id, pattern, given.value)?;
         }
         Ok(given)
+    }
+
+    fn case(choice: &Pattern, case: usize, given: Given<'a>) -> Result<Given<'a>, String> {
+        match given.value {
+            Some(Json::Case(meant, value)) if meant == case => Ok(Some(value.json()).into()),
+            Some(Json::Case(meant, _)) => {
+                let [meant, case] = [meant, case].map(|it| &choice.members[it].name);
+                Err(format!("it is given the case `{meant}`, but its tag chooses `{case}`"))
+            }
+            _ => Ok(given),
+        }
     }
 
     fn split(

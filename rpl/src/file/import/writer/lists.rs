@@ -7,7 +7,8 @@ use crate::content::{Coding, Datum, NumberFormat};
 use crate::description::{Step, Value};
 use crate::error::{At, Error, KeyFailure, counted};
 use crate::file::import::build::Run;
-use crate::file::import::given::{self, Given};
+use crate::file::import::given::{self, Given, unsigned};
+use crate::file::import::pairing::Pairing;
 use crate::file::walk::{List, Walk, missing};
 use crate::json::{Array, Json};
 use crate::layout::{Pattern, PatternId, Placement, Written};
@@ -77,6 +78,7 @@ impl<'a> Writer<'a> {
         let count = (length.map(|length| length as u64).or(known))
             .or_else(|| Some(self.follower(walk, list.element)?.1.len() as u64))
             .or_else(|| guessed(walk, id, Key::Count))
+            .or(self.building.is_for_program.then_some(0))
             .ok_or_else(|| missing(Key::Count))?;
         if let Some(known) = known.filter(|&known| known != count) {
             let wanted = match element.placement {
@@ -119,7 +121,7 @@ impl<'a> Writer<'a> {
     }
 
     /// A directory is worked out again from what follows it.
-    fn pair(&self, walk: &Walk, list: &List, entries: Array<'a>) -> Option<Vec<Given<'a>>> {
+    fn pair(&mut self, walk: &Walk, list: &List, entries: Array<'a>) -> Option<Vec<Given<'a>>> {
         let is_directory =
             self.building.recomputes && walk.evaluator.instances.pattern(list.site.id).is_sole_list;
         let (follower, array) = self.follower(walk, list.element).filter(|_| is_directory)?;
@@ -131,7 +133,10 @@ impl<'a> Writer<'a> {
             }
             _ => None,
         };
-        Some(given::pair(entries, array, field))
+        let pairing = Pairing::new(entries, array, field);
+        let directory = || walk.evaluator.instances.path(list.site.id);
+        self.warnings.extend(pairing.warning(directory, &follower.label));
+        Some(pairing.entries())
     }
 
     /// Encodes the elements after the first, up to one that the walk must find fault with.
@@ -146,7 +151,11 @@ impl<'a> Writer<'a> {
         let (offset, skip, size) = (cursor.offset, u64::from(cursor.skip()), stride / 8);
         let room = self.building.max_size.saturating_sub(offset) * 8 / stride;
         let (mut bytes, mut count) = (Vec::new(), 0);
+        let is_unsigned = |it: NumberFormat| !it.signed && it.coding != Coding::Float;
+        let wraps =
+            self.building.is_for_program && stride == 64 && self.format.is_some_and(is_unsigned);
         for json in (1..=room).map_while(|index| array.get(index as usize)) {
+            let json = if wraps { unsigned(json) } else { json };
             let encoded = match (given::datum(pattern, json), self.format) {
                 (
                     Ok(Datum::Number(number)),
