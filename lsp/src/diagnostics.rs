@@ -140,7 +140,7 @@ impl Diagnostics {
             return None;
         }
         let known = before.filter(|_| version.is_none()).map(|it| it.uri.clone());
-        let uri = known.or_else(|| documents.uri(path.to_str()?))?;
+        let uri = known.or_else(|| documents.uri(path))?;
         let news = Some(PublishDiagnosticsParams::new(uri, shown, version));
         let news = news.filter(|it| before != Some(it))?;
         self.published.insert(file, news.clone());

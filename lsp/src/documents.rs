@@ -10,6 +10,7 @@ use o42a_compiler::command::FileLoader;
 use o42a_compiler::compile::Options;
 use o42a_compiler::editor;
 use o42a_compiler::project::{Entry, Folder, Loader, is_o42a_name, is_rpl_name, module_of};
+use o42a_compiler::source::{FileId, Sources};
 
 use crate::library::{self, Library};
 use crate::lines::{Encoding, Lines};
@@ -111,15 +112,18 @@ impl Documents {
         })
     }
 
-    /// The address of a file as the compiler names it. A folder that stands for a file has none.
-    pub fn uri(&self, path: &str) -> Option<Uri> {
-        let path = match editor::library_path(path) {
-            Some(name) => self.library.file(name)?,
-            None => PathBuf::from(path),
-        };
-        match self.get(&path) {
+    /// A folder that stands for a file has no address.
+    pub fn uri(&self, path: &Path) -> Option<Uri> {
+        match self.get(path) {
             Some(document) => Some(document.uri.clone()),
-            None => uri::from_path(&path).filter(|_| path.exists()),
+            None => uri::from_path(path).filter(|_| path.exists()),
+        }
+    }
+
+    pub fn uri_of_source(&self, sources: &Sources, file: FileId) -> Option<Uri> {
+        match editor::library_path(sources.path(file)) {
+            Some(name) => self.uri(&self.library.file(name, sources.text(file))?),
+            None => self.uri(sources.path(file).as_ref()),
         }
     }
 

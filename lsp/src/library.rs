@@ -21,9 +21,10 @@ pub struct Library {
 }
 
 impl Library {
-    /// The path of a file of the library, which exists afterwards.
-    pub fn file(&self, name: &str) -> Option<PathBuf> {
-        let text = editor::library().find(|it| it.0 == name)?.1;
+    /// The path of a file of the library, which exists afterwards. It may also be one that the
+    /// compiler has written for an RPL description, and has no extension then.
+    pub fn file(&self, name: &str, text: &str) -> Option<PathBuf> {
+        let name = &format!("{}.o42a", name.trim_end_matches(".o42a"));
         let cached = cache().map(|it| it.join("o42a").join(folder_name()).join(name));
         cached.filter(|path| write(path, text).is_ok()).or_else(|| {
             let spare = self.spare.get_or_init(|| TempDir::with_prefix(FOLDER_START).ok());
@@ -33,11 +34,12 @@ impl Library {
 }
 
 /// The name in the library of a file that some server has written out.
-pub fn name_of(path: &Path) -> Option<&'static str> {
-    editor::library().map(|it| it.0).filter(|name| path.ends_with(name)).find(|name| {
-        let folder = path.ancestors().nth(name.split('/').count()).and_then(Path::file_name);
-        folder.is_some_and(|it| it.to_string_lossy().starts_with(FOLDER_START))
-    })
+pub fn name_of(path: &Path) -> Option<String> {
+    let is_top = |it: &&Path| {
+        it.file_name().is_some_and(|it| it.to_string_lossy().starts_with(FOLDER_START))
+    };
+    let below = path.strip_prefix(path.ancestors().skip(1).find(is_top)?).ok()?;
+    Some(below.to_str()?.replace('\\', "/"))
 }
 
 fn cache() -> Option<PathBuf> {

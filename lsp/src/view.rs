@@ -40,7 +40,10 @@ impl<'a> Locator<'a> {
         let mut files = self.files.borrow_mut();
         let (uri, lines) = files.entry(span.file).or_insert_with(|| {
             let (path, text) = (self.sources.path(span.file), self.sources.text(span.file));
-            (self.documents.uri(path), self.documents.lines(Path::new(path), text))
+            (
+                self.documents.uri_of_source(self.sources, span.file),
+                self.documents.lines(Path::new(path), text),
+            )
         });
         Some(Location::new(uri.clone()?, lines.range(bytes(span))))
     }
@@ -129,7 +132,8 @@ impl View {
     }
 
     fn of(documents: &Documents, path: &Path, offset: usize, drafts: &Drafts) -> Option<Self> {
-        let in_library = library::name_of(path);
+        let name = library::name_of(path);
+        let in_library = name.as_deref();
         let program = match in_library {
             Some(name) => editor::inspect_library(name).ok()?,
             None => inspect(documents, &documents.program_of(path), drafts)?,

@@ -163,4 +163,12 @@ fn rpl_has_an_outline_and_definitions() {
     assert_eq!(references(&mut editor, "a.rpl", "|xn +"), ["a.rpl:3 xn", "a.rpl:4 xn"]);
     editor.open("b.o42a", "Use namespace 'a'\nX := limits: most\n");
     assert!(definition(&mut editor, "b.o42a", "|most").starts_with("a.rpl:1 "));
+
+    // The types of a description are written by the compiler, and open as the library does.
+    editor.replace("b.o42a", "limits: most", "read a [\"path\"]");
+    let found = editor.ask("definition", "b.o42a", "|read a", json!({})).unwrap();
+    let (uri, text) = (found["uri"].as_str().unwrap(), editor.text(found["uri"].as_str().unwrap()));
+    assert!(editor.show(&found["uri"], &found["range"]).ends_with(" Read a"));
+    editor.open(uri, &text);
+    assert_eq!(editor.diagnostics(), [""; 0]);
 }

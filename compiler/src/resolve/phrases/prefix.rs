@@ -7,6 +7,7 @@ use crate::resolve::id::ScopeId;
 use crate::resolve::model::{self, Built, Head, Leaf, Piece, Prefix, Reference, Search};
 use crate::resolve::objects::{self, Origin};
 use crate::resolve::report::Mistake;
+use crate::resolve::trail::Visit;
 use crate::resolve::{Resolver, names};
 use crate::source::Span;
 use crate::stack::deeper;
@@ -101,7 +102,11 @@ pub fn prefix<'a>(
             if !prefix.head.arguments.is_empty() {
                 return fail(expr.span, "this object has type arguments already");
             }
-            prefix.head.arguments = objects::type_arguments(cx, arguments, prefix.object, scope)?;
+            let given = objects::type_arguments(cx, arguments, prefix.object, scope);
+            for &expr in arguments.iter().filter(|_| given.is_err()) {
+                cx.names.trail.note(Visit::Expr { expr, scope, found: None });
+            }
+            prefix.head.arguments = given?;
             Ok(prefix)
         }
         (ExprKind::Samples(ancestor, samples), _) => {
