@@ -101,6 +101,12 @@ pub fn inspect<'a>(
     (occurrence::occurrences(cx, &visits), editor::mentions(cx, visits, library_file))
 }
 
+/// Reports the errors that `resolve` finds before it makes a program.
+pub fn check<'a>(arena: &'a Bump, project: &mut Project<'a>, main: &'a SourceTree<'a>) {
+    let cx = &mut Resolver::new(arena, project, names::Names::default());
+    check_program(cx, main, &mut Offer::Never);
+}
+
 /// What may be written in place of the name that ends at an offset of a file.
 pub fn suggest<'a>(
     arena: &'a Bump,

@@ -2,6 +2,8 @@
 //!
 //! An edit makes the programs that read the file stale. They are checked one at a time while no
 //! message waits, that of the edited file first. A file shows what all fresh programs say of it.
+//!
+//! The lazy warnings take as long again as the errors. In a large program they wait for a pause.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
@@ -11,9 +13,10 @@ use lsp_types::{
     DiagnosticRelatedInformation, DiagnosticSeverity, Location, PublishDiagnosticsParams, Range,
     TextEdit, Uri, WorkspaceEdit,
 };
-use o42a_compiler::compile::compile;
+use o42a_compiler::compile::{Compilation, compile};
 use o42a_compiler::diagnostic::{self, Severity};
 use o42a_compiler::editor;
+use o42a_compiler::project::ReadError;
 use o42a_compiler::source::Sources;
 
 use crate::documents::{Documents, Drafts, Overlay, identity};
@@ -21,6 +24,9 @@ use crate::view::Locator;
 
 /// No one reads more of one file, and an editor slows down.
 const MAX_PER_FILE: usize = 1000;
+
+/// A program of more source than this, about 1,500 lines, is large.
+const LARGE_BYTES: usize = 40_000;
 
 struct Finding {
     shown: Diagnostic,
@@ -39,6 +45,9 @@ pub struct Diagnostics {
     stale: Vec<PathBuf>,
     /// What the editor shows, by the identity of the file.
     published: BTreeMap<PathBuf, PublishDiagnosticsParams>,
+    large: BTreeSet<PathBuf>,
+    /// The fresh programs that still lack their lazy warnings.
+    unfinished: BTreeSet<PathBuf>,
     is_settled: bool,
 }
 
@@ -58,6 +67,8 @@ impl Diagnostics {
     pub fn rearranged(&mut self, documents: &Documents) {
         self.fresh.clear();
         self.stale = documents.open_programs().into_iter().collect();
+        self.large.retain(|it| self.stale.contains(it));
+        self.unfinished.clear();
         self.is_settled = false;
     }
 
@@ -65,11 +76,19 @@ impl Diagnostics {
         !self.is_settled
     }
 
-    /// Checks one program, and gives what the editor is to show anew.
+    pub fn awaits_pause(&self) -> bool {
+        !self.unfinished.is_empty()
+    }
+
+    /// Checks one program, and gives what the editor is to show anew. If none is stale, it is one
+    /// that has awaited a pause.
     pub fn work(&mut self, documents: &Documents) -> Vec<PublishDiagnosticsParams> {
         let mut files = BTreeMap::new();
-        if let Some(main) = self.stale.pop() {
-            let report = check(documents, &main);
+        let stale = self.stale.pop().map(|main| (self.large.contains(&main), main));
+        if let Some((is_hurried, main)) =
+            stale.or_else(|| Some((false, self.unfinished.pop_first()?)))
+        {
+            let report = self.check(documents, &main, is_hurried);
             files.extend(report.iter().map(|(file, (path, _))| (file.clone(), path.clone())));
             self.fresh.insert(main, report);
         }
@@ -89,6 +108,22 @@ impl Diagnostics {
         news
     }
 
+    fn check(&mut self, documents: &Documents, main: &Path, is_hurried: bool) -> Report {
+        let check = if is_hurried { editor::check } else { compile };
+        let outcome = check(main, &documents.options, &Overlay(documents, &Drafts::new()));
+        self.large.remove(main);
+        self.unfinished.remove(main);
+        if let Ok(Compilation { sources, diagnostics, .. }) = &outcome {
+            let own =
+                sources.files().filter(|&it| editor::library_path(sources.path(it)).is_none());
+            let is_large = own.map(|it| sources.text(it).len()).sum::<usize>() > LARGE_BYTES;
+            let is_valid = diagnostics.iter().all(|it| it.severity != Severity::Error);
+            self.large.extend(is_large.then(|| main.to_owned()));
+            self.unfinished.extend((is_hurried && is_valid).then(|| main.to_owned()));
+        }
+        report(documents, main, outcome)
+    }
+
     fn publish(
         &mut self,
         documents: &Documents,
@@ -105,7 +140,7 @@ impl Diagnostics {
             return None;
         }
         let known = before.filter(|_| version.is_none()).map(|it| it.uri.clone());
-        let uri = known.or_else(|| documents.uri(path.to_str()?))?;
+        let uri = known.or_else(|| documents.uri(path))?;
         let news = Some(PublishDiagnosticsParams::new(uri, shown, version));
         let news = news.filter(|it| before != Some(it))?;
         self.published.insert(file, news.clone());
@@ -157,9 +192,9 @@ pub fn workspace_edit(edits: impl IntoIterator<Item = (Location, String)>) -> Wo
     WorkspaceEdit::new(changes)
 }
 
-fn check(documents: &Documents, main: &Path) -> Report {
+fn report(documents: &Documents, main: &Path, outcome: Result<Compilation, ReadError>) -> Report {
     let entry = |path: &Path| (identity(path), (path.to_owned(), Vec::new()));
-    let compiled = match compile(main, &documents.options, &Overlay(documents, &Drafts::new())) {
+    let compiled = match outcome {
         Ok(compiled) => compiled,
         Err(fault) => {
             let shown = shown(Range::default(), Severity::Error, fault.to_string());

@@ -30,6 +30,9 @@ fn names_in_scope() {
         }
         assert!(!found.iter().any(|it| it == "area" || it == "x"), "{line}: {found:?}");
     }
+    for line in ["[1, d|", "$X = (string, i|"] {
+        assert!(labels(&mut editor, line).contains(&"integer".to_owned()), "{line}");
+    }
     assert_eq!(labels(&mut editor, "Print [$|"), ["count", "double", "fixed"]);
     assert!(labels(&mut editor, "Pr|").contains(&"Print".to_owned()));
     assert!(labels(&mut editor, "[1, 2] {Print [|]}").contains(&"it".to_owned()));
@@ -65,6 +68,7 @@ fn fields_to_override_in_a_constructor() {
     }
     assert_eq!(labels(&mut editor, "B := box (Width = 1. |)")[..2], ["Full height =", "Area ="]);
     assert_eq!(labels(&mut editor, "B := box (Wi| = 1)"), ["Width", "Full height", "Area"]);
+    assert_eq!(labels(&mut editor, "B :=> void (Size :=< integer. <[]> *S|)"), ["Size"]);
     assert!(!labels(&mut editor, "B := box ({|})").contains(&"Width =".to_owned()));
 }
 

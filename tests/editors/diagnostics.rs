@@ -100,3 +100,14 @@ fn a_fix_mends_the_program() {
         assert_eq!(editor.diagnostics(), NONE);
     }
 }
+
+#[test]
+fn in_a_large_program_the_lazy_warnings_follow_the_errors() {
+    let mut editor = Editor::start(&[]);
+    let program = "$A = ``1\n$B = a->>>\nA << 2\nB > 0\n";
+    editor.open("app.o42a", &format!("{program}~~ {}", "long ".repeat(10_000)));
+    assert_eq!(editor.diagnostics(), NONE);
+    editor.replace("app.o42a", "a->>>", "a");
+    let [first, second] = [(); 2].map(|()| editor.receive()["params"]["diagnostics"].take());
+    assert_eq!((first, &second[0]["severity"]), (json!([]), &json!(2)));
+}

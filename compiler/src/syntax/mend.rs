@@ -25,17 +25,30 @@ pub fn mend(text: &str, offset: usize) -> Option<String> {
     // These close what earlier lines have opened.
     let outer = String::from_iter(closed_later.iter().skip(open.len()));
     // Later lines close these, so a sentence of its own opens them.
-    let block = Some(String::from_iter(opened_later)).filter(|it| !it.is_empty());
-    let blocks = [Some(String::new()), block.map(|it| format!(". {}", it.replace('[', "x [")))];
+    let reopened = format!(". {}", String::from_iter(opened_later).replace('[', "x ["));
 
     let endings = (0..=open.len().min(MAX_LEFT_OPEN)).flat_map(|left_open| {
         let closers = String::from_iter(open[left_open..].iter().rev().map(|&it| closer(it)));
-        let ending = closers + &outer;
-        blocks.iter().flatten().map(move |block| format!("{ending}{block}"))
+        let mut endings = vec![format!("{closers}{outer}"), format!("{closers}{outer}{reopened}")];
+        // A row is no statement until a phrase follows, and a list of types needs its subject.
+        if let Some((inner, others)) = closers.split_at_checked(1) {
+            endings.push(format!("{closers} {{}}{outer}"));
+            endings.push(format!("{inner}` void{others}{outer}"));
+        }
+        endings
     });
-    let mended = endings.map(|ending| format!("{}{ending}{}", &text[..offset], &text[end..]));
-    let best = mended.map(|text| (errors(&text), text)).min_by_key(|it| it.0);
-    best.filter(|it| it.0 < faults).map(|it| it.1)
+    let (mut fewest, mut best) = (faults, None);
+    for ending in endings {
+        let mended = format!("{}{ending}{}", &text[..offset], &text[end..]);
+        let left = errors(&mended);
+        if left < fewest {
+            (fewest, best) = (left, Some(mended));
+        }
+        if fewest == 0 {
+            break;
+        }
+    }
+    best
 }
 
 fn closer(opener: char) -> char {
