@@ -116,3 +116,9 @@ fn quieter_halves_each_sample_and_keeps_the_rest() {
     assert_eq!(folder.vm("quieter in other", 1).stderr, "the sound is neither PCM nor floats\n");
     assert_eq!(folder.names(), ["in", "out", "quieter"]);
 }
+
+#[test]
+fn the_host_in_rust_prices_its_orders() {
+    let outcome = common::run(&mut common::pricing(), "");
+    assert_eq!(outcome.stdout, include_str!("../examples/pricing/prices.txt"), "{outcome}");
+}

@@ -10,6 +10,7 @@ use std::fmt::{self, Formatter};
 use std::iter;
 
 use crate::instruction::Instruction;
+use crate::interface::{Base, Interface, Passed};
 use crate::module::{Class, DebugInfo, Entry, Function, Layer, Module, RegisterFile, Signature};
 use crate::operand::{Operand, Scalar, Table};
 use crate::operator::UnaryOp;
@@ -59,9 +60,10 @@ impl Listing<'_> {
             Entry::Program(entry) => writeln!(f, "program {}", function(entry.0))?,
             Entry::Description(entry) => writeln!(f, "description {}", function(entry.0))?,
         }
-        for export in &module.exports {
+        for export in module.exports.iter().filter(|it| !it.name.is_empty()) {
             writeln!(f, "export {:?} = {}", export.name, function(export.function.0))?;
         }
+        module.interface.iter().try_for_each(|it| self.write_interface(f, it))?;
         let bare = [module.bare.void, module.bare.integer, module.bare.float, module.bare.string];
         for (kind, class) in ["void", "integer", "float", "string"].into_iter().zip(bare) {
             writeln!(f, "bare {kind} = {}", self.item(Table::Classes, class.0))?;
@@ -91,6 +93,45 @@ impl Listing<'_> {
         }
         for (index, class) in (0..).zip(&module.classes) {
             self.write_class(f, index, class)?;
+        }
+        Ok(())
+    }
+
+    fn write_interface(&self, f: &mut Formatter<'_>, interface: &Interface) -> fmt::Result {
+        let routine = |id: u32| match self.module.exports.get(id as usize) {
+            Some(export) => self.item(Table::Functions, export.function.0),
+            None => format!("export{id}"),
+        };
+        let passed = |it: &Passed| match (it.base, brief(&interface.type_name(*it))) {
+            (Base::Object(id), name) => format!("T{id}<{name}>"),
+            (_, name) => name,
+        };
+        writeln!(f, "host module = {}", routine(interface.module))?;
+        writeln!(f, "host release = {}", routine(interface.release))?;
+        for (index, function) in interface.functions.iter().enumerate() {
+            let inputs = Vec::from_iter(function.inputs.iter().map(passed)).join(", ");
+            let (name, result) = (&function.name, passed(&function.result));
+            writeln!(f, "host function {index} {name:?} ({inputs}) -> {result}")?;
+        }
+        for prototype in &interface.prototypes {
+            writeln!(f, "prototype {:?} = {}", prototype.name, routine(prototype.call))?;
+            for input in &prototype.inputs {
+                let optional = if input.is_optional { ", optional" } else { "" };
+                writeln!(f, "    input {:?}: {}{optional}", input.name, passed(&input.passed))?;
+            }
+        }
+        for (index, listed) in (0..).zip(&interface.types) {
+            write!(f, "type T{index}<{}>", brief(&listed.name))?;
+            listed.fits.iter().try_for_each(|it| write!(f, ", fits T{it}"))?;
+            listed.next.iter().try_for_each(|&it| write!(f, ", next {}", routine(it)))?;
+            writeln!(f)?;
+            for field in &listed.fields {
+                write!(f, "    field {:?} = {}", field.name, routine(field.get))?;
+                if let Some((set, target)) = &field.set {
+                    write!(f, ", set to {} by {}", passed(target), routine(*set))?;
+                }
+                writeln!(f)?;
+            }
         }
         Ok(())
     }

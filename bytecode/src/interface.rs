@@ -6,6 +6,8 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
+use crate::printable::printable;
+
 /// The position of an export.
 pub type RoutineId = u32;
 
@@ -18,6 +20,22 @@ pub struct Interface {
     pub module: RoutineId,
     /// Takes a list of the slots of objects that the host has let go of.
     pub release: RoutineId,
+}
+
+impl Interface {
+    /// A type as a host writes it: `integer`, `[[string]]`, or the name of an object's type.
+    pub fn type_name(&self, passed: Passed) -> String {
+        let base = match passed.base {
+            Base::Void => "void",
+            Base::Integer => "integer",
+            Base::Float => "float",
+            Base::String => "string",
+            Base::Bytes => "bytes",
+            Base::Object(number) => self.types.get(number as usize).map_or("?", |it| &it.name),
+        };
+        let [open, close] = ["[", "]"].map(|it| it.repeat(passed.lists.into()));
+        format!("{open}{}{close}", printable(base))
+    }
 }
 
 /// The type of a value that passes between a program and its host.

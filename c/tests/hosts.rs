@@ -9,11 +9,7 @@ use std::{env, fs};
 use tempfile::TempDir;
 use wait_timeout::ChildExt;
 
-const PRICES: &str = "12 tea: 2550
-2 cups: 525
-5 cups: `Count <= left` does not hold: the sides are 5 and 4
-1 jam: we do not sell jam
-";
+const PRICES: &str = include_str!("../../examples/pricing/prices.txt");
 
 fn in_crate(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)

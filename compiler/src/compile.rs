@@ -97,7 +97,8 @@ fn run_stages(
     }
     if options.deny_warnings && !project.diagnostics.is_empty() {
         project.diagnostics.iter_mut().for_each(|it| it.severity = Severity::Error);
-        program = None;
+        // To try again without the offer would hide the warnings, and the prototypes with them.
+        (program, *offer) = (None, if program.is_some() { Offer::Never } else { *offer });
     }
     if let Some(Err(span)) = program.as_mut().map(|it| it.analyse(options.optimize)) {
         let error = Diagnostic::error(span, "too many locals are used in these nested objects");

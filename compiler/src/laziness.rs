@@ -5,7 +5,8 @@
 //! program is *rehearsed*: each statement runs once, on symbols, with every branch taken. That leaves
 //! a [`timeline`] of what is read and written, which [`check`] searches.
 //!
-//! What the rehearsal cannot follow, or has no time for, draws no warning.
+//! The rehearsal starts from the entry, and again from each prototype that a host may call.
+//! What it cannot follow, or has no time for, draws no warning.
 
 mod check;
 mod finding;
@@ -21,7 +22,9 @@ use crate::source::Sources;
 
 pub fn warnings(program: &Program<'_>, sources: &Sources) -> Vec<Diagnostic> {
     let Entry::Program(entry, _) = program.entry else { return Vec::new() };
-    let record = rehearsal::rehearse(program, entry);
+    let prototypes = program.interface.iter().flat_map(|it| &it.prototypes);
+    let calls = prototypes.map(|it| program.exports[it.call as usize].1);
+    let record = rehearsal::rehearse(program, std::iter::once(entry).chain(calls));
     let is_meant = |span| message::is_meant(span, sources);
     let findings = check::findings(&record, is_meant);
     findings.iter().map(|it| message::warning(it, &program.wording, sources)).collect()

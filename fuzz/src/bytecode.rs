@@ -4,8 +4,10 @@
 //! done for a few files only.
 
 mod description;
+mod interface;
 mod tiers;
 
+use std::rc::Rc;
 use std::time::Duration;
 
 use fastrand::Rng;
@@ -44,12 +46,14 @@ pub fn exercise(file: &[u8]) -> Reach {
     options.profile = random.u8(..16) == 0;
     match program.module().entry {
         Entry::Program(_) => {
-            options.time_limit = Some(Duration::from_millis(8));
+            // A host makes many requests, and the limit covers them all.
+            let millis = if program.module().interface.is_some() { 40 } else { 8 };
+            options.time_limit = Some(Duration::from_millis(millis));
             // A collection may put a value in the place of a thunk, between any two allocations.
             let mut code = program.module().functions.iter().flat_map(|it| &it.code);
             let has_thunks = code.any(|it| matches!(it, Instruction::Delay { .. }));
             options.gc_stress = random.u8(..if has_thunks { 2 } else { 4 }) == 0;
-            run(&program, &options);
+            run(&program, &options, &mut random);
             if options.jit != Jit::Off && tiers::compare(&program, options.jit) {
                 Reach::Compared
             } else {
@@ -65,11 +69,13 @@ pub fn exercise(file: &[u8]) -> Reach {
     }
 }
 
-fn run(program: &Program, options: &Options) {
+fn run(program: &Program, options: &Options, random: &mut Rng) {
     let mut host = MemoryHost::default();
     host.arguments = vec!["12".into(), "é→".into()];
     host.input.extend(b"one\r\n2.5\n\xff");
     let mut vm = Vm::new(program, options, &mut host);
+    let interface = program.module().interface.as_ref().map(|it| Rc::new(it.clone()));
+    interface.iter().for_each(|it| interface::bind(&mut vm, it, random));
     // A host may go on after a stop, so the VM must be whole then too.
     for _ in 0..2 {
         let _ = vm.run().map_err(|stop| stop.to_string());
@@ -77,6 +83,7 @@ fn run(program: &Program, options: &Options) {
     for export in program.module().exports.iter().take(4) {
         let _ = vm.field(&export.name);
     }
+    interface.iter().for_each(|it| interface::call(&mut vm, it, random));
 }
 
 /// Makes the header's length and checksum fit the rest, so that they hide no fault.

@@ -1,6 +1,7 @@
 //! Changes a module into one that no compiler would write, but that still passes the verifier.
 
 mod description;
+mod interface;
 mod scenario;
 
 use std::iter;
@@ -25,6 +26,9 @@ pub fn mutate(mut module: Module, random: &mut Rng) -> Module {
         let mut changed = module.clone();
         let mut editor = Editor { module: &mut changed, random };
         let done = match editor.random.u8(..4) {
+            _ if editor.module.interface.is_some() && editor.random.bool() => {
+                interface::change(editor.module, editor.random)
+            }
             0 => editor.table(),
             1 => scenario::insert(&mut editor),
             _ => editor.code(),

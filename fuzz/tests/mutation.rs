@@ -66,17 +66,22 @@ fn run_changed_modules(extension: &str, count: usize) -> Vec<Reach> {
         let Some(file) = source::build(&format!("app.{extension}"), &case, random.bool()) else {
             continue;
         };
-        let original = decode(&file).unwrap();
-        let mut module = original.clone();
-        for change in 0..changes() {
-            // After too many changes, little of a module runs.
-            module = mutate(if change % 5 == 0 { original.clone() } else { module }, &mut random);
-            let mut file = encode(&module);
-            reached.push(bytecode::exercise(&file));
-            *random.choice(&mut file).unwrap() = random.u8(..);
-            bytecode::reseal(&mut file);
-            bytecode::exercise(&file);
-        }
+        reached.extend(run_changes(&file, changes(), &mut random));
+    }
+    reached
+}
+
+fn run_changes(file: &[u8], count: usize, random: &mut Rng) -> Vec<Reach> {
+    let (original, mut reached) = (decode(file).unwrap(), Vec::new());
+    let mut module = original.clone();
+    for change in 0..count {
+        // After too many changes, little of a module runs.
+        module = mutate(if change % 5 == 0 { original.clone() } else { module }, random);
+        let mut file = encode(&module);
+        reached.push(bytecode::exercise(&file));
+        *random.choice(&mut file).unwrap() = random.u8(..);
+        bytecode::reseal(&mut file);
+        bytecode::exercise(&file);
     }
     assert!(!reached.contains(&Reach::Refused));
     reached
@@ -90,6 +95,13 @@ fn a_program_that_no_compiler_wrote_does_no_harm() {
     println!("{runs} modules ran, and {compared} were compared in both tiers");
     assert!(compared > 10, "only {compared} were compared");
     assert!(runs > 100, "only {runs} modules ran");
+}
+
+#[test]
+fn an_interface_that_no_compiler_wrote_does_no_harm() {
+    let file = include_bytes!("../../tests/golden/v2/hosting.o42b");
+    let reached = run_changes(file, 4 * changes(), &mut Rng::with_seed(changes() as u64));
+    assert!(reached.contains(&Reach::Ran));
 }
 
 #[test]

@@ -37,6 +37,11 @@ pub fn o42a() -> Command {
     command("o42a")
 }
 
+/// The example of a host in Rust.
+pub fn pricing() -> Command {
+    command_in(&build(), "examples/pricing")
+}
+
 /// A path from the top of the repository.
 pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -105,6 +110,10 @@ fn command(name: &str) -> Command {
         Some(folder) => path::absolute(folder).map_err(|error| format!("O42A_BIN: {error}")),
         None => build(),
     });
+    command_in(folder, name)
+}
+
+fn command_in(folder: &Result<PathBuf, String>, name: &str) -> Command {
     let folder = folder.as_ref().unwrap_or_else(|fault| panic!("{fault}"));
     let mut command = Command::new(folder.join(format!("{name}{EXE_SUFFIX}")));
     #[cfg(target_os = "linux")]
@@ -112,7 +121,7 @@ fn command(name: &str) -> Command {
     command
 }
 
-/// Builds the other two commands beside `o42a`, and gives their folder.
+/// Builds the other two commands and an example beside `o42a`, and gives their folder.
 fn build() -> Result<PathBuf, String> {
     let folder = Path::new(OWN_BINARY).parent().unwrap();
     let profile = folder.file_name().unwrap();
@@ -121,7 +130,7 @@ fn build() -> Result<PathBuf, String> {
         .args(["build", "--quiet", "--workspace", "--bin", "o42a-compile", "--bin", "o42a-vm"])
         // Only a build with an example or a test in it has the features of the dev-dependencies.
         // Without them Cargo would not reuse what `cargo test` has built, but compile it all again.
-        .args(["--example", "embed"])
+        .args(["--example", "pricing"])
         .arg("--profile")
         .arg(if profile == "debug" { "dev".as_ref() } else { profile })
         .arg("--target-dir")

@@ -4,7 +4,7 @@
 use o42a_bytecode::{Interface, ObjectField, ObjectType, RoutineId, printable};
 
 use crate::error::Error;
-use crate::exchange::{Exchange, type_name};
+use crate::exchange::Exchange;
 use crate::failure::Failure;
 use crate::machine::Machine;
 use crate::names::{self, unknown};
@@ -41,7 +41,7 @@ impl<'a> Caller<'_, 'a> {
                 None => Some("none".into()),
             };
             if let Some(given) = mistake {
-                let (name, wanted) = (printable(&input.name), type_name(input.passed, interface));
+                let (name, wanted) = (printable(&input.name), interface.type_name(input.passed));
                 let text = format!("the input `{name}` of {} takes `{wanted}`", title());
                 return Err(Error::Wrong(format!("{text}, but was given {given}")));
             }
@@ -86,7 +86,7 @@ impl<'a> Caller<'_, 'a> {
         };
         let (routine, passed) = field.set.ok_or_else(|| wrong("is no variable".into()))?;
         self.exchange().put(value, passed, interface).map_err(|given| {
-            wrong(format!("takes `{}`, but was given {given}", type_name(passed, interface)))
+            wrong(format!("takes `{}`, but was given {given}", interface.type_name(passed)))
         })?;
         self.run(routine).map(drop)
     }

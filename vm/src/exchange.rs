@@ -165,17 +165,3 @@ impl Exchange {
         true
     }
 }
-
-/// A type as a host writes it: `integer`, `[[string]]`, or the name of an object's type.
-pub fn type_name(passed: Passed, within: &Interface) -> String {
-    let base = match passed.base {
-        Base::Void => "void",
-        Base::Integer => "integer",
-        Base::Float => "float",
-        Base::String => "string",
-        Base::Bytes => "bytes",
-        Base::Object(number) => &within.types[number as usize].name,
-    };
-    let [open, close] = ["[", "]"].map(|it| it.repeat(passed.lists.into()));
-    format!("{open}{}{close}", printable(base))
-}

@@ -7,7 +7,6 @@ use o42a_bytecode::{Entry, FunctionId, HostFunction, Interface, printable};
 
 use crate::caller::{self, Caller};
 use crate::error::Error;
-use crate::exchange::type_name;
 use crate::failure::Failure;
 use crate::heap::Heap;
 use crate::host::{Host, Terminals};
@@ -213,6 +212,6 @@ impl<'a> Vm<'a> {
 }
 
 fn signature_of(function: &HostFunction, within: &Interface) -> String {
-    let inputs = Vec::from_iter(function.inputs.iter().map(|&it| type_name(it, within)));
-    format!("{} -> {}", inputs.join(", "), type_name(function.result, within)).trim().to_owned()
+    let inputs = Vec::from_iter(function.inputs.iter().map(|&it| within.type_name(it)));
+    format!("{} -> {}", inputs.join(", "), within.type_name(function.result)).trim().to_owned()
 }

@@ -36,11 +36,14 @@ fn a_module_that_the_verifier_refuses_is_listed_too() {
     let mut module = module();
     module.strings.clear();
     module.classes.clear();
+    module.exports.clear();
+    module.interface.as_mut().unwrap().types.clear();
     let debug = module.debug.as_mut().unwrap();
     debug.files.clear();
     debug.places[0].caller = Some(0);
     let listing = disassemble(&module);
     assert!(listing.contains("r0 = string string0"), "{listing}");
+    assert!(listing.contains("= export1\nhost function 0 \"move\" (T0<?>, float)"), "{listing}");
     assert!(listing.contains("?:3 App < …"), "{listing}");
 }
 

@@ -87,8 +87,10 @@ pub fn module() -> Module {
             string: ClassId(3),
         },
         entry: Entry::Program(FunctionId(0)),
-        exports: vec![Export { name: "origin".into(), function: FunctionId(2) }],
-        interface: None,
+        exports: ["origin", ""]
+            .map(|it| Export { name: it.into(), function: FunctionId(2) })
+            .into(),
+        interface: Some(interface()),
         debug: Some(DebugInfo {
             excerpts: vec![Excerpt {
                 name: 0,
@@ -278,4 +280,25 @@ pub fn file_with(tag: &[u8; 4], replacement: &[u8]) -> Vec<u8> {
     let length = u64::from_le_bytes(file[start + 4..start + 12].try_into().unwrap());
     file.splice(start..start + 12 + length as usize, replacement.iter().copied());
     reseal(file)
+}
+
+fn interface() -> Interface {
+    let passed = |base, lists| Passed { base, lists };
+    let (point, float) = (passed(Base::Object(0), 0), passed(Base::Float, 0));
+    let field = ObjectField { name: "x".into(), get: 1, set: Some((1, float)) };
+    let input = Input { name: "of".into(), passed: passed(Base::Bytes, 2), is_optional: true };
+    Interface {
+        types: vec![
+            ObjectType { name: "point".into(), fits: vec![1], fields: vec![field], next: Some(1) },
+            ObjectType { name: "void".into(), ..ObjectType::default() },
+        ],
+        prototypes: vec![Prototype { name: "size".into(), inputs: vec![input], call: 1 }],
+        functions: vec![HostFunction {
+            name: "move".into(),
+            inputs: vec![point, float],
+            result: point,
+        }],
+        module: 1,
+        release: 1,
+    }
 }

@@ -281,3 +281,34 @@ fn debug_information_follows_the_module() {
     refused("place 0: there is no file 2", |m| debug(m).places[0].file = 2);
     refused("place 1: its caller is not an earlier", |m| debug(m).places[1].caller = Some(1));
 }
+
+#[track_caller]
+fn refused_interface(fault: &str, change: impl FnOnce(&mut Interface)) {
+    refused(fault, |module| change(module.interface.as_mut().unwrap()));
+}
+
+#[test]
+fn the_routines_of_the_interface_are_exports() {
+    let fault = |place: &str| format!("{place}: there is no export 2");
+    refused_interface(&fault("interface"), |it| it.module = 2);
+    refused_interface(&fault("interface"), |it| it.release = 2);
+    refused_interface(&fault("prototype 0"), |it| it.prototypes[0].call = 2);
+    refused_interface(&fault("type 1"), |it| it.types[1].next = Some(2));
+    refused_interface(&fault("type 0: field 0"), |it| it.types[0].fields[0].get = 2);
+    refused_interface(&fault("field 0"), |it| it.types[0].fields[0].set.as_mut().unwrap().0 = 2);
+}
+
+#[test]
+fn the_types_of_the_interface_exist_and_nest_little() {
+    refused_interface("type 0: there is no type 2", |it| it.types[0].fits.push(2));
+    for (fault, wrong) in [
+        ("there is no type 2", Passed { base: Base::Object(2), lists: 1 }),
+        ("lists are nested too deep", Passed { base: Base::Void, lists: Passed::MAX_LISTS + 1 }),
+    ] {
+        let fault = |place: &str| format!("{place}: {fault}");
+        refused_interface(&fault("field 0"), |it| it.types[0].fields[0].set = Some((1, wrong)));
+        refused_interface(&fault("input 0"), |it| it.prototypes[0].inputs[0].passed = wrong);
+        refused_interface(&fault("function 0: input 1"), |it| it.functions[0].inputs[1] = wrong);
+        refused_interface(&fault("function 0"), |it| it.functions[0].result = wrong);
+    }
+}

@@ -81,9 +81,9 @@ impl Flags {
             explain: self.explain,
             check_only: self.check,
             deny_warnings: self.deny_warnings,
-            offer: match self.output {
-                _ if self.export => Offer::Always,
-                Some(_) if !self.check => Offer::IfIdle,
+            offer: match (self.export, self.check || self.output.is_some()) {
+                (true, _) => Offer::Always,
+                (_, true) => Offer::IfIdle,
                 _ => Offer::Never,
             },
             ..Options::default()

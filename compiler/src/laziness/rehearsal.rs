@@ -43,7 +43,8 @@ pub struct Rehearsal<'p, 'a> {
     is_probing: bool,
 }
 
-pub fn rehearse(program: &Program<'_>, entry: ExprId) -> Record {
+/// None of the entries follows another.
+pub fn rehearse(program: &Program<'_>, entries: impl Iterator<Item = ExprId>) -> Record {
     let mut mentioned = IdSet::default();
     for expr in program.exprs.iter() {
         if let Expr::Local(local) = *expr {
@@ -66,9 +67,12 @@ pub fn rehearse(program: &Program<'_>, entry: ExprId) -> Record {
         is_probing,
     };
     cx.record.files = Some(cx.record.world.place(Moment(0)));
-    cx.add(Event::None);
-    if let Some(main) = cx.resolve(entry, None) {
-        cx.request(main);
+    let start = cx.add(Event::None);
+    for entry in entries {
+        cx.record.timeline.now = Some(start);
+        if let Some(object) = cx.resolve(entry, None) {
+            cx.request(object);
+        }
     }
     cx.record
 }

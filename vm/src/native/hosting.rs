@@ -5,7 +5,7 @@ use o42a_bytecode::{Passed, printable};
 use super::reason::refuse;
 use super::{Call, End, Given, Outcome};
 use crate::error::Error;
-use crate::exchange::{Taken, type_name};
+use crate::exchange::Taken;
 use crate::heap::Text;
 use crate::memory;
 use crate::stop::Stop;
@@ -113,7 +113,7 @@ pub fn call_host(call: &mut Call<'_, '_>) -> Outcome {
                 .map(|()| Given::NOTHING)
                 .map_err(|given| {
                     let (name, wanted) =
-                        (printable(&function.name), type_name(function.result, interface));
+                        (printable(&function.name), interface.type_name(function.result));
                     Stop::Binding(format!(
                         "the host's `{name}` must give `{wanted}`, but gave {given}"
                     ))
