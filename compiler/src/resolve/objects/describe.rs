@@ -122,7 +122,7 @@ fn type_name_to_depth(cx: &mut Resolver<'_, '_>, object: ObjectId, depth: u32) -
             format!("{}: {name}", spelling(cx, group).unwrap_or_default())
         }
         _ if field == object => name,
-        _ => with_arguments(cx, name, object, depth),
+        _ => with_arguments(cx, name, (field, object), depth),
     }
 }
 
@@ -141,8 +141,16 @@ pub fn value_name(cx: &mut Resolver<'_, '_>, object: ObjectId, depth: u32) -> St
     }
 }
 
-fn with_arguments(cx: &mut Resolver<'_, '_>, name: String, object: ObjectId, depth: u32) -> String {
-    let keys = parameter::parameters(cx, object).unwrap_or_default();
+/// Arguments at the end that the named field has settled are left out, as they are in the source.
+fn with_arguments(
+    cx: &mut Resolver<'_, '_>,
+    name: String,
+    (field, object): (ObjectId, ObjectId),
+    depth: u32,
+) -> String {
+    let mut keys = parameter::parameters(cx, object).unwrap_or_default();
+    let mut count = |of, key| parameter::settings(cx, of, key).map_or(0, |it| it.len());
+    while keys.pop_if(|key| (2..=count(field, *key)).contains(&count(object, *key))).is_some() {}
     let arguments: Vec<_> =
         keys.into_iter().map(|key| argument_name(cx, object, key, depth)).collect();
     match &arguments[..] {

@@ -126,6 +126,11 @@ fn default(w: &mut Writer<'_, '_, '_>, field: ObjectId, own: BodyId) -> Res<Opti
         Some(objects::Origin::Literal(literal, _)) => {
             Some(w.act(Action::Return(Value::Of(literal))))
         }
-        _ => (ancestor == Some(objects::root_type(w.cx, kind)?)).then_some(Statement::FAIL),
+        _ if ancestor != Some(objects::root_type(w.cx, kind)?) => None,
+        // Nothing defines the built-in type either, so this fails with the same cause.
+        _ => {
+            let undefined = objects::root_reference(w.cx, kind, w.span)?.expr;
+            Some(Statement::All(vec![w.act(Action::Test(undefined, kind)), Statement::FAIL]))
+        }
     })
 }

@@ -138,7 +138,14 @@ fn host_function(
         let is_link = objects::kind(w.cx, input.object)? == Kind::Link;
         let is_own = !objects::is_built_in(w.cx, field.key.declaration());
         if is_own && !field.is_prototype && (field.is_abstract || field.is_public && is_link) {
-            given.push(values::offer(w, &mut block, input)?);
+            let Fixed(value, mut form) = values::offer(w, &mut block, input)?;
+            // The signature names what the input is declared as, and not the field itself.
+            if let Form::Object(number) = &mut form
+                && w.types[*number as usize].0 == input.object
+            {
+                *number = types::number_of_ancestor(w, input.object)?;
+            }
+            given.push(Fixed(value, form));
         }
     }
     let inputs = given.iter().map(|it| it.1.passed()).collect();

@@ -115,6 +115,11 @@ fn form_within(
     number(w, object).map(Form::Object)
 }
 
+pub fn number_of_ancestor(w: &mut Writer<'_, '_, '_>, field: ObjectId) -> Res<u32> {
+    let ancestor = objects::shape(w.cx, field)?.ancestor;
+    number(w, ancestor.unwrap_or(VOID))
+}
+
 /// The position of an object's type among those that the host knows.
 pub fn number(w: &mut Writer<'_, '_, '_>, object: ObjectId) -> Res<u32> {
     let mut layers = Vec::new();
