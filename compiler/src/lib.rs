@@ -9,8 +9,12 @@ pub mod command;
 pub mod compile;
 #[doc(hidden)]
 pub mod diagnostic;
+#[doc(hidden)]
+pub mod editor;
 mod embedding;
 mod emit;
+#[doc(hidden)]
+pub mod index;
 mod ir;
 mod laziness;
 mod lower;

@@ -5,12 +5,13 @@
 //! from there on it is compiled like any other module.
 //!
 //! Each module imports only those before it: `lexer`, `tree`, `parser`, `check`, `resolve`,
-//! `followers`, `records`, `lower`.
+//! `followers`, `records`, `lower`, `outline`.
 
 mod check;
 mod followers;
 mod lexer;
 mod lower;
+mod outline;
 mod parser;
 mod records;
 mod resolve;
@@ -18,6 +19,7 @@ mod tree;
 
 use bumpalo::Bump;
 
+pub(crate) use outline::{mentions, symbols};
 pub use resolve::Purpose;
 
 use crate::diagnostic::Diagnostic;
