@@ -10,7 +10,7 @@ use super::known::{Backing, Base, ObjectId, Partial, PartialId, Sort, Step, Val}
 use super::unit::LIGHT;
 use super::{Specialiser, arguments, escape, expression, field, register, slot};
 use crate::ir::BodyId;
-use crate::lower::mir::{Line, Reason, reference};
+use crate::lower::mir::{Line, NEXT, Reason, reference};
 
 /// How many objects may stay virtual in one call.
 const ROOM: usize = 12;
@@ -67,6 +67,20 @@ pub fn invoke(
     request: Option<Kind>,
     fail: Label,
 ) -> Val {
+    select(cx, id, (request, false), fail)
+}
+
+/// A field or an heir of an unknown object, with all its layers.
+pub fn invoke_ancestor(cx: &mut Specialiser<'_, '_>, id: PartialId) -> Val {
+    select(cx, id, (None, true), NEXT)
+}
+
+fn select(
+    cx: &mut Specialiser<'_, '_>,
+    id: PartialId,
+    (request, is_ancestor): (Option<Kind>, bool),
+    fail: Label,
+) -> Val {
     let (mut base, mut steps) = (Val::Partial(id), Vec::new());
     while let Val::Partial(id) = base {
         let Partial { base: inner, step } = cx.partials[id].clone();
@@ -99,7 +113,7 @@ pub fn invoke(
             layers => forms.extend(layers.iter().cloned().map(StepForm::Derive)),
         }
     }
-    let selector = cx.unit.selectors.intern(Selector { steps: forms.into(), request });
+    let selector = cx.unit.selectors.intern(Selector { steps: forms.into(), request, is_ancestor });
     let (scalars, refs) = (arguments.scalars.into(), arguments.refs.into());
     let selector = bytecode::SelectorId(selector.0);
     cx.code.emit(Instruction::Invoke { selector, result, scalars, refs, fail });
@@ -128,7 +142,8 @@ pub fn offer_request(
     slot::write_slot(cx, slot, value, Reason::Returned);
     let whole = cx.code.items.split_off(start);
 
-    let selector = cx.unit.selectors.intern(Selector { steps, request: Some(kind) });
+    let selector =
+        cx.unit.selectors.intern(Selector { steps, request: Some(kind), is_ancestor: false });
     let (selector, (result, value)) =
         (bytecode::SelectorId(selector.0), register::output(cx, Some(kind)));
     cx.code.emit(Instruction::Invoke { selector, result, scalars, refs, fail });
@@ -151,7 +166,8 @@ pub fn method(
     let mut next = Parameters { scalars: 0, refs: 1 };
     let mut base = None;
     for (at, step) in selector.steps.iter().enumerate() {
-        let inherited = matches!(selector.steps.get(at + 1), Some(StepForm::Derive(_)));
+        let after = selector.steps.get(at + 1);
+        let inherited = after.map_or(selector.is_ancestor, |it| matches!(it, StepForm::Derive(_)));
         let present = base.take().unwrap_or(Base::Existing(object));
         base = Some(match step {
             StepForm::Member(key, kind) => {
@@ -173,6 +189,10 @@ pub fn method(
                 }
             }
         });
+    }
+    if selector.is_ancestor {
+        let base = expression::opened(cx, base?);
+        return Some(Val::Word(expression::real_base(cx, base)));
     }
     let object = expression::existing(cx, base?);
     selector.request.map_or(Some(object), |kind| cx.request(object, kind, fail))

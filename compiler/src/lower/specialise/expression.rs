@@ -236,6 +236,10 @@ pub fn real_base(cx: &mut Specialiser<'_, '_>, base: Base) -> Ref {
             let id = cx.add_object(layers.into(), Backing::Stateless);
             escape::instantiate(cx, id, Reason::UnknownAncestor).0
         }
+        Base::Existing(Val::Partial(id)) => {
+            let ancestor = cx.invoke_ancestor(id);
+            escape::word(cx, ancestor, Reason::UnknownAncestor)
+        }
         Base::Existing(val) => escape::word(cx, val, Reason::UnknownAncestor),
     }
 }

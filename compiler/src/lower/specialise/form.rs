@@ -43,6 +43,8 @@ pub struct Selector {
     pub steps: Rc<[StepForm]>,
     /// The kind of the value, or `None` for the object itself.
     pub request: Option<Kind>,
+    /// The object will be inherited, so its value cannot stand in for it.
+    pub is_ancestor: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]

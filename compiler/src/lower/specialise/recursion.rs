@@ -53,6 +53,11 @@ impl Specialiser<'_, '_> {
         call::invoke(self, id, request, fail)
     }
 
+    /// Such an object, to be inherited.
+    pub fn invoke_ancestor(&mut self, id: PartialId) -> Val {
+        call::invoke_ancestor(self, id)
+    }
+
     /// Lets a method give only the value of an eager object.
     pub fn offer_request(
         &mut self,
