@@ -129,3 +129,26 @@ fn symbolic_links_neither_hang_the_compiler_nor_hide_an_input() {
     link("app/broken.o42a", "gone");
     assert!(folder.compile("app.o42a", 2).stderr.contains("cannot read `app/broken.o42a`"));
 }
+
+#[test]
+fn a_module_offers_its_prototypes_if_it_has_nothing_to_run_or_is_exported() {
+    let rules = "Twice :=> integer (N :=< integer` link. = n * 2)\n";
+    let folder = Folder::with(&[("idle.o42a", rules), ("busy.o42a", &format!("{rules}1 < 2"))]);
+    for (arguments, is_offered) in
+        [("idle.o42a", true), ("busy.o42a", false), ("busy.o42a --export --strip", true)]
+    {
+        folder.compile(&format!("{arguments} -o out.o42b"), 0);
+        let listed = common::run(&mut folder.prepare(common::vm(), "--disassemble out.o42b"), "");
+        assert_eq!(listed.stdout.contains("prototype \"twice\""), is_offered, "{arguments}");
+    }
+}
+
+#[test]
+fn a_prototype_that_only_a_host_calls_draws_warnings_too() {
+    let rules = "Old :=> integer ($Count = ``1. $Before = count * 2. Count << 5. = before)";
+    let folder = Folder::with(&[("rules.o42a", rules)]);
+    for (flag, status) in [("", 0), ("--check", 0), ("--deny-warnings", 1)] {
+        let said = folder.compile(&format!("rules.o42a {flag}"), status).stderr;
+        assert!(said.contains("`Before` is worked out at each use"), "{flag}: {said}");
+    }
+}

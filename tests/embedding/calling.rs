@@ -3,9 +3,9 @@
 use std::thread;
 use std::time::Duration;
 
-use o42a_vm::{Error, Limit, MemoryHost, Object, Options, Stop, Value, Vm};
+use o42a_vm::{Error, Limit, MemoryHost, Options, Stop, Value, Vm};
 
-use crate::{in_every_way, load};
+use crate::{in_every_way, list, load, object};
 
 const VALUES: &str = r#"Use namespace 'Bytes'
 Use namespace 'Collections'
@@ -31,17 +31,6 @@ Box :=> integer (
   Area := width * height
   = area * depth; = area
 )"#;
-
-fn list<T: Into<Value>>(values: impl IntoIterator<Item = T>) -> Value {
-    Value::List(values.into_iter().map(Into::into).collect())
-}
-
-fn object(outcome: Result<Value, Error>) -> Object {
-    match outcome {
-        Ok(Value::Object(object)) => object,
-        other => panic!("{other:?}"),
-    }
-}
 
 #[track_caller]
 fn assert_wrong<T: std::fmt::Debug>(outcome: Result<T, Error>, expected: &str) {
@@ -179,7 +168,7 @@ fn a_handle_survives_collections_and_its_variables_can_be_set() {
         assert_wrong(vm.set(&ann, "doubled", &1.into()), "`doubled` of `account` is no variable");
         assert_wrong(
             vm.set(&ann, "partner", &module.into()),
-            "`partner` of `account` takes `account`, but was given an object of type `app`",
+            "`partner` of `account` takes a handle of type `account`, but was given an object of type `app`",
         );
     });
 }

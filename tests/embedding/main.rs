@@ -4,16 +4,28 @@ mod calling;
 mod compiling;
 mod host_functions;
 mod running;
+mod wordings;
 
 use o42a_compiler::compile::{self, Offer};
 use o42a_compiler::project::MemoryLoader;
-use o42a_vm::{Jit, MemoryHost, Options, Program, Vm};
+use o42a_vm::{Error, Jit, MemoryHost, Object, Options, Program, Value, Vm};
 
 fn load(source: &str) -> Program {
     let built = o42a_compiler::build("app.o42a", &[("app.o42a", source)], &Default::default());
     let built = built.unwrap_or_else(|error| panic!("{error}"));
     assert_eq!(built.warnings, []);
     Program::load(&built.bytecode).unwrap()
+}
+
+fn list<T: Into<Value>>(values: impl IntoIterator<Item = T>) -> Value {
+    Value::List(values.into_iter().map(Into::into).collect())
+}
+
+fn object(outcome: Result<Value, Error>) -> Object {
+    match outcome {
+        Ok(Value::Object(object)) => object,
+        other => panic!("{other:?}"),
+    }
 }
 
 /// Gives `work` a VM for each way to compile and to run that must change no result.

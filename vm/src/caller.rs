@@ -1,12 +1,15 @@
 //! Carries out what a host asks of the program's interface: it finds the routine, checks the values
 //! and runs it.
 
-use o42a_bytecode::{Interface, ObjectField, ObjectType, RoutineId, printable};
+use o42a_bytecode::{
+    HostFunction, Input, Interface, ObjectField, ObjectType, Prototype, RoutineId, printable,
+};
 
 use crate::error::Error;
-use crate::exchange::Exchange;
+use crate::exchange::{Exchange, expected};
 use crate::failure::Failure;
 use crate::machine::Machine;
+use crate::machine::host_functions::Answer;
 use crate::names::{self, unknown};
 use crate::value::{Object, Value};
 
@@ -15,47 +18,22 @@ pub struct Caller<'m, 'a>(pub(crate) &'m mut Machine<'a>);
 
 impl<'a> Caller<'_, 'a> {
     /// See [`Vm::call`](crate::Vm::call).
+    #[inline(always)]
     pub fn call(&mut self, name: &str, inputs: &[(&str, Value)]) -> Result<Value, Error> {
         let interface = self.start()?;
-        let prototype =
-            names::find(&interface.prototypes, name, |it| &it.name).ok_or_else(|| {
-                let known = interface.prototypes.iter().map(|it| &*it.name);
-                Error::Wrong(unknown("the program", "prototype that a host can call", name, known))
-            })?;
-        let title = || format!("`{}`", printable(&prototype.name));
-        let position = |name| names::position(&prototype.inputs, name, |it| &it.name);
-        let (exchange, mut used) = (self.exchange(), 0);
-        for (at, input) in prototype.inputs.iter().enumerate() {
-            let given = inputs.iter().find(|it| it.0 == input.name);
-            let given = given.or_else(|| inputs.iter().find(|it| position(it.0) == Some(at)));
-            if input.is_optional {
-                exchange.put_word(given.is_some().into());
-            }
-            let mistake = match given {
-                Some((_, value)) => exchange.put(value, input.passed, interface).err(),
-                None if input.is_optional => {
-                    exchange.put_stand_in(input.passed);
-                    continue;
-                }
-                None if inputs.iter().any(|it| position(it.0).is_none()) => break,
-                None => Some("none".into()),
-            };
-            if let Some(given) = mistake {
-                let (name, wanted) = (printable(&input.name), interface.type_name(input.passed));
-                let text = format!("the input `{name}` of {} takes `{wanted}`", title());
-                return Err(Error::Wrong(format!("{text}, but was given {given}")));
-            }
-            used += 1;
+        let prototype = names::find(&interface.prototypes, name, |it| &it.name)
+            .ok_or_else(|| no_prototype(name, interface))?;
+        // Most hosts give all the inputs, in order. Inlined where that is written, this is few steps.
+        let exchange = self.exchange();
+        let is_put = inputs.len() == prototype.inputs.len()
+            && inputs.iter().zip(&prototype.inputs).all(|((name, value), input)| {
+                names::is_same(name, &input.name)
+                    && exchange.put_input(value, input, interface).is_ok()
+            });
+        if !is_put {
+            put_inputs(exchange, prototype, inputs, interface)?;
         }
-        if used == inputs.len() {
-            return self.run(prototype.call);
-        }
-        Err(Error::Wrong(match inputs.iter().find(|it| position(it.0).is_none()) {
-            Some((name, _)) => {
-                unknown(&title(), "input", name, prototype.inputs.iter().map(|it| &*it.name))
-            }
-            None => format!("an input of {} is given twice", title()),
-        }))
+        self.run(prototype.call)
     }
 
     /// See [`Vm::module`](crate::Vm::module).
@@ -86,7 +64,7 @@ impl<'a> Caller<'_, 'a> {
         };
         let (routine, passed) = field.set.ok_or_else(|| wrong("is no variable".into()))?;
         self.exchange().put(value, passed, interface).map_err(|given| {
-            wrong(format!("takes `{}`, but was given {given}", interface.type_name(passed)))
+            wrong(format!("takes {}, but was given {given}", expected(passed, interface)))
         })?;
         self.run(routine).map(drop)
     }
@@ -101,24 +79,41 @@ impl<'a> Caller<'_, 'a> {
         self.0.causes.report.as_ref()
     }
 
+    /// Leaves the value of a host function for the program to take.
+    #[inline(always)]
+    pub(crate) fn answer(&mut self, function: &HostFunction, value: &Value) -> Answer {
+        let Some(interface) = &self.0.module.interface else { return Ok(()) };
+        self.exchange().clear();
+        let put = self.exchange().put(value, function.result, interface);
+        put.map_err(|given| wrong_answer(function, value, &given, interface))
+    }
+
+    #[inline]
     fn exchange(&mut self) -> &mut Exchange {
         &mut self.0.natives.exchange
     }
 
     /// Lets go of what the host has dropped, and leaves the exchange empty.
-    #[inline]
+    #[inline(always)]
     fn start(&mut self) -> Result<&'a Interface, Error> {
         let Some(interface) = &self.0.module.interface else {
             let text = "the program offers nothing to a host: compile it with `--export`";
             return Err(Error::Wrong(text.into()));
         };
-        self.0.causes.report = None;
+        self.0.causes.drop_report();
         self.exchange().clear();
-        if self.exchange().put_released() {
-            self.run(interface.release)?;
-            self.exchange().clear();
+        if self.exchange().has_released() {
+            self.release(interface)?;
         }
         Ok(interface)
+    }
+
+    #[inline(never)]
+    fn release(&mut self, interface: &Interface) -> Result<(), Error> {
+        self.exchange().put_released();
+        self.run(interface.release)?;
+        self.exchange().clear();
+        Ok(())
     }
 
     /// As `start`, and passes an object.
@@ -130,16 +125,88 @@ impl<'a> Caller<'_, 'a> {
         Ok((interface, &interface.types[number as usize]))
     }
 
-    #[inline]
+    #[inline(always)]
     fn run(&mut self, routine: RoutineId) -> Result<Value, Error> {
-        let routine = self.0.routine(self.0.module.exports[routine as usize].function);
-        let Some(nothing) = self.0.execute(routine, None)? else {
-            let report = self.0.causes.report.clone();
-            return Err(Error::Failed(report.unwrap_or_else(|| Failure::stated("false".into()))));
-        };
-        self.0.release(nothing);
+        self.perform(routine).map_err(|error| *error)?;
         Ok(self.exchange().given.pop().unwrap_or(Value::Void))
     }
+
+    fn perform(&mut self, routine: RoutineId) -> Answer {
+        let routine = self.0.routine(self.0.module.exports[routine as usize].function);
+        match self.0.perform(routine, None) {
+            Ok(true) => Ok(()),
+            Ok(false) => Err(failed(self.failure())),
+            Err(stop) => Err(Box::new(stop.into())),
+        }
+    }
+}
+
+/// Passes inputs that come in any order and spelling, or says what is wrong with them.
+fn put_inputs(
+    exchange: &mut Exchange,
+    prototype: &Prototype,
+    inputs: &[(&str, Value)],
+    within: &Interface,
+) -> Result<(), Error> {
+    let position = |name| names::position(&prototype.inputs, name, |it| &it.name);
+    let mut used = 0;
+    exchange.clear();
+    for (at, input) in prototype.inputs.iter().enumerate() {
+        let given = inputs.iter().find(|it| names::is_same(it.0, &input.name));
+        let put = match given.or_else(|| inputs.iter().find(|it| position(it.0) == Some(at))) {
+            Some((_, value)) => exchange.put_input(value, input, within),
+            None if input.is_optional => {
+                exchange.put_absent(input.passed);
+                continue;
+            }
+            None if inputs.iter().any(|it| position(it.0).is_none()) => break,
+            None => Err("none".into()),
+        };
+        put.map_err(|given| wrong_input(prototype, input, &given, within))?;
+        used += 1;
+    }
+    if used == inputs.len() { Ok(()) } else { Err(spare_input(prototype, inputs)) }
+}
+
+#[cold]
+fn failed(report: Option<&Failure>) -> Box<Error> {
+    Box::new(report.cloned().map_or_else(|| "false".into(), Error::Failed))
+}
+
+#[cold]
+fn no_prototype(name: &str, interface: &Interface) -> Error {
+    let known = interface.prototypes.iter().map(|it| &*it.name);
+    Error::Wrong(unknown("the program", "prototype that a host can call", name, known))
+}
+
+#[cold]
+fn wrong_input(prototype: &Prototype, input: &Input, given: &str, within: &Interface) -> Error {
+    let [name, owner] = [&input.name, &prototype.name].map(printable);
+    let wanted = expected(input.passed, within);
+    Error::Wrong(format!("the input `{name}` of `{owner}` takes {wanted}, but was given {given}"))
+}
+
+#[cold]
+fn spare_input(prototype: &Prototype, inputs: &[(&str, Value)]) -> Error {
+    let (title, known) = (format!("`{}`", printable(&prototype.name)), &prototype.inputs);
+    Error::Wrong(match inputs.iter().find(|it| names::find(known, it.0, |it| &it.name).is_none()) {
+        Some((name, _)) => unknown(&title, "input", name, known.iter().map(|it| &*it.name)),
+        None => format!("an input of {title} is given twice"),
+    })
+}
+
+#[cold]
+fn wrong_answer(
+    function: &HostFunction,
+    value: &Value,
+    given: &str,
+    within: &Interface,
+) -> Box<Error> {
+    let (name, wanted) = (printable(&function.name), expected(function.result, within));
+    Box::new(match value {
+        Value::False => format!("the host's `{name}` is false").into(),
+        _ => Error::Wrong(format!("the host's `{name}` must give {wanted}, but gave {given}")),
+    })
 }
 
 fn field_of<'t>(owner: &'t ObjectType, name: &str) -> Result<&'t ObjectField, Error> {

@@ -3,10 +3,11 @@
 //! Those from the host are checked against their types and laid flat, so the code that takes them
 //! needs no checks. A crafted routine that takes others gets nonsense, but does no harm.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use o42a_bytecode::{Base, Interface, Passed, printable};
+use o42a_bytecode::{Base, Input, Interface, Passed, printable};
 
 use crate::value::{Held, Object, Released, Value};
 
@@ -14,7 +15,7 @@ use crate::value::{Held, Object, Released, Value};
 pub struct Exchange {
     /// Numbers, and the lengths of lists and of texts.
     words: Vec<u64>,
-    texts: Vec<u8>,
+    pub texts: Vec<u8>,
     /// How many of each have been taken.
     taken: (usize, usize),
     /// What the program has given, and about how many bytes that takes.
@@ -25,16 +26,11 @@ pub struct Exchange {
     slot_count: u32,
 }
 
-/// Marks the length of bytes, as opposed to that of UTF-8.
-const BYTES: u64 = 1 << 63;
-
-pub enum Taken<'t> {
-    Text(&'t str),
-    Bytes(&'t [u8]),
-}
+/// Marks the length of a text that has a byte for each code point, as opposed to UTF-8.
+const NARROW: u64 = 1 << 63;
 
 impl Exchange {
-    #[inline]
+    #[inline(always)]
     pub fn clear(&mut self) {
         self.words.clear();
         self.texts.clear();
@@ -47,22 +43,52 @@ impl Exchange {
         self.words.push(word);
     }
 
-    /// Passes the value of an input that is left out.
-    pub fn put_stand_in(&mut self, passed: Passed) {
+    /// The error is that of `put`.
+    #[inline(always)]
+    pub fn put_input(
+        &mut self,
+        value: &Value,
+        input: &Input,
+        within: &Interface,
+    ) -> Result<(), String> {
+        if input.is_optional {
+            self.put_word(1);
+        }
+        self.put(value, input.passed, within)
+    }
+
+    /// Passes an optional input that is left out.
+    pub fn put_absent(&mut self, passed: Passed) {
+        self.put_word(0);
         let is_object = passed.lists == 0 && matches!(passed.base, Base::Object(_));
         self.put_word(if is_object { u64::MAX } else { 0 });
     }
 
     /// The error says what has been given in the place of that type.
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, value: &Value, passed: Passed, within: &Interface) -> Result<(), String> {
         let word = match (value, passed.lists, passed.base) {
-            (Value::Void, 0, Base::Void) => return Ok(()),
             (&Value::Integer(integer), 0, Base::Integer) => integer as u64,
-            (&Value::Integer(integer), 0, Base::Float) => (integer as f64).to_bits(),
             (Value::Float(float), 0, Base::Float) => float.to_bits(),
-            (Value::String(text), 0, Base::String) => self.put_text(text.as_bytes()),
-            (Value::Bytes(bytes), 0, Base::Bytes) => self.put_text(bytes) | BYTES,
+            (Value::String(text), 0, Base::String) => {
+                self.put_text(text.as_bytes(), text.is_ascii())
+            }
+            _ => return self.put_rarer(value, passed, within),
+        };
+        self.put_word(word);
+        Ok(())
+    }
+
+    fn put_rarer(
+        &mut self,
+        value: &Value,
+        passed: Passed,
+        within: &Interface,
+    ) -> Result<(), String> {
+        let word = match (value, passed.lists, passed.base) {
+            (Value::Void, 0, Base::Void) => return Ok(()),
+            (&Value::Integer(integer), 0, Base::Float) => (integer as f64).to_bits(),
+            (Value::Bytes(bytes), 0, Base::Bytes) => self.put_text(bytes, true),
             (Value::List(values), 1.., _) => return self.put_list(values, passed, within),
             (Value::Object(object), 0, Base::Object(wanted))
                 if self.type_of(object).is_some_and(|it| {
@@ -77,9 +103,10 @@ impl Exchange {
         Ok(())
     }
 
-    fn put_text(&mut self, bytes: &[u8]) -> u64 {
+    #[inline]
+    fn put_text(&mut self, bytes: &[u8], is_narrow: bool) -> u64 {
         self.texts.extend_from_slice(bytes);
-        bytes.len() as u64
+        bytes.len() as u64 | if is_narrow { NARROW } else { 0 }
     }
 
     fn put_list(
@@ -123,14 +150,12 @@ impl Exchange {
         self.words.get(self.taken.0 - 1).copied().unwrap_or(0)
     }
 
-    pub fn take_text(&mut self) -> Taken<'_> {
-        let (word, rest) = (self.take_word(), &self.texts[self.taken.1..]);
-        let bytes = rest.get(..(word & !BYTES) as usize).unwrap_or_default();
-        self.taken.1 += bytes.len();
-        match word & BYTES {
-            0 => Taken::Text(str::from_utf8(bytes).unwrap_or_default()),
-            _ => Taken::Bytes(bytes),
-        }
+    /// Where the next text lies among the `texts`, and whether it has a byte for each code point.
+    #[inline]
+    pub fn take_text(&mut self) -> (Range<usize>, bool) {
+        let (word, start) = (self.take_word(), self.taken.1);
+        self.taken.1 += ((word & !NARROW) as usize).min(self.texts.len() - start);
+        (start..self.taken.1, word & NARROW != 0)
     }
 
     /// Nothing if the object is another VM's.
@@ -152,16 +177,29 @@ impl Exchange {
         Some(Object(Arc::new(Held { released, slot, type_number })))
     }
 
-    /// Passes the slots whose handles have been dropped, as a list, unless there is none.
+    /// Whether a handle has been dropped since `put_released`.
     #[inline]
-    pub fn put_released(&mut self) -> bool {
-        let is_due = |it: &&Arc<Released>| it.has_any.load(Ordering::Relaxed);
-        let Some(released) = self.released.as_ref().filter(is_due) else { return false };
+    pub fn has_released(&self) -> bool {
+        self.released.as_ref().is_some_and(|it| it.has_any.load(Ordering::Relaxed))
+    }
+
+    /// Passes the slots whose handles have been dropped, as a list.
+    pub fn put_released(&mut self) {
+        let Some(released) = &self.released else { return };
         let mut slots = released.slots();
         released.has_any.store(false, Ordering::Relaxed);
         self.words.push(slots.len() as u64);
         self.words.extend(slots.iter().map(|&it| u64::from(it)));
         self.free_slots.append(&mut slots);
-        true
+    }
+}
+
+/// What a message says that the host should have passed.
+#[cold]
+pub fn expected(wanted: Passed, within: &Interface) -> String {
+    let name = within.type_name(wanted);
+    match (wanted.lists, wanted.base) {
+        (0, Base::Object(_)) => format!("a handle of type `{name}`"),
+        _ => format!("`{name}`"),
     }
 }

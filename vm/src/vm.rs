@@ -94,8 +94,13 @@ impl<'a> Vm<'a> {
             let text = format!("the program declares `{name}` as `{declared}`, not `{signature}`");
             return Err(Error::Wrong(text));
         }
-        let function: host_functions::HostFunction =
-            Rc::new(move |machine, inputs| function(&mut Caller(machine), inputs));
+        let function: host_functions::HostFunction = Rc::new(move |machine, declared, inputs| {
+            let mut caller = Caller(machine);
+            match function(&mut caller, inputs) {
+                Ok(ref value) => caller.answer(declared, value),
+                Err(error) => Err(Box::new(error)),
+            }
+        });
         namesakes().for_each(|it| machine.host_functions.bound[it.0] = Some(Rc::clone(&function)));
         Ok(())
     }
@@ -104,7 +109,7 @@ impl<'a> Vm<'a> {
     /// Case and spacing do not matter in the names.
     ///
     /// If the prototype is `void` or a generator, the value is the heir itself, as an [`Object`].
-    #[inline]
+    #[inline(always)]
     pub fn call(&mut self, name: &str, inputs: &[(&str, Value)]) -> Result<Value, Error> {
         Caller(self.machine()?).call(name, inputs)
     }
@@ -147,15 +152,12 @@ impl<'a> Vm<'a> {
     #[inline]
     fn machine(&mut self) -> Result<&mut Machine<'a>, Stop> {
         let machine = self.allocated()?;
-        if let Some(missing) = machine.host_functions.bound.iter().position(Option::is_none)
-            && let Some(interface) = &machine.module.interface
-        {
-            let function = &interface.functions[missing];
-            let (name, signature) = (printable(&function.name), signature_of(function, interface));
-            let text = format!("the program needs the host function `{name}`, as `{signature}`");
-            return Err(Stop::Binding(text));
+        match machine.host_functions.bound.iter().position(Option::is_none) {
+            Some(missing) if let Some(interface) = &machine.module.interface => {
+                Err(unbound(&interface.functions[missing], interface))
+            }
+            _ => Ok(machine),
         }
-        Ok(machine)
     }
 
     /// Gives nothing if the function fails.
@@ -209,6 +211,12 @@ impl<'a> Vm<'a> {
     pub fn profile(&self) -> Option<Profile> {
         self.machine.as_ref()?.watch.profile.clone()
     }
+}
+
+#[cold]
+fn unbound(function: &HostFunction, within: &Interface) -> Stop {
+    let (name, signature) = (printable(&function.name), signature_of(function, within));
+    Stop::Binding(format!("the program needs the host function `{name}`, as `{signature}`"))
 }
 
 fn signature_of(function: &HostFunction, within: &Interface) -> String {

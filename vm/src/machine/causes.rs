@@ -78,6 +78,14 @@ pub struct Causes {
 }
 
 impl Causes {
+    /// Each request of the host does this, so it must be quick where there is none.
+    #[inline(always)]
+    pub fn drop_report(&mut self) {
+        if self.report.is_some() {
+            self.report = None;
+        }
+    }
+
     pub fn new(module: &Module) -> Self {
         let details =
             Details { text: None, scalars: [0; MAX_DETAILS], refs: [Word::VOID; MAX_DETAILS] };

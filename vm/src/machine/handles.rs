@@ -19,6 +19,7 @@ pub struct Routine(*const Op);
 
 impl Machine<'_> {
     /// A function that the module offers: its entry, or an export.
+    #[inline]
     pub fn routine(&self, function: FunctionId) -> Routine {
         Routine(self.code.entry(function))
     }
@@ -29,7 +30,16 @@ impl Machine<'_> {
         routine: Routine,
         argument: Option<Handle>,
     ) -> Result<Option<Handle>, Stop> {
-        self.causes.report = None;
+        Ok(self.perform(routine, argument)?.then(|| {
+            self.handles.push(Word(self.result));
+            Handle(self.handles.len() - 1)
+        }))
+    }
+
+    /// Tells whether the function has succeeded.
+    #[inline(always)]
+    pub fn perform(&mut self, routine: Routine, argument: Option<Handle>) -> Result<bool, Stop> {
+        self.causes.drop_report();
         let outer = host_functions::outer_frame(self)?;
         if !host_functions::is_nested(self) {
             self.watch.start_call();
@@ -42,19 +52,24 @@ impl Machine<'_> {
             (self.executor.run)(self, inner);
         }
         self.watch.finish(self.heap.allocated());
-        let result = Some(Word(self.result)).filter(|it| *it != Word::ABSENT);
-        if result.is_some() || self.stop.is_some() {
-            self.causes.report = None;
+        if self.stop.is_some() {
+            self.take_stop()?;
         }
-        if let Some(stop) = self.stop.take() {
-            // The run that waits must stop too, whatever its host function makes of this.
-            if matches!(stop, Stop::Interrupted { .. }) && host_functions::is_nested(self) {
-                self.interrupt.raise();
-            }
-            return Err(stop);
+        let has_succeeded = Word(self.result) != Word::ABSENT;
+        if has_succeeded {
+            self.causes.drop_report();
         }
-        self.handles.extend(result);
-        Ok(result.map(|_| Handle(self.handles.len() - 1)))
+        Ok(has_succeeded)
+    }
+
+    #[cold]
+    fn take_stop(&mut self) -> Result<(), Stop> {
+        self.causes.drop_report();
+        // The run that waits must stop too, whatever its host function makes of this.
+        if matches!(self.stop, Some(Stop::Interrupted { .. })) && host_functions::is_nested(self) {
+            self.interrupt.raise();
+        }
+        self.stop.take().map_or(Ok(()), Err)
     }
 
     /// Lets go of an object, and of all that have been given since.

@@ -3,7 +3,7 @@
 use std::panic::{self, AssertUnwindSafe};
 use std::rc::Rc;
 
-use o42a_bytecode::Module;
+use o42a_bytecode::{HostFunction as Declared, Module};
 
 use super::Machine;
 use super::op::{At, Op};
@@ -15,8 +15,13 @@ use crate::value::Value;
 /// The most host functions in progress. Each takes room on the host's stack.
 const MAX_NESTING: usize = 100;
 
+/// It takes its declaration and its inputs, and leaves its value in the exchange.
+///
 /// It borrows nothing, or else a host would have to drop its VM before it used its `Host` again.
-pub type HostFunction = Rc<dyn Fn(&mut Machine<'_>, &[Value]) -> Result<Value, Error>>;
+pub type HostFunction = Rc<dyn Fn(&mut Machine<'_>, &Declared, &[Value]) -> Answer>;
+
+/// It fits in a register, since it is handed up through several calls.
+pub type Answer = Result<(), Box<Error>>;
 
 pub struct HostFunctions {
     /// By their position in the interface.
@@ -36,20 +41,21 @@ impl HostFunctions {
 ///
 /// # Safety
 /// The machine is at a native.
-#[inline]
+#[inline(always)]
 pub unsafe fn call(
     machine: &mut Machine<'_>,
     at: &mut At,
     position: usize,
     inputs: &[Value],
-) -> Option<Result<Value, Error>> {
+) -> Option<Answer> {
+    let declared = machine.module.interface.as_ref()?.functions.get(position)?;
     let function = machine.host_functions.bound.get(position)?.clone()?;
     let (offset, limit) = (at.frame as usize - machine.stack.base() as usize, machine.host_limit);
     if machine.host_functions.callers.len() == MAX_NESTING {
-        return Some(Err(machine.stop_for(Limit::Stack, Some(*at)).into()));
+        return Some(Err(Box::new(machine.stop_for(Limit::Stack, Some(*at)).into())));
     }
     machine.host_functions.callers.push((at.op, offset));
-    let outcome = panic::catch_unwind(AssertUnwindSafe(|| function(machine, inputs)));
+    let outcome = panic::catch_unwind(AssertUnwindSafe(|| function(machine, declared, inputs)));
     machine.host_functions.callers.pop();
     if machine.host_limit != limit {
         machine.interrupt.move_limit(std::mem::replace(&mut machine.host_limit, limit), limit);
@@ -59,7 +65,7 @@ pub unsafe fn call(
 }
 
 /// The frame from which the host's next call starts. It has room for that of the callee.
-#[inline]
+#[inline(always)]
 pub fn outer_frame(machine: &mut Machine<'_>) -> Result<At, Stop> {
     let (halts, base) = (machine.executor.halts.as_ptr(), machine.stack.base());
     let Some(&(op, offset)) = machine.host_functions.callers.last() else {
@@ -78,6 +84,7 @@ pub fn outer_frame(machine: &mut Machine<'_>) -> Result<At, Stop> {
 }
 
 /// Whether a host function is in progress.
+#[inline]
 pub fn is_nested(machine: &Machine<'_>) -> bool {
     !machine.host_functions.callers.is_empty()
 }

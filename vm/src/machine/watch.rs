@@ -124,8 +124,11 @@ impl Watch {
     }
 
     /// Charges what has been allocated to the last instruction counted.
+    #[inline]
     pub fn finish(&mut self, allocated: u64) {
-        if let Some((statistics, (site, before))) = self.statistics.as_mut().zip(self.last.take()) {
+        if let Some(statistics) = &mut self.statistics
+            && let Some((site, before)) = self.last.take()
+        {
             statistics[site].objects += u64::from(allocated > before);
             statistics[site].bytes += allocated - before;
         }

@@ -16,7 +16,8 @@ use crate::failure::Failure;
 use crate::hashing;
 use crate::heap::{Full, Text, integer_of, is_same_value, string_words, text_of};
 use crate::host::Host;
-use crate::machine::{At, Machine, NativeState, host_functions};
+use crate::machine::host_functions::{self, Answer};
+use crate::machine::{At, Machine, NativeState};
 use crate::shape;
 use crate::stack::CELL;
 use crate::stop::{Limit, Stop};
@@ -173,13 +174,12 @@ impl<'a> Call<'_, 'a> {
     }
 
     /// Gives nothing if no such function is bound. The arguments of the native are lost.
-    pub fn host_function(
-        &mut self,
-        position: usize,
-        inputs: &[Value],
-    ) -> Option<Result<Value, Error>> {
+    #[inline(always)]
+    pub fn host_function(&mut self, position: usize, inputs: &[Value]) -> Option<Answer> {
         let outcome = unsafe { host_functions::call(self.machine, &mut self.at, position, inputs) };
-        if let Some(Err(Error::Stopped(Stop::Interrupted { .. }))) = outcome {
+        if let Some(Err(error)) = &outcome
+            && matches!(**error, Error::Stopped(Stop::Interrupted { .. }))
+        {
             self.machine.interrupt.take(self.machine.host_limit);
         }
         outcome

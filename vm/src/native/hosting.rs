@@ -1,11 +1,10 @@
 //! Takes values from the host, gives it values, and calls its functions.
 
-use o42a_bytecode::{Passed, printable};
+use o42a_bytecode::Passed;
 
 use super::reason::refuse;
 use super::{Call, End, Given, Outcome};
 use crate::error::Error;
-use crate::exchange::Taken;
 use crate::heap::Text;
 use crate::memory;
 use crate::stop::Stop;
@@ -21,13 +20,14 @@ pub fn take_integer(call: &mut Call<'_, '_>) -> Outcome {
 pub use take_integer as take_float;
 
 pub fn take_string(call: &mut Call<'_, '_>) -> Outcome {
+    let (range, is_narrow) = call.state().exchange.take_text();
     // The text cannot be borrowed from the machine while that allocates.
-    let mut exchange = std::mem::take(&mut call.state().exchange);
-    let string = match exchange.take_text() {
-        Taken::Text(text) => call.string(text),
-        Taken::Bytes(bytes) => call.copied(Text::Narrow(bytes)),
+    let texts = std::mem::take(&mut call.state().exchange.texts);
+    let string = match is_narrow {
+        true => call.copied(Text::Narrow(&texts[range])),
+        false => call.string(str::from_utf8(&texts[range]).unwrap_or_default()),
     };
-    call.state().exchange = exchange;
+    call.state().exchange.texts = texts;
     string
 }
 
@@ -40,32 +40,42 @@ fn count(call: &mut Call<'_, '_>, bytes: usize) -> Result<(), End> {
     Ok(if size > UNCOUNTED { call.reserve(size) } else { Ok(()) }?)
 }
 
-#[inline]
-fn give(call: &mut Call<'_, '_>, value: Value) -> Outcome {
-    memory::push(&mut call.state().exchange.given, value)?;
+/// The value is made where it will lie, since a copy of what was just written stalls the processor.
+#[inline(always)]
+fn give(call: &mut Call<'_, '_>, value: impl FnOnce() -> Value) -> Outcome {
+    let given = &mut call.state().exchange.given;
+    if given.len() == given.capacity() {
+        memory::reserve(|| given.try_reserve(1))?;
+    }
+    given.extend(std::iter::once_with(value));
     Ok(Given::NOTHING)
 }
 
 pub fn give_integer(call: &mut Call<'_, '_>) -> Outcome {
     count(call, 0)?;
-    give(call, Value::Integer(call.integer(0)))
+    let integer = call.integer(0);
+    give(call, || Value::Integer(integer))
 }
 
 pub fn give_float(call: &mut Call<'_, '_>) -> Outcome {
     count(call, 0)?;
-    give(call, Value::Float(call.float(0)))
+    let float = call.float(0);
+    give(call, || Value::Float(float))
 }
 
 pub fn give_string(call: &mut Call<'_, '_>) -> Outcome {
-    count(call, call.text(0).utf8_len())?;
-    give(call, Value::String(call.text(0).to_utf8()?))
+    // The exact size takes a pass of its own, and matters only near a limit.
+    let text = call.text(0);
+    count(call, if text.len() < UNCOUNTED / 4 { text.len() } else { text.utf8_len() })?;
+    let string = call.text(0).to_utf8()?;
+    give(call, || Value::String(string))
 }
 
 pub fn give_bytes(call: &mut Call<'_, '_>) -> Outcome {
     count(call, call.bytes(0).len())?;
     let mut bytes = memory::vector(call.bytes(0).len())?;
     bytes.extend_from_slice(call.bytes(0));
-    give(call, Value::Bytes(bytes))
+    give(call, || Value::Bytes(bytes))
 }
 
 pub fn give_list(call: &mut Call<'_, '_>) -> Outcome {
@@ -75,7 +85,7 @@ pub fn give_list(call: &mut Call<'_, '_>) -> Outcome {
     list.extend(given.drain(given.len().saturating_sub(size)..));
     // To drop a value recurs, so a crafted file must not nest them at will.
     list.retain(|it| nesting(it) < Passed::MAX_LISTS);
-    give(call, Value::List(list))
+    give(call, || Value::List(list))
 }
 
 fn nesting(value: &Value) -> u8 {
@@ -89,40 +99,29 @@ pub fn give_object(call: &mut Call<'_, '_>) -> Outcome {
     let Some(number) = call.index(0).ok().filter(|&it| it < types) else { return Err(unknown()) };
     let object = call.state().exchange.new_object(number as u32).ok_or(End::Full)?;
     let slot = object.0.slot;
-    give(call, Value::Object(object)).map(|_| Given::integer(slot.into()))
+    give(call, || Value::Object(object)).map(|_| Given::integer(slot.into()))
 }
 
+#[cold]
 fn unknown() -> End {
     Stop::Binding("the program names something that its interface lacks".into()).into()
 }
 
 pub fn call_host(call: &mut Call<'_, '_>) -> Outcome {
-    let (position, interface) = (call.integer(0) as usize, call.interface().ok_or_else(unknown)?);
-    let function = interface.functions.get(position).ok_or_else(unknown)?;
+    let position = call.integer(0) as usize;
     let mut inputs = std::mem::take(&mut call.state().exchange.given);
-    let outcome = call.host_function(position, &inputs).ok_or_else(unknown)?;
-    let exchange = &mut call.state().exchange;
+    let answer = call.host_function(position, &inputs);
     inputs.clear();
-    exchange.clear();
-    exchange.given = inputs;
-    let reason = match outcome {
-        Ok(Value::False) => format!("the host's `{}` is false", function.name),
-        Ok(value) => {
-            return exchange
-                .put(&value, function.result, interface)
-                .map(|()| Given::NOTHING)
-                .map_err(|given| {
-                    let (name, wanted) =
-                        (printable(&function.name), interface.type_name(function.result));
-                    Stop::Binding(format!(
-                        "the host's `{name}` must give `{wanted}`, but gave {given}"
-                    ))
-                    .into()
-                });
-        }
-        Err(Error::Failed(failure)) => failure.cause().to_owned(),
-        Err(Error::Wrong(mistake)) => return Err(Stop::Binding(mistake).into()),
-        Err(Error::Stopped(stop)) => return Err(stop.into()),
-    };
-    Err(refuse(call, reason.into()))
+    std::mem::swap(&mut call.state().exchange.given, &mut inputs);
+    answer.ok_or_else(unknown)?.map(|()| Given::NOTHING).map_err(|error| end_for(call, *error))
+}
+
+#[cold]
+fn end_for(call: &mut Call<'_, '_>, error: Error) -> End {
+    call.state().exchange.clear();
+    match error {
+        Error::Failed(failure) => refuse(call, failure.cause().to_owned().into()),
+        Error::Wrong(mistake) => Stop::Binding(mistake).into(),
+        Error::Stopped(stop) => stop.into(),
+    }
 }

@@ -17,7 +17,7 @@ use super::feedback::callee;
 use super::flow::parameters;
 use super::policy::{self, Way};
 use crate::interpreter::{self, Flow, host_stack, slow, steps};
-use crate::machine::{At, Machine, Op};
+use crate::machine::{At, Machine, Op, host_functions};
 use crate::options::Jit;
 use crate::program::Site;
 use crate::stack::CELL;
@@ -158,20 +158,39 @@ unsafe fn take_room(machine: &mut Machine<'_>) {
 pub unsafe fn run(machine: &mut Machine<'_>, at: At) {
     // SAFETY: see the module's comment.
     unsafe {
-        // A host function may be in progress, with machine code that waits for it.
+        if host_functions::is_nested(machine) {
+            return run_nested(machine, at);
+        }
+        // The last run may have ended in a panic.
+        tier(machine).crossing = Default::default();
+        run_to_end(machine, at);
+    }
+}
+
+/// Machine code may be waiting for the host function that is in progress.
+#[inline(never)]
+unsafe fn run_nested(machine: &mut Machine<'_>, at: At) {
+    // SAFETY: see the module's comment.
+    unsafe {
         let outer = std::mem::take(&mut tier(machine).crossing);
-        let ran = panic::catch_unwind(AssertUnwindSafe(|| {
-            interpreter::run(machine, at);
-            while let Some(at) = tier(machine).crossing.resume.take() {
-                if let Some(payload) = tier(machine).crossing.panic.take() {
-                    panic::resume_unwind(payload);
-                }
-                tier(machine).crossing.is_unwinding = false;
-                interpreter::run_on(machine, at);
-            }
-        }));
+        let ran = panic::catch_unwind(AssertUnwindSafe(|| run_to_end(machine, at)));
         tier(machine).crossing = outer;
         ran.unwrap_or_else(|payload| panic::resume_unwind(payload));
+    }
+}
+
+#[inline(always)]
+unsafe fn run_to_end(machine: &mut Machine<'_>, at: At) {
+    // SAFETY: see the module's comment.
+    unsafe {
+        interpreter::run(machine, at);
+        while let Some(at) = tier(machine).crossing.resume.take() {
+            if let Some(payload) = tier(machine).crossing.panic.take() {
+                panic::resume_unwind(payload);
+            }
+            tier(machine).crossing.is_unwinding = false;
+            interpreter::run_on(machine, at);
+        }
     }
 }
 
