@@ -128,28 +128,6 @@ macro_rules! with_natives {
             /// How many failures have been reported.
             count_failures () -> Integer, Host;
 
-            /// The next integer that the host has passed, or 0.
-            take_integer () -> Integer, Host;
-            /// The next float that the host has passed, or 0.
-            take_float () -> Float, Host;
-            /// The next string that the host has passed, or its next bytes as code points.
-            take_string () -> String, Host;
-            /// Passes an integer to the host.
-            give_integer (Integer), Host;
-            /// Passes a float to the host.
-            give_float (Float), Host;
-            /// Passes a string to the host.
-            give_string (String), Host;
-            /// Passes the code points of a string to the host, as bytes.
-            give_bytes (String), Host;
-            /// Makes a list of the last so many values that have been passed.
-            give_list (Integer), Host;
-            /// Passes an object of a type of the interface, and gives the slot in which to keep it.
-            give_object (Integer) -> Integer, Host;
-            /// Calls a function of the interface with the values that have been passed. Its result is the
-            /// next to be taken.
-            call_host (Integer), CallsBack, fails "{reason|}";
-
             /// The first float to the power of the second.
             power (Float, Float) -> Float, None;
             /// e to the power of the float.
@@ -441,6 +419,28 @@ macro_rules! with_natives {
             rpl_put_string (String) -> String, None;
             /// Bytes as they are written on a tape.
             rpl_put_bytes (String) -> String, None;
+
+            /// The next integer that the host has passed, or 0.
+            take_integer () -> Integer, Host;
+            /// The next float that the host has passed, or 0.
+            take_float () -> Float, Host;
+            /// The next string that the host has passed, or its next bytes as code points.
+            take_string () -> String, Host;
+            /// Passes an integer to the host.
+            give_integer (Integer), Host;
+            /// Passes a float to the host.
+            give_float (Float), Host;
+            /// Passes a string to the host.
+            give_string (String), Host;
+            /// Passes the code points of a string to the host, as bytes.
+            give_bytes (String), Host;
+            /// Makes a list of the last so many values that have been passed.
+            give_list (Integer), Host;
+            /// Passes an object of a type of the interface, and gives the slot in which to keep it.
+            give_object (Integer) -> Integer, Host;
+            /// Calls a function of the interface with the values that have been passed. Its result is the
+            /// next to be taken.
+            call_host (Integer), CallsBack, fails "{reason|}";
         }
     };
 }

@@ -65,7 +65,8 @@ pub fn compile(
         let mut offer = options.offer;
         let compilation = run_stages(main, options, loader, &mut offer)?;
         // What nobody has asked for must not make a program fail.
-        match compilation.bytecode.is_none() && offer == Offer::IfIdle {
+        let has_failed = compilation.diagnostics.iter().any(|it| it.severity == Severity::Error);
+        match has_failed && offer == Offer::IfIdle {
             true => run_stages(main, options, loader, &mut Offer::Never),
             false => Ok(compilation),
         }

@@ -30,7 +30,7 @@ fn generics_recursive_types_macros_kept_fields_and_generators() {
         })
         .unwrap();
         let pulls = object(vm.call("pulls", &[]));
-        assert_eq!(list(vm.iterate(&pulls).take(2).map(Result::unwrap)), list([3, 3]));
+        assert_eq!(list(vm.iterate(&pulls).take(2).map(Result::unwrap)), list([3, 6]));
 
         let entry = vm.call("entry", &[("first", "tea".into()), ("second", 3.into())]).unwrap();
         assert_eq!(vm.call("size", &[("of", entry)]).unwrap(), 6.into());

@@ -23,15 +23,8 @@ impl<'a> Caller<'_, 'a> {
         let interface = self.start()?;
         let prototype = names::find(&interface.prototypes, name, |it| &it.name)
             .ok_or_else(|| no_prototype(name, interface))?;
-        // Most hosts give all the inputs, in order. Inlined where that is written, this is few steps.
-        let exchange = self.exchange();
-        let is_put = inputs.len() == prototype.inputs.len()
-            && inputs.iter().zip(&prototype.inputs).all(|((name, value), input)| {
-                names::is_same(name, &input.name)
-                    && exchange.put_input(value, input, interface).is_ok()
-            });
-        if !is_put {
-            put_inputs(exchange, prototype, inputs, interface)?;
+        if !put_in_order(self.exchange(), prototype, inputs, interface) {
+            put_inputs(self.exchange(), prototype, inputs, interface)?;
         }
         self.run(prototype.call)
     }
@@ -139,6 +132,25 @@ impl<'a> Caller<'_, 'a> {
             Err(stop) => Err(Box::new(stop.into())),
         }
     }
+}
+
+/// Most hosts give all the inputs, in order. Inlined where that is written, this takes few steps.
+#[inline(always)]
+fn put_in_order(
+    exchange: &mut Exchange,
+    prototype: &Prototype,
+    inputs: &[(&str, Value)],
+    within: &Interface,
+) -> bool {
+    if inputs.len() != prototype.inputs.len() {
+        return false;
+    }
+    for ((name, value), input) in inputs.iter().zip(&prototype.inputs) {
+        if !names::is_same(name, &input.name) || exchange.put_input(value, input, within).is_err() {
+            return false;
+        }
+    }
+    true
 }
 
 /// Passes inputs that come in any order and spelling, or says what is wrong with them.

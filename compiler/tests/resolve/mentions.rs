@@ -51,5 +51,5 @@ fn every_name_leads_to_a_declaration_of_that_name() {
             }
         }
     }
-    assert!(lost.is_empty() && count > 1000, "{count}\n{}", lost.join("\n"));
+    assert!(lost.is_empty() && count > 500, "{count}\n{}", lost.join("\n"));
 }

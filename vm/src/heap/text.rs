@@ -114,11 +114,9 @@ impl<'h> Text<'h> {
         self.as_ascii().map_or_else(|| self.to_utf8().map(Cow::Owned), |it| Ok(it.into()))
     }
 
-    #[inline]
     pub fn to_utf8(self) -> Result<String, Full> {
-        let ascii = self.as_ascii();
-        let mut string = memory::string(ascii.map_or_else(|| self.utf8_len(), str::len))?;
-        match ascii {
+        let mut string = memory::string(self.utf8_len())?;
+        match self.as_ascii() {
             Some(ascii) => string.push_str(ascii),
             None => string.extend(self.chars()),
         }

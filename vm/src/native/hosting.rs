@@ -12,6 +12,8 @@ use crate::value::Value;
 
 /// So many bytes may wait for the host without a look at the heap limit.
 const UNCOUNTED: usize = 4 << 10;
+/// A string below this length is allocated as any small thing is.
+const SHORT: usize = 256;
 
 pub fn take_integer(call: &mut Call<'_, '_>) -> Outcome {
     Ok(Given::integer(call.state().exchange.take_word() as i64))
@@ -64,9 +66,11 @@ pub fn give_float(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 pub fn give_string(call: &mut Call<'_, '_>) -> Outcome {
-    // The exact size takes a pass of its own, and matters only near a limit.
-    let text = call.text(0);
-    count(call, if text.len() < UNCOUNTED / 4 { text.len() } else { text.utf8_len() })?;
+    if let Some(short) = call.text(0).as_ascii().filter(|it| it.len() < SHORT).map(str::to_owned) {
+        count(call, short.len())?;
+        return give(call, || Value::String(short));
+    }
+    count(call, call.text(0).utf8_len())?;
     let string = call.text(0).to_utf8()?;
     give(call, || Value::String(string))
 }
