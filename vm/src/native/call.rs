@@ -557,9 +557,12 @@ impl<'a> Call<'_, 'a> {
         {
             return Err(End::False);
         }
+        if range.is_empty() {
+            return Ok(Given::NOTHING);
+        }
         let (from, to) =
             (self.word(source).slot(2 + range.start), self.word(target).slot(2 + start));
-        // SAFETY: both ranges lie within their items. What is not items has an empty one.
+        // SAFETY: both ranges lie within their arguments, which are items since the ranges are not empty.
         unsafe { self.machine.heap.copy(from, to, range.len()) };
         Ok(Given::NOTHING)
     }
