@@ -65,7 +65,8 @@ pub fn compile(
         let mut offer = options.offer;
         let compilation = run_stages(main, options, loader, &mut offer)?;
         // What nobody has asked for must not make a program fail.
-        match compilation.bytecode.is_none() && offer == Offer::IfIdle {
+        let has_failed = compilation.diagnostics.iter().any(|it| it.severity == Severity::Error);
+        match has_failed && offer == Offer::IfIdle {
             true => run_stages(main, options, loader, &mut Offer::Never),
             false => Ok(compilation),
         }
@@ -98,7 +99,8 @@ fn run_stages(
     }
     if options.deny_warnings && !project.diagnostics.is_empty() {
         project.diagnostics.iter_mut().for_each(|it| it.severity = Severity::Error);
-        program = None;
+        // To try again without the offer would hide the warnings, and the prototypes with them.
+        (program, *offer) = (None, if program.is_some() { Offer::Never } else { *offer });
     }
     if let Some(Err(span)) = program.as_mut().map(|it| it.analyse(options.optimize)) {
         let error = Diagnostic::error(span, "too many locals are used in these nested objects");

@@ -6,7 +6,7 @@ use bumpalo::Bump;
 
 use super::*;
 use crate::project::{MemoryLoader, Project};
-use crate::resolve::{Goal, resolve};
+use crate::resolve::{Goal, Offer, resolve};
 
 type Step = fn(&mut Module<'_>);
 
@@ -16,7 +16,8 @@ fn around(source: &str, name: &str, prepare: Step, pass: Step) -> String {
     let loader = MemoryLoader(&files);
     let mut project = Project::new(&arena, &loader, &[]);
     let main = project.load_main(Path::new("app.o42a")).unwrap();
-    let mut program = resolve(&arena, &mut project, main, Goal::Program).unwrap();
+    let mut program =
+        resolve(&arena, &mut project, main, (Goal::Program, &mut Offer::Never)).unwrap();
     program.analyse(true).unwrap();
     let mut module = specialise::specialise(program, true);
     let mut texts = |step: Step| {

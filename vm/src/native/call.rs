@@ -16,7 +16,8 @@ use crate::failure::Failure;
 use crate::hashing;
 use crate::heap::{Full, Text, integer_of, is_same_value, string_words, text_of};
 use crate::host::Host;
-use crate::machine::{At, Machine, NativeState, host_functions};
+use crate::machine::host_functions::{self, Answer};
+use crate::machine::{At, Machine, NativeState};
 use crate::shape;
 use crate::stack::CELL;
 use crate::stop::{Limit, Stop};
@@ -173,13 +174,12 @@ impl<'a> Call<'_, 'a> {
     }
 
     /// Gives nothing if no such function is bound. The arguments of the native are lost.
-    pub fn host_function(
-        &mut self,
-        position: usize,
-        inputs: &[Value],
-    ) -> Option<Result<Value, Error>> {
+    #[inline(always)]
+    pub fn host_function(&mut self, position: usize, inputs: &[Value]) -> Option<Answer> {
         let outcome = unsafe { host_functions::call(self.machine, &mut self.at, position, inputs) };
-        if let Some(Err(Error::Stopped(Stop::Interrupted { .. }))) = outcome {
+        if let Some(Err(error)) = &outcome
+            && matches!(**error, Error::Stopped(Stop::Interrupted { .. }))
+        {
             self.machine.interrupt.take(self.machine.host_limit);
         }
         outcome
@@ -557,9 +557,12 @@ impl<'a> Call<'_, 'a> {
         {
             return Err(End::False);
         }
+        if range.is_empty() {
+            return Ok(Given::NOTHING);
+        }
         let (from, to) =
             (self.word(source).slot(2 + range.start), self.word(target).slot(2 + start));
-        // SAFETY: both ranges lie within their items. What is not items has an empty one.
+        // SAFETY: both ranges lie within their arguments, which are items since the ranges are not empty.
         unsafe { self.machine.heap.copy(from, to, range.len()) };
         Ok(Given::NOTHING)
     }
