@@ -53,13 +53,14 @@ names [1] + " " + numbers ["two"] + " " + line + " " + $next one"#;
 #[test]
 fn an_error_or_a_false_line_loses_nothing() {
     let input = "$Count = ``1\ncuont\nCount << 2. $Count = (count / 0)>>\nUse namespace 'broken'\n\
-                 $Count = (count + 1)>>\ncount\ncount > 5";
+                 $Count = (count + 1)>>\ncount\ncount > 5\nUse namespace 'Host'. Ask := void (Call host)";
     let outcome = answers(&[("broken.o42a", "A := b")], input, 1);
     assert_eq!(outcome.stdout, "3\n");
     for part in [
         "did you mean `Count`?",
         "error: division by zero: 2 is divided by 0\n  at prompt (prompt:3): count / 0",
         "broken.o42a:1:6",
+        "the prompt has no host to call",
         "error: `count > 5` does not hold: the left side is 3, and the right 5",
     ] {
         assert!(outcome.stderr.contains(part), "{outcome}");

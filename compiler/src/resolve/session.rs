@@ -14,6 +14,7 @@ use super::id::{ObjectId, ScopeId};
 use super::model::{self, ROOT, Reference};
 use super::objects::{self, Type, TypeSource};
 use super::{Resolver, check, has_errors, message, names, statements};
+use crate::diagnostic::Diagnostic;
 use crate::ir::{Action, BodyId, ExprId, KeyId, Program, Statement};
 use crate::project::{Project, SourceTree};
 use crate::source::Span;
@@ -73,6 +74,9 @@ impl<'a> Session<'_, 'a, '_> {
         self.checker.check_all(cx);
         self.searched = BodyId(cx.bodies.len() as u32);
         let scope = cx.bodies[module].scope;
+        if let Some(&(_, span)) = cx.statements.host_functions().first() {
+            cx.project.diagnostics.push(Diagnostic::error(span, "the prompt has no host to call"));
+        }
         if has_errors(cx.project) {
             return None;
         }
