@@ -52,7 +52,7 @@ const ORDERS: &[Order] = &[
         "o42a_lsp",
         "transport lines uri library documents view diagnostics formatting outline hover references rename completion server",
     ),
-    ("o42a_system", "signal wait stream file program"),
+    ("o42a_system", "signal wait stream file program process"),
     (
         "o42a_rpl",
         "vm stack error memory console content json packed description layout solve file program command",

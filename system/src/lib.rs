@@ -7,6 +7,7 @@
 #![warn(missing_docs)]
 
 pub mod file;
+pub mod process;
 pub mod program;
 pub mod signal;
 pub mod stream;

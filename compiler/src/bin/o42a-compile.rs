@@ -6,5 +6,5 @@ use std::process::ExitCode;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    o42a_compiler::command::main(std::env::args_os().skip(1))
+    o42a_system::process::finish(o42a_compiler::command::main(std::env::args_os().skip(1)))
 }

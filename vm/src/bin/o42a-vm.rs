@@ -14,5 +14,5 @@ static ALLOCATOR: ExitOnRefusal<std::alloc::System> = ExitOnRefusal(std::alloc::
 
 fn main() -> ExitCode {
     exit_on_refused_stack();
-    o42a_vm::command::main(std::env::args_os().skip(1))
+    o42a_system::process::finish(o42a_vm::command::main(std::env::args_os().skip(1)))
 }
