@@ -9,13 +9,11 @@ use o42a_compiler::command as compiler;
 use o42a_vm::Program;
 use o42a_vm::command::{self as vm, Flag, Words};
 
-use crate::{NAME, executable};
+use crate::{NAME, executable, tools};
 
 /// Reads the word `build`, unless that is the name of a file to run.
 pub fn is_asked(words: &mut Words) -> bool {
-    words.next_is("build")
-        && !Path::new("build").metadata().is_ok_and(|it| !it.is_dir())
-        && words.subcommand("build")
+    words.next_is("build") && !tools::is_file(Path::new("build")) && words.subcommand("build")
 }
 
 /// The flags for running are kept in the executable.

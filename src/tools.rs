@@ -71,8 +71,12 @@ pub fn run() -> Option<Result<ExitCode, String>> {
         "repl" => repl::run,
         _ => return None,
     };
-    let is_file = Path::new(&name).metadata().is_ok_and(|it| !it.is_dir());
-    (!is_file).then(|| Words::new(arguments).and_then(tool))
+    (!is_file(name.as_ref())).then(|| Words::new(arguments).and_then(tool))
+}
+
+/// A file to run wins over a subcommand of its name, so that a new subcommand breaks no script.
+pub fn is_file(name: &Path) -> bool {
+    name.metadata().is_ok_and(|it| !it.is_dir())
 }
 
 fn format(mut words: Words) -> Result<ExitCode, String> {

@@ -204,9 +204,7 @@ pub unsafe extern "C" fn o42a_next(vm: Handle, generator: Handle, result: *mut C
         let generator = session.objects().find(generator)?;
         let next = ask!(session, |vm| {
             let next = vm.iterate(&generator).next();
-            next.unwrap_or_else(|| {
-                Err(vm.failure().cloned().map_or("the end".into(), Error::Failed))
-            })
+            next.unwrap_or_else(|| Err(status::failure_or(vm.failure(), "the end")))
         })?;
         session.give(next, result);
         Ok(())

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::ffi::{CString, c_char};
 use std::fmt;
 
-use o42a_vm::{Error, Stop, Vm};
+use o42a_vm::{Error, Failure, Stop, Vm};
 
 pub type Status = i32;
 
@@ -38,7 +38,12 @@ impl From<Error> for Fault {
 
 /// The error for a value that has just been false.
 pub fn falsehood(vm: &Vm<'_>) -> Error {
-    vm.failure().cloned().map_or("the value is false".into(), Error::Failed)
+    failure_or(vm.failure(), "the value is false")
+}
+
+/// The VM's report of why something has just been false, or a plain text if it has none.
+pub fn failure_or(report: Option<&Failure>, text: &str) -> Error {
+    report.cloned().map_or_else(|| text.into(), Error::Failed)
 }
 
 /// The tables of a thread that is ending may be gone, and then its errors have no text.

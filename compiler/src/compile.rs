@@ -62,23 +62,22 @@ pub fn compile(
     loader: &dyn Loader,
 ) -> Result<Compilation, ReadError> {
     with_room(|| {
-        let mut offer = options.offer;
-        let compilation = run_stages(main, options, loader, &mut offer)?;
+        let (compilation, has_offer_failed) = run_stages(main, options, loader, options.offer)?;
         // What nobody has asked for must not make a program fail.
-        let has_failed = compilation.diagnostics.iter().any(|it| it.severity == Severity::Error);
-        match has_failed && offer == Offer::IfIdle {
-            true => run_stages(main, options, loader, &mut Offer::Never),
+        match has_offer_failed && options.offer == Offer::IfIdle {
+            true => Ok(run_stages(main, options, loader, Offer::Never)?.0),
             false => Ok(compilation),
         }
     })
 }
 
+/// Tells too whether there are errors that the offer may have caused.
 fn run_stages(
     main: &Path,
     options: &Options,
     loader: &dyn Loader,
-    offer: &mut Offer,
-) -> Result<Compilation, ReadError> {
+    offer: Offer,
+) -> Result<(Compilation, bool), ReadError> {
     let arena = Bump::new();
     let mut project = Project::new(&arena, loader, &options.include);
     let main = project.load_main(main)?;
@@ -90,17 +89,15 @@ fn run_stages(
         true => Goal::Description,
         false => Goal::Program,
     };
-    if goal != Goal::Program {
-        *offer = Offer::Never;
-    }
-    let mut program = resolve(&arena, &mut project, main, (goal, offer));
+    let offer = if goal == Goal::Program { offer } else { Offer::Never };
+    let (mut program, mut is_offer_suspect) = resolve(&arena, &mut project, main, (goal, offer));
     if let Some(program) = &program {
         project.diagnostics.extend(laziness::warnings(program, &project.sources));
     }
     if options.deny_warnings && !project.diagnostics.is_empty() {
         project.diagnostics.iter_mut().for_each(|it| it.severity = Severity::Error);
         // To try again without the offer would hide the warnings, and the prototypes with them.
-        (program, *offer) = (None, if program.is_some() { Offer::Never } else { *offer });
+        is_offer_suspect &= program.take().is_none();
     }
     if let Some(Err(span)) = program.as_mut().map(|it| it.analyse(options.optimize)) {
         let error = Diagnostic::error(span, "too many locals are used in these nested objects");
@@ -131,13 +128,15 @@ fn run_stages(
         }
     }
     project.diagnostics.sort_by_key(|it| (it.span.file, it.span.start));
-    Ok(Compilation {
+    let has_failed = project.diagnostics.iter().any(|it| it.severity == Severity::Error);
+    let compilation = Compilation {
         bytecode,
         explanations,
         inputs: project.inputs().to_vec(),
         diagnostics: project.diagnostics,
         sources: project.sources,
-    })
+    };
+    Ok((compilation, has_failed && is_offer_suspect))
 }
 
 /// What an editor needs to know of a program, which may have errors.

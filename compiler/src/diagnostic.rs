@@ -28,7 +28,18 @@ pub struct Diagnostic {
     pub edits: Vec<(Span, String)>,
 }
 
+const UNCLOSED: &str = "is never closed";
+
 impl Diagnostic {
+    /// The error for something that has been opened, which more text could mend.
+    pub(crate) fn unclosed(span: Span, what: &str) -> Self {
+        Self::error(span, format!("this {what} {UNCLOSED}"))
+    }
+
+    pub(crate) fn is_unclosed(&self) -> bool {
+        self.message.ends_with(UNCLOSED)
+    }
+
     pub fn error(span: Span, message: impl Into<String>) -> Self {
         let message = message.into();
         Diagnostic {

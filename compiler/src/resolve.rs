@@ -67,23 +67,22 @@ pub enum Offer {
     Always,
 }
 
-/// Resolves a program, and reports to the project's diagnostics. Gives nothing after an error.
-///
-/// An offer that has turned out to be none is set to `Never`.
+/// Resolves a program, and reports to the project's diagnostics. Gives nothing after an error. Tells
+/// too whether it has made the offer.
 pub fn resolve<'a>(
     arena: &'a Bump,
     project: &mut Project<'a>,
     main: &'a SourceTree<'a>,
-    (goal, offer): (Goal, &mut Offer),
-) -> Option<ir::Program<'a>> {
+    (goal, offer): (Goal, Offer),
+) -> (Option<ir::Program<'a>>, bool) {
     let cx = &mut Resolver::new(arena, project, names::Names::default());
-    let (main, hosting) = check_program(cx, main, offer);
+    let (main, hosting, has_offered) = check_program(cx, main, offer);
     if has_errors(cx.project) {
-        return None;
+        return (None, has_offered);
     }
     let program = export::export(cx, main, goal, hosting);
     message::deliver(cx, None);
-    program.filter(|_| !has_errors(cx.project))
+    (program.filter(|_| !has_errors(cx.project)), has_offered)
 }
 
 /// Reports as `resolve` does, and tells what each place of the user's source means, even after errors.
@@ -95,7 +94,7 @@ pub fn inspect<'a>(
     library_file: Option<&str>,
 ) -> (Vec<Occurrence>, Vec<Mention>) {
     let cx = &mut Resolver::new(arena, project, names::Names::leaving_trail());
-    check_program(cx, main, &mut Offer::Never);
+    check_program(cx, main, Offer::Never);
     library_file.inspect(|path| check::check_library_file(cx, path));
     let visits = cx.names.trail.take();
     (occurrence::occurrences(cx, &visits), editor::mentions(cx, visits, library_file))
@@ -104,7 +103,7 @@ pub fn inspect<'a>(
 /// Reports the errors that `resolve` finds before it makes a program.
 pub fn check<'a>(arena: &'a Bump, project: &mut Project<'a>, main: &'a SourceTree<'a>) {
     let cx = &mut Resolver::new(arena, project, names::Names::default());
-    check_program(cx, main, &mut Offer::Never);
+    check_program(cx, main, Offer::Never);
 }
 
 /// What may be written in place of the name that ends at an offset of a file.
@@ -116,34 +115,35 @@ pub fn suggest<'a>(
     offset: u32,
 ) -> Vec<Suggestion> {
     let cx = &mut Resolver::new(arena, project, names::Names::leaving_trail());
-    check_program(cx, main, &mut Offer::Never);
+    check_program(cx, main, Offer::Never);
     let visits = cx.names.trail.take();
     editor::suggestions(cx, &visits, file, offset)
 }
 
-/// Gives the main module, and what has been written for a host.
+/// Gives the main module, what has been written for a host, and whether the offer has been made.
 fn check_program<'a>(
     cx: &mut Resolver<'a, '_>,
     main: &'a SourceTree<'a>,
-    offer: &mut Offer,
-) -> (BodyId, Hosting) {
+    offer: Offer,
+) -> (BodyId, Hosting, bool) {
     let (main, mut checker) = (names::open(cx, main), check::Checker::default());
     checker.check_all(cx);
-    if has_errors(cx.project)
-        || *offer == Offer::IfIdle && !export::is_idle(cx, main).unwrap_or_default()
-    {
-        *offer = Offer::Never;
-    }
+    let has_offered = !has_errors(cx.project)
+        && match offer {
+            Offer::Never => false,
+            Offer::IfIdle => export::is_idle(cx, main).unwrap_or_default(),
+            Offer::Always => true,
+        };
     let has_functions = !cx.statements.host_functions().is_empty() && !has_errors(cx.project);
     let mut hosting = None;
-    if *offer != Offer::Never || has_functions {
+    if has_offered || has_functions {
         let written = export::hosting::write(cx, main);
         hosting = cx.reports.settle(cx.bodies[main].scope, written);
         checker.check_all(cx);
     }
     statements::find_variants(cx, model::ROOT);
     checker.check_all(cx);
-    (main, hosting.unwrap_or_default())
+    (main, hosting.unwrap_or_default(), has_offered)
 }
 
 fn has_errors(project: &Project<'_>) -> bool {

@@ -216,7 +216,7 @@ pub fn is_unfinished(text: &str) -> bool {
             _ => (false, true),
         };
         let has_empty_line = text.lines().last().is_some_and(|it| it.trim().is_empty());
-        errors.iter().any(|it| it.message.ends_with("is never closed"))
+        errors.iter().any(Diagnostic::is_unclosed)
             || errors.is_empty() && (is_hidden || goes_on && !has_empty_line)
     })
 }

@@ -16,8 +16,7 @@ fn around(source: &str, name: &str, prepare: Step, pass: Step) -> String {
     let loader = MemoryLoader(&files);
     let mut project = Project::new(&arena, &loader, &[]);
     let main = project.load_main(Path::new("app.o42a")).unwrap();
-    let mut program =
-        resolve(&arena, &mut project, main, (Goal::Program, &mut Offer::Never)).unwrap();
+    let mut program = resolve(&arena, &mut project, main, (Goal::Program, Offer::Never)).0.unwrap();
     program.analyse(true).unwrap();
     let mut module = specialise::specialise(program, true);
     let mut texts = |step: Step| {

@@ -135,7 +135,7 @@ impl<'s> Parser<'s, '_> {
             match (next.token, open) {
                 (Token::End, None) => return,
                 (Token::End, Some(open)) => {
-                    return self.report(Diagnostic::error(open, "this `{` is never closed"));
+                    return self.report(Diagnostic::unclosed(open, "`{`"));
                 }
                 (Token::CloseBrace, Some(_)) => {
                     self.cursor.advance();
@@ -303,7 +303,7 @@ impl<'s> Parser<'s, '_> {
                         continue;
                     }
                 }
-                parser.report(Diagnostic::error(open, "this `[` is never closed"));
+                parser.report(Diagnostic::unclosed(open, "`[`"));
                 parser.cursor = end;
                 return Form::Invalid;
             }

@@ -205,11 +205,11 @@ impl<'t> Repair<'t> {
         }) || self.last_swallower[shape] > Some(index);
         if !swallowed {
             let end = self.mended.last().map_or(opener.end, |last| last.end);
-            let message = format!("this `{}` is never closed", OPENING[shape]);
+            let bracket = format!("`{}`", OPENING[shape]);
             let label = format!("`{}` may be missing here", CLOSING[shape]);
             let place = Span { file: self.file, start: end, end };
             self.diagnostics
-                .push(Diagnostic::error(self.span(opener), message).label(place, label));
+                .push(Diagnostic::unclosed(self.span(opener), &bracket).label(place, label));
         }
         if on_this_line {
             self.mended[index].kind = Kind::Invalid;

@@ -241,9 +241,9 @@ impl<'a> Lexer<'a, '_> {
             None => {
                 self.extend_to(fence.trim_end_matches(is_blank).len());
                 self.diagnostics.push(
-                    Diagnostic::error(self.span(), "this text block is never closed").hint(
-                        format!("end it with a line that holds only `{quote}{quote}{quote}`"),
-                    ),
+                    Diagnostic::unclosed(self.span(), "text block").hint(format!(
+                        "end it with a line that holds only `{quote}{quote}{quote}`"
+                    )),
                 );
                 self.extend_to(self.rest().len());
                 self.push(Kind::Invalid);

@@ -22,6 +22,8 @@ use crate::source::FileId;
 
 use crate::table::{IdMap, IdSet};
 
+type Bodies = IdMap<BodyId, Rc<ir::Body>>;
+
 #[derive(Clone, Copy)]
 enum Item {
     Expr(ExprId),
@@ -46,10 +48,12 @@ pub struct Exporter<'r, 'a, 'p> {
     pending: Vec<Item>,
     /// The members of live bodies whose key is not live yet.
     waiting: FxHashMap<KeyId, Vec<BodyId>>,
-    bodies: IdMap<BodyId, Rc<ir::Body>>,
+    bodies: Bodies,
     keys: IdMap<KeyId, Box<ir::Key>>,
     globals: IdMap<KeyId, ir::Global>,
     sites: IdMap<SiteId, Rc<Expansion>>,
+    /// By kind, the layers of its type.
+    roots: [Vec<BodyId>; 8],
     /// The names that have been given out, by the body that declares them.
     names: IdMap<BodyId, Rc<str>>,
     /// The keys that code may look up in an eager object.
@@ -73,6 +77,11 @@ pub fn export<'a>(
     let exporter = Exporter { hosting, is_open: false, ..Exporter::open(cx) };
     let program = exporter.program(main, goal);
     cx.reports.settle(scope, program)
+}
+
+/// A table for the program. It is a copy if more code will come.
+fn hand_over<T: Clone + Default>(table: &mut T, is_open: bool) -> T {
+    if is_open { table.clone() } else { std::mem::take(table) }
 }
 
 /// The object that running the program evaluates.
@@ -141,6 +150,7 @@ impl<'r, 'a, 'p> Exporter<'r, 'a, 'p> {
             keys: IdMap::default(),
             globals: IdMap::default(),
             sites: IdMap::default(),
+            roots: Default::default(),
             names: IdMap::default(),
             reachable_keys: IdSet::default(),
             entered: IdSet::default(),
@@ -153,8 +163,7 @@ impl<'r, 'a, 'p> Exporter<'r, 'a, 'p> {
     /// Adds all that some expressions need, and the variants that have been found since the last time.
     pub fn gather(&mut self, exprs: impl Iterator<Item = ExprId>) -> Res<()> {
         exprs.for_each(|it| self.mark(Item::Expr(it)));
-        let roots = self.roots()?;
-        roots.iter().flatten().for_each(|&it| self.mark(Item::Body(it)));
+        self.mark_roots()?;
         for site in Vec::from_iter(self.sites.iter().map(|it| it.0)) {
             self.expansion(site);
         }
@@ -176,24 +185,19 @@ impl<'r, 'a, 'p> Exporter<'r, 'a, 'p> {
         exports: Vec<(String, ExprId, Kind)>,
     ) -> Res<Program<'a>> {
         let entry = Entry::Program(self.cx.exprs.intern(Expr::Void), Kind::Void);
-        let tables =
-            (self.bodies.clone(), self.keys.clone(), self.globals.clone(), self.sites.clone());
-        let program = self.finish(main, entry, exports)?;
-        (self.bodies, self.keys, self.globals, self.sites) = tables;
-        self.cx.exprs = program.exprs.clone();
-        self.cx.statements.restore_comparisons(program.comparisons.clone());
-        Ok(program)
+        self.finish(main, entry, exports)
     }
 
-    fn roots(&mut self) -> Res<[Vec<BodyId>; 8]> {
-        let mut roots = KINDS.map(|_| Vec::new());
+    fn mark_roots(&mut self) -> Res<()> {
         for kind in KINDS {
             let object = objects::root_type(self.cx, kind)?;
-            roots[kind as usize] =
-                objects::layers(self.cx, object)?.iter().map(|it| it.body).collect();
+            let layers = Vec::from_iter(objects::layers(self.cx, object)?.iter().map(|it| it.body));
+            layers.iter().for_each(|&it| self.mark(Item::Body(it)));
+            self.roots[kind as usize] = layers;
         }
-        Ok(roots)
+        Ok(())
     }
+
     fn program(mut self, main: BodyId, goal: Goal) -> Res<Program<'a>> {
         let entry_span = self.cx.bodies[main].span;
         let module = objects::global_reference(self.cx, KeyId(main.0), entry_span)?;
@@ -226,27 +230,26 @@ impl<'r, 'a, 'p> Exporter<'r, 'a, 'p> {
         entry: Entry,
         exports: Vec<(String, ExprId, Kind)>,
     ) -> Res<Program<'a>> {
-        let roots = self.roots()?;
-        self.complete_bodies(&roots);
-        let held = self.held_layer(main);
+        let mut bodies = hand_over(&mut self.bodies, self.is_open);
+        self.complete_bodies(&mut bodies);
+        let held = self.held_layer(main, &mut bodies);
         let falsehood = objects::root_key(self.cx, "false")?;
         Ok(Program {
             falsehood,
             wording: self.cx.statements.take_wording(),
-            comparisons: self.cx.statements.take_comparisons(),
-            exprs: std::mem::take(&mut self.cx.exprs),
+            comparisons: self.cx.statements.comparisons().clone(),
+            exprs: hand_over(&mut self.cx.exprs, self.is_open),
             locals: self.cx.locals.ids().map(|it| self.cx.locals[it].body).collect(),
-            library: self
-                .bodies
+            library: bodies
                 .values()
                 .map(|it| it.span.file)
                 .filter(|&it| self.cx.modules.is_library(it))
                 .collect(),
-            bodies: std::mem::take(&mut self.bodies),
-            keys: std::mem::take(&mut self.keys),
-            globals: std::mem::take(&mut self.globals),
-            sites: std::mem::take(&mut self.sites),
-            roots,
+            bodies,
+            keys: hand_over(&mut self.keys, self.is_open),
+            globals: hand_over(&mut self.globals, self.is_open),
+            sites: hand_over(&mut self.sites, self.is_open),
+            roots: self.roots.clone(),
             held,
             entry,
             main,
@@ -468,9 +471,9 @@ impl<'r, 'a, 'p> Exporter<'r, 'a, 'p> {
     }
 
     /// Adds to each body what depends on all the others.
-    fn complete_bodies(&mut self, roots: &[Vec<BodyId>]) {
-        let is_root = |body: BodyId| roots.iter().any(|it| it.contains(&body));
-        for (id, body) in self.bodies.iter_mut() {
+    fn complete_bodies(&self, bodies: &mut Bodies) {
+        let is_root = |body: BodyId| self.roots.iter().any(|it| it.contains(&body));
+        for (id, body) in bodies.iter_mut() {
             let body = Rc::make_mut(body);
             body.members.sort_unstable_by_key(|it| it.key);
             let is_reachable = |member: &ir::Member| {
@@ -489,10 +492,10 @@ impl<'r, 'a, 'p> Exporter<'r, 'a, 'p> {
         }
     }
 
-    fn held_layer(&mut self, main: BodyId) -> BodyId {
+    fn held_layer(&self, main: BodyId, bodies: &mut Bodies) -> BodyId {
         let (id, span) = (BodyId(self.cx.bodies.len() as u32), self.cx.bodies[main].span);
         let body = ir::Body::new("eager".into(), span, Kind::Void);
-        self.bodies.insert(id, Rc::new(ir::Body { captures: vec![Variable::Held], ..body }));
+        bodies.insert(id, Rc::new(ir::Body { captures: vec![Variable::Held], ..body }));
         id
     }
 }

@@ -31,12 +31,8 @@ impl Statements<'_> {
 }
 
 impl Statements<'_> {
-    pub fn take_comparisons(&mut self) -> FxHashMap<Span, Kind> {
-        std::mem::take(&mut self.comparisons)
-    }
-
-    pub fn restore_comparisons(&mut self, comparisons: FxHashMap<Span, Kind>) {
-        self.comparisons = comparisons;
+    pub fn comparisons(&self) -> &FxHashMap<Span, Kind> {
+        &self.comparisons
     }
 
     pub fn take_wording(&mut self) -> Wording {
