@@ -109,6 +109,9 @@ fn finish(id: FunctionId, function: &mut mir::Function) {
     if loop_invariants::hoist(function) {
         simplify(function);
     }
+    if unrolling::unroll(function) {
+        simplify(function);
+    }
     dead_code::coalesce_moves(function);
     dead_code::remove_overwritten(function);
     dead_code::merge_checks(function);

@@ -5,5 +5,6 @@ pub mod dominators;
 pub mod effects;
 pub mod lifetime;
 pub mod liveness;
+pub mod loops;
 pub mod points_to;
 pub mod strictness;

@@ -25,6 +25,7 @@ mod speculation;
 pub mod tail_calls;
 mod touches;
 pub mod unboxing;
+pub mod unrolling;
 pub mod unused_fields;
 pub mod value_numbering;
 pub mod variable_inlining;

@@ -214,3 +214,55 @@ fn a_recursive_field_remembers_its_value() {
 "
     );
 }
+
+#[test]
+fn a_loop_of_a_few_passes_is_written_out() {
+    let source = "Use namespace 'Test'
+        $Sum = ``0
+        Sum << rt-integer '5'
+        ``0 $ i {I < 3? Sum << sum * sum + i, i +<< 1...}
+        Sum > 0";
+    let text = around(source, "app", optimised, |it| each(it, |_, it| _ = unrolling::unroll(it)));
+    assert_eq!(
+        text,
+        "
+()
+0: s0 = move_scalar 0
+1: r0 = global #0
+2: s0 = unbox_integer r0
+3: s1 = move_scalar 0
+4: branch_integer not< s1 3 -> 9
+5: s2 = integer multiply s0 s0
+6: s0 = integer add s2 s1
+7: s1 = integer add s1 1
+8: jump -> 4
+9: branch_integer not> s0 0 -> 11
+10: return
+11: because sides #1 s0 0
+12: blame #20
+13: explain
+14: fail
+-- becomes
+()
+0: s0 = move_scalar 0
+1: r0 = global #0
+2: s0 = unbox_integer r0
+3: s1 = move_scalar 0
+4: s2 = integer multiply s0 s0
+5: s0 = move_scalar s2
+6: s1 = move_scalar 1
+7: s2 = integer multiply s0 s0
+8: s0 = integer add s2 1
+9: s1 = move_scalar 2
+10: s2 = integer multiply s0 s0
+11: s0 = integer add s2 2
+12: s1 = move_scalar 3
+13: branch_integer not> s0 0 -> 15
+14: return
+15: because sides #1 s0 0
+16: blame #20
+17: explain
+18: fail
+"
+    );
+}

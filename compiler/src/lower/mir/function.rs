@@ -271,6 +271,13 @@ impl Function {
         writes
     }
 
+    /// By register, the positions that write it.
+    pub fn writers(&self) -> Vec<Vec<usize>> {
+        let mut writers = vec![Vec::new(); self.register_count()];
+        self.instructions().for_each(|(at, it)| each_write(it, |to| writers[to].push(at)));
+        writers
+    }
+
     /// By reference register, the positions that read it.
     pub fn readers(&self) -> Vec<Vec<usize>> {
         let mut readers = vec![Vec::new(); self.refs as usize];

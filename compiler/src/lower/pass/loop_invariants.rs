@@ -6,16 +6,8 @@ use o42a_bytecode::{Instruction, Label, Ref, ToRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lower::analysis::dominators::{Blocks, Dominators};
+use crate::lower::analysis::loops::{Loop, loops};
 use crate::lower::mir::*;
-
-/// The most blocks that are looked at, for each block of a function.
-const REACH: usize = 24;
-
-struct Loop {
-    header: usize,
-    /// In rising order.
-    blocks: Vec<usize>,
-}
 
 struct Hoisting<'f> {
     function: &'f mut Function,
@@ -36,8 +28,7 @@ pub fn hoist(function: &mut Function) -> bool {
     let blocks = Blocks::new(function);
     let dominators = Dominators::new(&blocks);
     let loops = loops(&blocks, &dominators);
-    let mut writers = vec![Vec::new(); function.register_count()];
-    function.instructions().for_each(|(at, it)| each_write(it, |to| writers[to].push(at)));
+    let writers = function.writers();
     let (moved, preheaders, checks, back_edges) = Default::default();
     let mut hoisting =
         Hoisting { function, blocks, dominators, writers, moved, preheaders, checks, back_edges };
@@ -66,32 +57,6 @@ pub fn hoist(function: &mut Function) -> bool {
         out.keep(line);
     });
     true
-}
-
-/// The loops that have one way in, the outer ones first.
-fn loops(blocks: &Blocks, dominators: &Dominators) -> Vec<Loop> {
-    let (mut loops, mut seen, mut budget) =
-        (Vec::new(), vec![usize::MAX; blocks.len()], REACH * blocks.len());
-    for header in 0..blocks.len() {
-        let mut pending = blocks.predecessors[header].clone();
-        pending.retain(|&it| dominators.dominates(header, it));
-        if pending.is_empty() {
-            continue;
-        }
-        let mut inside = vec![header];
-        seen[header] = header;
-        while let Some(block) = pending.pop() {
-            if std::mem::replace(&mut seen[block], header) != header {
-                inside.push(block);
-                pending.extend(&blocks.predecessors[block]);
-            }
-        }
-        let Some(rest) = budget.checked_sub(inside.len()) else { break };
-        inside.sort_unstable();
-        loops.push(Loop { header, blocks: inside });
-        budget = rest;
-    }
-    loops
 }
 
 /// Whether an instruction is quick, and safe on whatever its operands may hold.
