@@ -56,6 +56,7 @@ fn right_programs_draw_none() {
     let folders = [
         "tests/laziness/quiet",
         "examples",
+        "benches/applications",
         "benches/natural",
         "benches/programs",
         "benches/variations",
