@@ -26,7 +26,7 @@ const LARGE: usize = 8 << 10;
 /// The nursery is at least and at most this large, in bytes.
 const NURSERY: (usize, usize) = (4 << 10, 1 << 30);
 /// The heap may grow by at least this many bytes between two major collections.
-const LEAST_GROWTH: usize = 1 << 20;
+const LEAST_GROWTH: usize = 512 << 10;
 /// The limit in bytes where the host sets none.
 const DEFAULT_LIMIT: usize = 8 << 30;
 
