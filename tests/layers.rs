@@ -43,10 +43,13 @@ const ORDERS: &[Order] = &[
         "o42a_compiler::lower::specialise",
         "form code known unit synthetic job object cause register escape expression primitive field slot arguments state call generator sharing statement input statics inline recursion function schedule tables",
     ),
-    ("o42a_vm::tier", "flow feedback backend services books translate install policy crossing"),
+    (
+        "o42a_vm::tier",
+        "flow feedback backend services books translate install price policy crossing",
+    ),
     (
         "o42a_vm::tier::translate",
-        "clif path context guards calls arithmetic objects storage thunks loops",
+        "clif path context guards slots calls arithmetic natives objects storage thunks loops",
     ),
     (
         "o42a_lsp",

@@ -36,7 +36,11 @@ Changing := integer (
 Range [0...500000) {It > 499000? Print [it] nl}"#;
 
 fn load() -> Program {
-    let files = MemoryLoader(&[("app.o42a", SOURCE)]);
+    load_source(SOURCE)
+}
+
+fn load_source(source: &str) -> Program {
+    let files = MemoryLoader(&[("app.o42a", source)]);
     let built = compile(Path::new("app.o42a"), &compile::Options::default(), &files).unwrap();
     Program::load(&built.bytecode.unwrap_or_else(|| panic!("{:?}", built.diagnostics))).unwrap()
 }
@@ -129,6 +133,26 @@ fn a_guard_that_fails_changes_no_result_and_shows_in_the_statistics() {
     let interpreted = folder.o42a("--stats --jit off app.o42a", 0).stderr;
     assert!(!interpreted.contains("Machine code"), "{interpreted}");
     assert_eq!(report.lines().next(), interpreted.lines().next());
+}
+
+/// `--jit always` has no feedback, so only `Soon` reaches the guards and shortcuts that these aim at.
+#[test]
+fn what_is_assumed_of_slots_floats_and_characters_changes_no_result() {
+    let sources = [
+        include_str!("machine_code/slots.o42a"),
+        include_str!("machine_code/floats.o42a"),
+        include_str!("machine_code/characters.o42a"),
+    ];
+    for program in sources.map(load_source) {
+        let output = |jit, gc_stress| {
+            let (mut options, mut host) = (Options::default(), MemoryHost::default());
+            (options.jit, options.gc_stress, options.nursery) = (jit, gc_stress, 4 << 10);
+            assert!(Vm::new(&program, &options, &mut host).run().unwrap());
+            host.output
+        };
+        let reference = output(Jit::Off, false);
+        assert_eq!([output(Jit::Soon, false), output(Jit::Soon, true)], [&*reference; 2]);
+    }
 }
 
 /// Calls its function before each text that the program prints.

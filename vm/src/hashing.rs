@@ -72,8 +72,10 @@ impl Key {
         self.values.hash_one(code) % SMALL
     }
 
+    #[inline]
     pub fn small_integer(&self, hash: u64) -> Option<i64> {
-        let small = ((hash >> CODE_BITS ^ self.cover(self.code(hash))) % SMALL) as i64;
+        let high = Some(hash >> CODE_BITS).filter(|it| it & SMALL != 0)?;
+        let small = ((high ^ self.cover(self.code(hash))) % SMALL) as i64;
         (self.of_integer(small) == hash).then_some(small)
     }
 

@@ -86,7 +86,7 @@ pub struct Machine<'a> {
     /// The objects that the host holds.
     handles: Vec<Word>,
     /// By code point, the strings of one character below 256 that have been needed.
-    pub characters: Vec<Option<Word>>,
+    pub characters: Vec<Word>,
     pub natives: NativeState,
     pub host_functions: HostFunctions,
     pub watch: Watch,

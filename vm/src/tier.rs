@@ -20,6 +20,7 @@ mod feedback;
 mod flow;
 mod install;
 mod policy;
+mod price;
 mod services;
 mod translate;
 

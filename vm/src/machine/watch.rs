@@ -20,7 +20,7 @@ use crate::stop::Limit;
 
 /// The clock is read at one poll in about so many. A prime, so as not to keep step with a loop.
 const POLLS: u32 = 211;
-const SAMPLE_INTERVAL: Duration = Duration::from_micros(500);
+const SAMPLE_INTERVAL: Duration = Duration::from_millis(1);
 /// How often the clock is read while each call has a limit.
 const CALL_TICK: Duration = Duration::from_millis(5);
 

@@ -356,7 +356,7 @@ impl<'a> Call<'_, 'a> {
     #[inline(always)]
     fn small_character(&mut self, byte: u8) -> Outcome {
         match self.machine.characters.get(usize::from(byte)) {
-            Some(Some(string)) => Ok(Given(string.0)),
+            Some(string) if string.is_pointer() => Ok(Given(string.0)),
             _ => self.new_character(byte),
         }
     }
@@ -364,8 +364,8 @@ impl<'a> Call<'_, 'a> {
     #[cold]
     fn new_character(&mut self, byte: u8) -> Outcome {
         let string = self.machine.constant_string(char::from(byte).encode_utf8(&mut [0; 2]))?;
-        self.machine.characters.resize(256, None);
-        self.machine.characters[usize::from(byte)] = Some(string);
+        self.machine.characters.resize(256, Word(0));
+        self.machine.characters[usize::from(byte)] = string;
         Ok(Given(string.0))
     }
 
@@ -433,7 +433,10 @@ impl<'a> Call<'_, 'a> {
         else {
             return None;
         };
-        let length = Some(first.len() + second.len()).filter(|&it| it < GROWING)?;
+        let length = first.len() + second.len();
+        if length >= GROWING {
+            return self.extended_briefly(length);
+        }
         let capacity = length + 7;
         let string = self.machine.heap.bump(&shape::NARROW, string_words(capacity, false))?;
         // SAFETY: bumping moves nothing. A string fills whole words, so each one read lies within it,
@@ -453,6 +456,34 @@ impl<'a> Call<'_, 'a> {
             }
         }
         Some(Given(string.0))
+    }
+
+    /// Adds a few narrow characters to a string that is growing, if it and the nursery have room. The
+    /// result has that length.
+    #[inline(always)]
+    fn extended_briefly(&mut self, length: usize) -> Option<Given> {
+        let (first, second) = (self.word(0), self.word(1));
+        // SAFETY: bumping moves nothing. The hidden string is narrow as its prefix is, and has room for
+        // a whole word past its end. The second is narrow and not empty, so it has a word of text.
+        unsafe {
+            let Text::Narrow(added) = text_of(second) else { return None };
+            if added.is_empty() {
+                return Some(Given(first.0));
+            }
+            let whole = (added.len() <= 8 && first.has_shape(&shape::PREFIX))
+                .then(|| first.slot(2).read())?;
+            let (start, sizes) = (length - added.len(), whole.slot(1).read().0);
+            if sizes as u32 as usize != start || start as u64 + 8 > sizes >> 32 {
+                return None;
+            }
+            let prefix = self.machine.heap.bump(&shape::PREFIX, 3)?;
+            let word = added.as_ptr().cast::<MaybeUninit<u64>>().read_volatile();
+            whole.slot(2).byte_add(start).cast::<MaybeUninit<u64>>().write_unaligned(word);
+            whole.slot(1).write(Word(sizes + added.len() as u64));
+            prefix.slot(1).write(Word(length as u64));
+            prefix.slot(2).write(whole);
+            Some(Given(prefix.0))
+        }
     }
 
     #[inline(never)]

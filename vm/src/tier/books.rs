@@ -19,8 +19,9 @@ use crate::prepare::{self, alone};
 use crate::program::Site;
 use crate::word::Word;
 
-/// How often the interpreter passes a head or an entry before it records the function.
-pub const WARM: u32 = 4000;
+/// How often the interpreter passes a head or an entry before it records the function, and how much
+/// more often for each of its instructions. Less would record what is far from earning its code.
+const WARM: (u32, u32) = (32_000, 16);
 /// In a head's `j`, the entry of the function.
 pub const ENTRY: i32 = -1;
 /// Only so many of the innermost frames have their dead registers cleared.
@@ -110,15 +111,15 @@ pub struct Watched {
     pub units: Vec<Unit>,
     /// How many of them have been replaced for their exits.
     pub replacements: u32,
-    /// The positions whose present counts earn the code.
-    pub unpaid: Vec<u32>,
+    /// The positions whose present counts earn code, each with the cost of that.
+    pub unpaid: Vec<(u32, u64)>,
 }
 
 pub struct Record {
     pub flow: Flow,
     pub extent: usize,
     /// By position: its feedback, which the twin points to, and where the twin goes on.
-    seen: Box<[Rc<UnsafeCell<Noted>>]>,
+    seen: Rc<[UnsafeCell<Noted>]>,
     pub resumes: Vec<*const Op>,
     pub progress: Rc<Progress>,
 }
@@ -143,6 +144,8 @@ pub struct Progress {
 pub struct Unit {
     pub code: usize,
     pub is_callable: bool,
+    /// The head of its loop, if it has nothing else.
+    pub alone: Option<u32>,
     pub has_calls: bool,
     /// The interpreter runs the function sooner than it could enter this.
     pub is_avoided: bool,
@@ -152,7 +155,8 @@ pub struct Unit {
     pub extent: usize,
     /// The instructions in it.
     pub size: u64,
-    /// Those in Cranelift's form, to which the time to compile it is proportional.
+    /// Those in Cranelift's form, to which the time to compile it is proportional. Those that watch the
+    /// run are left out, so that a profile shows the same tiers as a run without one.
     pub cost: u64,
     /// Of each function in it, with the changes that it had.
     pub sources: Vec<(Rc<Progress>, u64)>,
@@ -255,6 +259,10 @@ impl Record {
     }
 }
 
+pub fn warm(function: &Function) -> u32 {
+    WARM.1.saturating_mul(function.code.len() as u32).saturating_add(WARM.0)
+}
+
 /// Prepares the version of a function that calls enter, which counts at its entry and its heads.
 pub fn prepare(
     machine: &mut Machine<'_>,
@@ -270,7 +278,7 @@ pub fn prepare(
     let c = match tier.mode {
         Jit::Always => 0,
         Jit::Soon => 1,
-        _ => WARM,
+        _ => warm(function),
     };
     let mut marks = Vec::new();
     let mut prepared = prepare::prepare(machine, function, Some(id), |writer, position| {
@@ -315,7 +323,7 @@ pub unsafe fn start_recording(machine: &mut Machine<'_>, id: FunctionId) -> Opti
     let watched = tier.watched(id).filter(|it| it.phase == Phase::Cold)?;
     watched.phase = Phase::Refused;
     let progress = Rc::new(Progress::default());
-    let noted = |_| Rc::new(Noted { seen: Seen::default(), progress: Rc::clone(&progress) }.into());
+    let noted = |_| Noted { seen: Seen::default(), progress: Rc::clone(&progress) }.into();
     let (flow, seen) = (Flow::new(function)?, function.code.iter().map(noted).collect());
     let mut record =
         Record { flow, extent: prepare::extent(function), seen, resumes: Vec::new(), progress };

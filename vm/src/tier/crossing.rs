@@ -298,6 +298,7 @@ pub unsafe extern "sysv64" fn interpret(machine: &mut Machine<'_>, frame: *mut u
     unsafe {
         guarded(machine, |machine| {
             let function = FunctionId((frame.sub(8).cast::<u64>().read() / 2) as u32);
+            policy::note_crossing(machine, function);
             let at = At { op: machine.code.entry(function), frame };
             let arguments: [u64; ARGUMENTS] = tier(machine).crossing.arguments;
             let registers = parameters(machine.module.functions[function.index()].signature);

@@ -15,9 +15,11 @@ const MAX_SORTS: usize = 6;
 
 pub const INTEGERS: u8 = 1;
 pub const FLOATS: u8 = 2;
-/// The marks are among these.
-pub const NANS: u8 = 4;
+/// The marks, and the rare floats that end as they do: `-0.0`, infinity, and most NaNs.
+const ODD_FLOATS: u8 = 4;
 pub const POINTERS: u8 = 8;
+/// By the lowest five bits of a word, whether it is a small float and not an odd one.
+pub const PLAIN_FLOATS: u32 = 0x8088_8088;
 
 /// What one guard can tell of a word.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,6 +45,8 @@ pub struct Events {
     pub is_slow: bool,
     /// What it looks for has not been at hand.
     pub has_missed: bool,
+    /// A value that it has requested has been in its slot.
+    pub has_found: bool,
     /// It has met a value that may go out of date.
     pub has_memo: bool,
     /// The bits below, for the words that it has stored or found.
@@ -179,6 +183,7 @@ impl Seen {
             (word.map(|it| unsafe { Sort::of(it) }), (self.sorts.len(), self.events));
         match (sort, self.sorts.iter().position(|it| Some(it.0) == sort)) {
             (_, Some(known)) => self.sorts[known].1 += 1,
+            (Some(sort), _) if self.sorts.is_empty() => self.sorts = vec![(sort, 1)],
             (Some(sort), _) if self.sorts.len() < MAX_SORTS => self.sorts.push((sort, 1)),
             _ => self.events.has_many_sorts |= sort.is_some(),
         }
@@ -248,6 +253,7 @@ impl Events {
                     Some(shape),
                 ) => {
                     slot(shape.value_slot).into_iter().for_each(|it| self.add_word(it));
+                    self.has_found |= slot(shape.value_slot).is_some_and(Word::is_set);
                     let Some(missing) = slot(shape.value_slot).filter(|it| !it.is_set()) else {
                         return;
                     };
@@ -295,8 +301,8 @@ impl Events {
         self.words |= match word {
             _ if word.is_small_integer() => INTEGERS,
             _ if word.is_pointer() => POINTERS,
-            _ if f64::from_bits(word.as_small_float()).is_nan() => NANS,
-            _ => FLOATS,
+            _ if PLAIN_FLOATS >> (word.0 % 32) & 1 != 0 => FLOATS,
+            _ => ODD_FLOATS,
         };
     }
 

@@ -12,12 +12,14 @@ const MAX_SWEEPS: usize = 40;
 pub struct Flow {
     /// The positions that can be reached, each before those that it leads to, loops apart.
     pub order: Vec<u32>,
-    predecessors: Vec<Vec<u32>>,
+    /// Each position with one that leads to it, in rising order.
+    edges: Vec<(u32, u32)>,
     /// By position, its index in `order`.
     ranks: Vec<u32>,
     /// The words of one set of registers.
     width: usize,
     /// By position: the registers that may be read before they are written, and those read as floats.
+    /// A function that reads none has no such sets.
     live: Vec<u64>,
     floats: Vec<u64>,
 }
@@ -80,6 +82,15 @@ pub fn search(code: &[Instruction]) -> (Vec<u32>, Vec<u32>) {
     (order, heads)
 }
 
+fn reads_floats(instruction: &Instruction) -> bool {
+    use Instruction::*;
+    match *instruction {
+        Unary { op, .. } => op != UnaryOp::ToFloat,
+        Float { .. } | BranchFloat { .. } | BoxFloat { .. } => true,
+        _ => false,
+    }
+}
+
 fn has(set: &[u64], register: Register) -> bool {
     set.get(register as usize / 64).is_some_and(|it| it >> (register % 64) & 1 != 0)
 }
@@ -96,13 +107,15 @@ impl Flow {
             return None;
         }
         let (order, width) = (search(code).0, count as usize / 32 + 1);
-        let (mut predecessors, mut ranks) = (vec![Vec::new(); code.len()], vec![0; code.len()]);
+        let (mut edges, mut ranks) = (Vec::new(), vec![0; code.len()]);
         for (&at, rank) in order.iter().zip(0..) {
-            successors(code, at).for_each(|it| predecessors[it as usize].push(at));
+            edges.extend(successors(code, at).map(|it| (it, at)));
             ranks[at as usize] = rank;
         }
+        edges.sort_unstable();
         let live = vec![0; width * code.len()];
-        let mut flow = Flow { order, predecessors, ranks, width, floats: live.clone(), live };
+        let floats = if code.iter().any(reads_floats) { live.clone() } else { Vec::new() };
+        let mut flow = Flow { order, edges, ranks, width, live, floats };
         (0..MAX_SWEEPS).any(|_| !flow.sweep(code)).then_some(flow)
     }
 
@@ -112,7 +125,8 @@ impl Flow {
         let of = |at: u32| at as usize * width..(at as usize + 1) * width;
         for &at in self.order.iter().rev() {
             let instruction = &code[at as usize];
-            for (sets, is_float) in [(&mut self.live, false), (&mut self.floats, true)] {
+            let both = [(&mut self.live, false), (&mut self.floats, true)];
+            for (sets, is_float) in both.into_iter().filter(|it| !it.0.is_empty()) {
                 match instruction.falls_through() {
                     true => set.copy_from_slice(&sets[of(at + 1)]),
                     false => set.fill(0),
@@ -120,11 +134,7 @@ impl Flow {
                 let reads = match *instruction {
                     _ if !is_float => true,
                     Instruction::MoveScalar { to, .. } => has(&set, 2 * to.0),
-                    Instruction::Unary { op, .. } => op != UnaryOp::ToFloat,
-                    Instruction::Float { .. }
-                    | Instruction::BranchFloat { .. }
-                    | Instruction::BoxFloat { .. } => true,
-                    _ => false,
+                    _ => reads_floats(instruction),
                 };
                 registers(instruction, |it, is_written| {
                     if is_written {
@@ -156,11 +166,12 @@ impl Flow {
 
     /// Whether the content that a register has at a position is read as a float.
     pub fn is_float(&self, at: u32, register: Register) -> bool {
-        has(self.set(&self.floats, at), register)
+        !self.floats.is_empty() && has(self.set(&self.floats, at), register)
     }
 
-    pub fn predecessors(&self, at: u32) -> &[u32] {
-        &self.predecessors[at as usize]
+    pub fn predecessors(&self, at: u32) -> impl Iterator<Item = u32> {
+        let from = &self.edges[self.edges.partition_point(|it| it.0 < at)..];
+        from.iter().take_while(move |it| it.0 == at).map(|it| it.1)
     }
 
     /// The positions from which a loop may go back to its head, among those that pass the test, in
@@ -170,7 +181,7 @@ impl Flow {
         let mut is_in = vec![false; self.ranks.len()];
         is_in[head as usize] = true;
         while let Some(&at) = body.get(next) {
-            for &before in &self.predecessors[at as usize] {
+            for before in self.predecessors(at) {
                 let is_later = self.ranks[before as usize] >= self.ranks[head as usize];
                 if is_later
                     && passes(before)

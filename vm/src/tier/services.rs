@@ -6,7 +6,7 @@
 use o42a_bytecode::{FunctionId, KeyId, LayerId, SelectorId, UnaryOp};
 
 use super::backend::ARGUMENTS;
-use super::flow::parameters;
+
 use crate::heap::Heap;
 use crate::machine::memos::{Memo, pass_thunk_arguments};
 use crate::machine::{At, Machine, is_allocated, watch};
@@ -113,15 +113,14 @@ pub unsafe extern "sysv64" fn pass_arguments(
             passed[0] = outcome.0;
             return if outcome.is_set() { RECALLED } else { 0 };
         }
-        let (signature, callee) = (
-            machine.module.functions[function.index()].signature,
-            At { op: std::ptr::null(), frame },
-        );
+        let refs = machine.module.functions[function.index()].signature.refs as usize;
+        let callee = At { op: std::ptr::null(), frame };
         pass_thunk_arguments(object, shape, callee);
-        passed
-            .iter_mut()
-            .zip(parameters(signature))
-            .for_each(|(to, it)| *to = callee.scalar(8 * it));
+        // In the order of `flow::parameters`. What follows those is not looked at.
+        for (index, to) in passed.iter_mut().enumerate() {
+            let register = if index < refs { 2 * index + 1 } else { 2 * (index - refs) };
+            *to = callee.scalar(8 * register as u32);
+        }
         u64::from(function.0) + 1
     }
 }

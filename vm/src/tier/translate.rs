@@ -10,8 +10,10 @@ mod clif;
 mod context;
 mod guards;
 mod loops;
+mod natives;
 mod objects;
 mod path;
+mod slots;
 mod storage;
 mod thunks;
 
@@ -59,6 +61,7 @@ pub unsafe fn translate(
     // SAFETY: passed on to the caller.
     let mut cx = unsafe { Translation::new(machine, function, given[0], hoists, scope) };
     cx.open_scope(FunctionId(site.function), 0)?;
+    let alone = region.is_some().then_some(site.instruction);
     cx.region = region;
     let is_callable = cx.region.is_none() && cx.has_run(0);
     cx.hottest = (0..cx.function().code.len() as u32)
@@ -100,10 +103,12 @@ pub unsafe fn translate(
         cx.ins().jump(body, &[]);
     }
     let (extent, size, work, has_calls) = (cx.extent, cx.size, cx.work, cx.has_calls);
+    let watching = cx.watching;
     let (function, sources, exits) = cx.finish().filter(|_| size <= MAX_SIZE.0)?;
     let unit = Unit {
         code: 0,
         is_callable,
+        alone,
         has_calls,
         is_avoided: false,
         heads,
@@ -113,7 +118,7 @@ pub unsafe fn translate(
         exits: 0,
         hoisted_exits: 0,
         hoists,
-        cost: function.dfg.num_insts() as u64,
+        cost: (function.dfg.num_insts() - watching) as u64,
     };
     Some(Translated { function, unit, exits, work })
 }
@@ -179,6 +184,7 @@ fn scope(cx: &mut Translation<'_, '_>) {
         instruction(cx, &cx.function().code[position as usize]);
         calls::take_steps(cx);
     }
+    loops::close_all(cx);
 }
 
 fn instruction(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
@@ -194,13 +200,13 @@ fn instruction(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
         | BranchFloat { .. } => arithmetic::translate(cx, instruction),
         Call { .. }
         | Invoke { .. }
-        | Native { .. }
         | TailCall { .. }
         | TailInvoke { .. }
         | Return {}
         | ReturnScalar { .. }
         | ReturnRef { .. }
         | Fail {} => calls::translate(cx, instruction),
+        Native { native, scalars, refs, .. } => natives::translate(cx, *native, scalars, refs),
         Save { .. }
         | Restore { .. }
         | NewItems { .. }

@@ -130,13 +130,16 @@ fn integer(cx: &mut Translation<'_, '_>, op: IntegerOp, left: Scalar, right: Sca
         }
         IntegerOp::Minimum => cx.ins().smin(left, right),
         IntegerOp::Maximum => cx.ins().smax(left, right),
-        IntegerOp::Compare => {
-            let [greater, less] = [IntCC::SignedGreaterThan, IntCC::SignedLessThan]
-                .map(|it| cx.ins().icmp(it, left, right));
-            let order = cx.ins().isub(greater, less);
-            cx.ins().sextend(I64, order)
-        }
+        IntegerOp::Compare => order(cx, left, right),
     }
+}
+
+/// -1, 0 or 1.
+pub fn order(cx: &mut Translation<'_, '_>, left: Value, right: Value) -> Value {
+    let [greater, less] =
+        [IntCC::SignedGreaterThan, IntCC::SignedLessThan].map(|it| cx.ins().icmp(it, left, right));
+    let order = cx.ins().isub(greater, less);
+    cx.ins().sextend(I64, order)
 }
 
 fn divide(cx: &mut Translation<'_, '_>, op: DivideOp, left: Scalar, right: Scalar) -> Value {

@@ -1,21 +1,21 @@
-//! Calls and returns: of inlined functions, of machine code, of natives, and of single steps.
+//! Calls and returns: of inlined functions, of machine code, and of single steps.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_codegen::isa::CallConv;
-use o42a_bytecode::{FunctionId, Instruction, NativeId, Ref, Scalar};
+use o42a_bytecode::{FunctionId, Instruction, Ref, Scalar, SelectorId};
 
 use super::clif::TRUSTED;
-use super::context::{POLL_INTERVAL, Translation};
+use super::context::Translation;
 use super::guards::{self, by_sort};
-use super::path::{Held, Path, Slot};
+use super::path::{Path, Slot};
 use crate::machine::cache::{Getter, method};
 use crate::options::Jit;
 use crate::prepare::frame_size;
 use crate::stack::CELL;
 use crate::tier::backend::{ARGUMENTS, FAILED, SUCCEEDED};
-use crate::tier::books::{self, Reason};
+use crate::tier::books::{self, Reason, Record};
 use crate::tier::feedback::Sort;
 use crate::tier::flow::{self, Register};
 use crate::tier::services;
@@ -27,29 +27,8 @@ const TINY: u64 = 14;
 const TRIVIAL: u64 = 4;
 /// The most scopes, and the most instructions that are inlined in all, trivial functions apart.
 const MAX_INLINING: (usize, u64) = (5, 150);
-
-/// The natives that neither collect nor halt, so that the frames need not be stored for them.
-const QUICK: &[&str] = &[
-    "compare_strings",
-    "copy_items",
-    "power",
-    "exponential",
-    "logarithm",
-    "sine",
-    "cosine",
-    "tangent",
-    "arc_tangent",
-    "float_remainder",
-    "character_class",
-    "skip_classes",
-    "hash_integer",
-    "hash_string",
-    "index_match",
-    "index_next",
-    "index_move",
-    "bare_integer",
-    "hashed_integer",
-];
+/// A function that makes more choices is not inlined, or the code for a tree would grow like the tree.
+const MAX_CHOICES: usize = 1;
 
 #[derive(Clone, Copy)]
 pub enum Callee {
@@ -70,42 +49,7 @@ pub fn translate(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
             call(cx, Callee::Known(function), arguments);
         }
         Invoke { selector, ref scalars, ref refs, .. }
-        | TailInvoke { selector, ref scalars, ref refs } => {
-            let is_tail = !instruction.falls_through();
-            let is_known = cx.path.slot(cx.reference(refs[0])).sort.is_some();
-            let (events, sorts) = (cx.seen().events, &cx.seen().sorts);
-            if !is_known
-                && (events.has_many_sorts
-                    || sorts.is_empty()
-                    || sorts.iter().any(|it| it.0 == Sort::Float))
-            {
-                cx.scope().takes_steps = true;
-                let found = guards::find(cx, refs[0], services::METHOD | u64::from(selector.0));
-                let (function, arguments) =
-                    (cx.ins().iadd_imm_s(found, -1), arguments(cx, scalars, refs));
-                return call(cx, Callee::Found(function), arguments);
-            }
-            let plan = |cx: &mut Translation<'_, '_>, sort: Sort| {
-                let (_, getter, function) =
-                    method(cx.machine.module, sort.class(cx.machine)?, selector);
-                Some((function, getter == Getter::Failure)).filter(|it| !is_tail || it.0.is_some())
-            };
-            by_sort(cx, refs[0], &[], plan, |cx, plan| match plan {
-                (None, _) => guards::fail_for_no_value(cx),
-                (Some(function), true) if !is_tail => {
-                    let arguments =
-                        [cx.machine_address(), cx.constant(function.0.into()), cx.word(refs[0])];
-                    cx.service(services::suspect_method as *const (), &arguments);
-                    cx.path.exit = None;
-                    cx.go(cx.label());
-                }
-                (Some(function), _) => {
-                    let arguments = arguments(cx, scalars, refs);
-                    call(cx, Callee::Known(function), arguments);
-                }
-            });
-        }
-        Native { native, ref scalars, ref refs, .. } => self::native(cx, native, scalars, refs),
+        | TailInvoke { selector, ref scalars, ref refs } => invoke(cx, selector, scalars, refs),
         ReturnScalar { value } => {
             let result = cx.copy_scalar(value);
             end(cx, SUCCEEDED, Some(result));
@@ -119,7 +63,54 @@ pub fn translate(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
     }
 }
 
-fn arguments(cx: &mut Translation<'_, '_>, scalars: &[Scalar], refs: &[Ref]) -> Arguments {
+fn invoke(cx: &mut Translation<'_, '_>, selector: SelectorId, scalars: &[Scalar], refs: &[Ref]) {
+    let is_tail = !cx.instruction().falls_through();
+    let is_known = cx.path.slot(cx.reference(refs[0])).sort.is_some();
+    let (events, sorts) = (cx.seen().events, &cx.seen().sorts);
+    let call_with_arguments = |cx: &mut Translation<'_, '_>, callee| {
+        let arguments = arguments(cx, scalars, refs);
+        call(cx, callee, arguments);
+    };
+    if !is_known
+        && (events.has_many_sorts || sorts.is_empty() || sorts.iter().any(|it| it.0 == Sort::Float))
+    {
+        cx.scope().takes_steps = true;
+        let found = guards::find(cx, refs[0], services::METHOD | u64::from(selector.0));
+        let function = cx.ins().iadd_imm_s(found, -1);
+        return call_with_arguments(cx, Callee::Found(function));
+    }
+    let plan = |cx: &mut Translation<'_, '_>, sort: Sort| {
+        let (_, getter, function) = method(cx.machine.module, sort.class(cx.machine)?, selector);
+        Some((function, getter == Getter::Failure)).filter(|it| !is_tail || it.0.is_some())
+    };
+    let is_choice = !is_known && sorts.len() > 1;
+    let mut calling = Vec::new();
+    by_sort(cx, refs[0], &[], plan, |cx, plan| match plan {
+        (None, _) => guards::fail_for_no_value(cx),
+        (Some(function), true) if !is_tail => {
+            let arguments =
+                [cx.machine_address(), cx.constant(function.0.into()), cx.word(refs[0])];
+            cx.service(services::suspect_method as *const (), &arguments);
+            cx.path.exit = None;
+            cx.go(cx.label());
+        }
+        (Some(function), _) if is_choice && !is_inlined(cx, function, cx.weight()) => {
+            calling.push((function, cx.path.clone()))
+        }
+        (Some(function), _) => call_with_arguments(cx, Callee::Known(function)),
+    });
+    // The arms that only call share one call, and choose its function in a register that no scope has.
+    let chosen = callee_base(cx) - 1;
+    calling.iter_mut().for_each(|it| it.1.set(chosen, Slot::constant(it.0.0.into())));
+    if !calling.is_empty() {
+        cx.merge(calling.into_iter().map(|it| it.1).collect());
+        let function = cx.path.value(&mut cx.clif, chosen, I64);
+        cx.path.slots.retain(|it| it.0 != chosen);
+        call_with_arguments(cx, Callee::Found(function));
+    }
+}
+
+pub fn arguments(cx: &mut Translation<'_, '_>, scalars: &[Scalar], refs: &[Ref]) -> Arguments {
     [
         refs.iter().map(|&it| cx.copy_reference(it)).collect(),
         scalars.iter().map(|&it| cx.copy_scalar(it)).collect(),
@@ -127,17 +118,9 @@ fn arguments(cx: &mut Translation<'_, '_>, scalars: &[Scalar], refs: &[Ref]) -> 
 }
 
 /// Each with its register in a frame, in the order of [`flow::parameters`].
-fn placed([refs, scalars]: Arguments, base: Register) -> Vec<(Register, Slot)> {
+pub fn placed([refs, scalars]: Arguments, base: Register) -> Vec<(Register, Slot)> {
     let registers = |first| (0..).map(move |it| base + 2 * it + first);
     registers(1).zip(refs).chain(registers(0).zip(scalars)).collect()
-}
-
-fn word(cx: &mut Translation<'_, '_>, slot: Slot) -> Value {
-    match slot.held {
-        Held::Value(value) => cx.clif.cast(cx.path.block, value, I64),
-        Held::Constant(bits) => cx.constant(bits),
-        Held::Not => cx.constant(0),
-    }
 }
 
 /// Does something as the scope around the innermost, which is at its call.
@@ -156,17 +139,17 @@ fn end(cx: &mut Translation<'_, '_>, status: u64, result: Option<Slot>) {
             _ => cx.next(),
         });
     }
-    let results = [cx.constant(status as i64), word(cx, result.unwrap_or(Slot::IN_FRAME))];
+    let results = [cx.constant(status as i64), cx.word_of(result.unwrap_or(Slot::IN_FRAME))];
     cx.ins().return_(&results);
 }
 
 /// The first word of the frame of the present instruction's callee.
-fn callee_base(cx: &Translation<'_, '_>) -> Register {
+pub fn callee_base(cx: &Translation<'_, '_>) -> Register {
     cx.register(frame_size(cx.function()) / 8)
 }
 
 /// The step of the interpreter's that the present instruction ends with.
-fn last_step(cx: &mut Translation<'_, '_>) -> i64 {
+pub fn last_step(cx: &mut Translation<'_, '_>) -> i64 {
     let site = cx.site();
     cx.tier
         .watched(FunctionId(site.function))
@@ -174,7 +157,7 @@ fn last_step(cx: &mut Translation<'_, '_>) -> i64 {
 }
 
 /// `weight` is how often it is called.
-fn is_inlined(cx: &Translation<'_, '_>, function: FunctionId, weight: f64) -> bool {
+pub fn is_inlined(cx: &Translation<'_, '_>, function: FunctionId, weight: f64) -> bool {
     let Some(record) = cx.tier.record(function) else { return false };
     let size = match cx.tier.mode {
         Jit::Always => cx.machine.module.functions[function.index()].code.len() as u64,
@@ -191,17 +174,21 @@ fn is_inlined(cx: &Translation<'_, '_>, function: FunctionId, weight: f64) -> bo
         && copies < 2
         && cx.scopes.len() < MAX_INLINING.0
         && cx.machine.watch.max_depth.is_none()
+        && choices(cx, function, &record) <= MAX_CHOICES
 }
 
-/// Whether an instruction is certain to need the frames stored.
-pub fn makes_call(cx: &Translation<'_, '_>, instruction: &Instruction) -> bool {
-    match *instruction {
-        Instruction::Call { function, .. } => !is_inlined(cx, function, cx.hottest),
-        Instruction::Native { native, .. } => {
-            !QUICK.contains(&&*cx.machine.module.natives[native.index()])
-        }
-        _ => false,
-    }
+/// How many more shapes than one each its calls have had to choose among.
+fn choices(cx: &Translation<'_, '_>, function: FunctionId, record: &Record) -> usize {
+    use Instruction::*;
+    let code = cx.machine.module.functions[function.index()].code.iter().zip(0..);
+    let calls = code.filter(|it| {
+        matches!(
+            it.0,
+            Invoke { .. } | TailInvoke { .. } | Value { .. } | Deref { .. } | Force { .. }
+        )
+    });
+    let shapes = |at| record.seen(at).sorts.iter().filter(|it| it.0.shape().is_some()).count();
+    calls.map(|it| shapes(it.1).saturating_sub(1)).sum()
 }
 
 /// Ends the present instruction with a call, whose outcome is its own.
@@ -232,7 +219,7 @@ pub fn call(cx: &mut Translation<'_, '_>, callee: Callee, arguments: Arguments) 
     cx.has_calls = true;
     let mut passed = vec![frame_at(cx, base)];
     for (register, slot) in arguments {
-        let value = word(cx, slot);
+        let value = cx.word_of(slot);
         if passed.len() > ARGUMENTS {
             cx.clif.store_register(cx.path.block, register, value)
         } else {
@@ -298,13 +285,13 @@ pub fn call_definition(cx: &mut Translation<'_, '_>, object: Value) {
     call(cx, Callee::Found(function), [loaded, Vec::new()]);
 }
 
-fn frame_at(cx: &mut Translation<'_, '_>, base: Register) -> Value {
+pub fn frame_at(cx: &mut Translation<'_, '_>, base: Register) -> Value {
     let frame = cx.clif.frame;
     if base == 0 { frame } else { cx.ins().iadd_imm_s(frame, 8 * i64::from(base)) }
 }
 
 /// Goes on if something has succeeded, fails if it has, and otherwise returns too.
-fn check_status(cx: &mut Translation<'_, '_>, status: Value) {
+pub fn check_status(cx: &mut Translation<'_, '_>, status: Value) {
     let label = flow::label(cx.instruction());
     let is_rare = label.is_none_or(|it| cx.is_rare(it));
     cx.when(status, is_rare, |cx| {
@@ -314,38 +301,6 @@ fn check_status(cx: &mut Translation<'_, '_>, status: Value) {
         }
         cx.ins().return_(&[status, status]);
     });
-}
-
-fn native(cx: &mut Translation<'_, '_>, native: NativeId, scalars: &[Scalar], refs: &[Ref]) {
-    let name = &*cx.machine.module.natives[native.index()];
-    if name == "bare_integer" && cx.seen().count > 0 {
-        let word = cx.word(refs[0]);
-        let is_small = cx.has_tag(word, Sort::Integer);
-        cx.when(is_small, false, |cx| {
-            let integer = cx.ins().sshr_imm_s(word, 1);
-            cx.give(Slot::of(integer));
-        });
-    }
-    let (is_quick, result) = (QUICK.contains(&name), cx.destination());
-    for (register, slot) in placed(arguments(cx, scalars, refs), callee_base(cx)) {
-        let value = if let Held::Value(value) = slot.held { value } else { word(cx, slot) };
-        cx.clif.store_register(cx.path.block, register, value);
-    }
-    cx.drop_dead(None);
-    cx.path.save(&mut cx.clif, |it| !is_quick || Some(it) == result);
-    let (step, base) = (last_step(cx), cx.register(0));
-    let arguments = [cx.machine_address(), cx.constant(step), frame_at(cx, base)];
-    let status = cx.service(cx.tier.hooks.native as *const (), &arguments);
-    (cx.path.exit, cx.path.is_long) = (None, true);
-    if !is_quick {
-        cx.path.forget();
-    }
-    let watch = &cx.machine.watch;
-    if watch.profile.is_some() || watch.time_limit.is_some() {
-        cx.path.unpolled = POLL_INTERVAL;
-    }
-    check_status(cx, status);
-    cx.give(Slot::IN_FRAME);
 }
 
 /// Lets the interpreter run the present instruction for the paths that have no code for it.

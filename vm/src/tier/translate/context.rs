@@ -13,7 +13,7 @@ use o42a_bytecode::{Function, FunctionId, Instruction, Ref, Scalar};
 use rustc_hash::FxHashMap;
 
 use super::clif::{Appender, Clif, TRUSTED};
-use super::path::{Held, Join, Path, Slot};
+use super::path::{Held, Join, Pass, Path, Preamble, Slot};
 use crate::machine::{Machine, Op};
 use crate::options::Jit;
 use crate::program::Site;
@@ -27,7 +27,11 @@ use crate::word::Word;
 const MAX_EXIT_AGE: u32 = 12;
 /// For a profile, code looks for a request after so many instructions, and so does it after a
 /// native under a time limit.
-pub const POLL_INTERVAL: u32 = 16;
+pub const POLL_INTERVAL: u32 = 24;
+/// What a loop does in one pass of so many, it does often.
+pub const OFTEN: u64 = 4;
+/// What runs so many times less often is laid out of the way.
+pub const RARE: u64 = 20;
 
 /// A function, as the outermost or inlined.
 pub struct Scope {
@@ -64,12 +68,15 @@ pub struct Translation<'m, 'a> {
     /// The only positions of the outermost scope that get code, in rising order, if not all do.
     pub region: Option<Vec<u32>>,
     pub hoists: bool,
+    pub preambles: Vec<Preamble>,
     pub size: u64,
     /// How many of those instructions are inlined.
     pub inlined: u64,
     /// How many instructions the twins have run for all of this, and the most for one of them.
     pub work: f64,
     pub hottest: f64,
+    /// How many of Cranelift's instructions only count or look for a request.
+    pub watching: usize,
     pub extent: usize,
     pub has_calls: bool,
     /// Memory has run out.
@@ -122,10 +129,12 @@ impl<'m, 'a> Translation<'m, 'a> {
             translate_scope,
             region: None,
             hoists,
+            preambles: Vec::new(),
             size,
             inlined,
             work,
             hottest,
+            watching: 0,
             extent,
             has_calls,
             is_spoiled,
@@ -213,7 +222,7 @@ impl<'m, 'a> Translation<'m, 'a> {
 
     /// Whether a position runs far less often than the present one.
     pub fn is_rare(&self, position: u32) -> bool {
-        self.seen_at(position).count * 20 < self.seen().count
+        self.seen_at(position).count * RARE < self.seen().count
     }
 
     pub fn has_run(&self, position: u32) -> bool {
@@ -275,6 +284,7 @@ impl<'m, 'a> Translation<'m, 'a> {
             (self.work + self.weight(), self.inlined + u64::from(self.scopes.len() > 1));
         self.path.exit = self.path.exit.map(|it| (it.0, it.1 + 1)).filter(|it| it.1 < MAX_EXIT_AGE);
         self.path.unpolled += u32::from(is_sampled);
+        let before = self.clif.function.dfg.num_insts();
         if self.path.unpolled >= POLL_INTERVAL {
             self.poll();
         }
@@ -288,6 +298,7 @@ impl<'m, 'a> Translation<'m, 'a> {
             self.service(services::count as *const (), &arguments);
             self.path.exit = None;
         }
+        self.watching += self.clif.function.dfg.num_insts() - before;
     }
 
     pub fn ins(&mut self) -> Appender<'_> {
@@ -341,6 +352,10 @@ impl<'m, 'a> Translation<'m, 'a> {
     pub fn word(&mut self, reference: Ref) -> Value {
         let register = self.reference(reference);
         self.path.value(&mut self.clif, register, I64)
+    }
+
+    pub fn word_of(&mut self, content: Slot) -> Value {
+        content.word(&mut self.clif, self.path.block)
     }
 
     pub fn scalar(&mut self, scalar: Scalar, kind: Type) -> Value {
@@ -458,7 +473,28 @@ impl<'m, 'a> Translation<'m, 'a> {
                 self.unless(holds, exit);
             }
         }
-        self.path.clone().jump(&mut self.clif, join);
+        match (join.preamble, &self.path.pass) {
+            (Some(number), Some(pass)) if pass.preamble == number => {
+                self.preambles[number].returns.push(self.path.clone())
+            }
+            _ => self.path.clone().jump(&mut self.clif, join),
+        }
+    }
+
+    /// The preamble that may do the guards of the present instruction, with the way from there.
+    pub fn preamble(&self) -> Option<(&Preamble, &Pass)> {
+        let pass = self.path.pass.as_ref().filter(|_| !self.top().takes_steps)?;
+        let preamble = &self.preambles[pass.preamble];
+        (self.weight() * OFTEN as f64 >= preamble.weight).then_some((preamble, pass))
+    }
+
+    /// Lets `work` add to that preamble. It may only read and require.
+    pub fn in_preamble<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let Some(number) = self.path.pass.as_ref().map(|it| it.preamble) else { return work(self) };
+        std::mem::swap(&mut self.path, &mut self.preambles[number].path);
+        let result = work(self);
+        std::mem::swap(&mut self.path, &mut self.preambles[number].path);
+        result
     }
 
     /// Gives `check` each condition in turn that a word must meet to be of a sort.

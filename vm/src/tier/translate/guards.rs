@@ -1,18 +1,18 @@
-//! Tells words apart, makes objects, and writes their slots.
+//! Tells words apart, and makes objects.
 
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use o42a_bytecode::Ref;
 
 use super::clif::TRUSTED;
 use super::context::Translation;
-use super::path::{Held, Slot};
-use crate::heap::SlotBuffer;
+use super::path::{Held, Known, Slot};
 use crate::machine::causes::MISSED;
 use crate::shape::Shape;
-use crate::tier::feedback::{FLOATS, INTEGERS, POINTERS, Sort, subject};
-use crate::tier::{flow, services};
+use crate::tier::feedback::{FLOATS, INTEGERS, PLAIN_FLOATS, POINTERS, Sort, subject};
+use crate::tier::flow::{self, Register};
+use crate::tier::services;
 use crate::word::{FLOAT_BIAS, Word};
 
 /// The most words of an object that code makes or reaches into.
@@ -29,10 +29,10 @@ pub fn by_sort<'m, 'a, Plan>(
     subject: Ref,
     guess: &[Sort],
     plan: impl Fn(&mut Translation<'m, 'a>, Sort) -> Option<Plan>,
-    arm: impl Fn(&mut Translation<'m, 'a>, Plan),
+    mut arm: impl FnMut(&mut Translation<'m, 'a>, Plan),
 ) {
     let register = cx.reference(subject);
-    let (known, mut seen) = (cx.path.slot(register).sort, cx.seen().sorts.clone());
+    let (known, mut seen) = (known_sort(cx, register), cx.seen().sorts.clone());
     seen.sort_by_key(|it| (it.0.shape().is_some(), std::cmp::Reverse(it.1)));
     let total = cx.seen().count;
     let sorts: Vec<_> = match known {
@@ -57,7 +57,7 @@ pub fn by_sort<'m, 'a, Plan>(
     let mut test = |cx: &mut Translation<'m, 'a>, sort| {
         let Sort::Shape(shape) = sort else { return cx.has_tag(word, sort) };
         let header = *header.get_or_insert_with(|| {
-            if !cx.path.slot(register).is_pointer {
+            if cx.path.slot(register).known < Known::Pointer {
                 let is_pointer = cx.has_tag(word, sort);
                 cx.require(is_pointer);
             }
@@ -80,6 +80,28 @@ pub fn by_sort<'m, 'a, Plan>(
     arm(cx, last_plan);
 }
 
+/// The sort of a register, if the path knows it, or the preamble of its loop can see to that.
+fn known_sort(cx: &mut Translation<'_, '_>, register: Register) -> Option<Sort> {
+    let slot = cx.path.slot(register);
+    let (None, Held::Value(word)) = (slot.sort, slot.held) else { return slot.sort };
+    let before = cx.preamble()?.0.path.holder(word)?;
+    let sort = before.sort.or(cx.seen().only_sort())?;
+    cx.in_preamble(|cx| {
+        require_sort(cx, before, sort);
+        cx.path.learn_of(before.held, sort);
+    });
+    cx.path.learn(register, sort);
+    Some(sort)
+}
+
+fn require_sort(cx: &mut Translation<'_, '_>, content: Slot, sort: Sort) -> Slot {
+    if content.sort != Some(sort) {
+        let word = cx.word_of(content);
+        cx.test_sort(word, sort, |cx, holds| cx.require(holds));
+    }
+    content.with_sort(sort)
+}
+
 pub fn is(cx: &mut Translation<'_, '_>, word: Value, mark: Word) -> Value {
     cx.ins().icmp_imm_s(IntCC::Equal, word, mark.0 as i64)
 }
@@ -91,13 +113,6 @@ pub fn is_not(cx: &mut Translation<'_, '_>, word: Value, mark: Word) -> Value {
 pub fn is_set(cx: &mut Translation<'_, '_>, word: Value) -> Value {
     let either = cx.ins().bor_imm_s(word, (Word::UNSET.0 ^ Word::ABSENT.0) as i64);
     is_not(cx, either, Word::ABSENT)
-}
-
-/// Whether a slot is known to have no mark.
-pub fn is_known_set(slot: Slot) -> bool {
-    slot.is_pointer
-        || slot.sort.is_some_and(|it| it != Sort::Float)
-        || slot.held == Held::Constant(Word::VOID.0 as i64)
 }
 
 /// The shape of a word, without a branch. What is no pointer has that of a boxed integer.
@@ -138,36 +153,43 @@ pub fn expected_sort(cx: &Translation<'_, '_>) -> Option<Sort> {
     None
 }
 
-/// Gives a word that must be of the expected sort, and tells whether there is one.
-pub fn give_expected(cx: &mut Translation<'_, '_>, word: Value) -> bool {
-    let Some(sort) = expected_sort(cx) else {
-        if cx.seen().events.words != POINTERS {
-            return false;
+/// Requires of a word that it is like those that the present instruction has found, if that rules out
+/// the marks.
+pub fn require_usual(cx: &mut Translation<'_, '_>, content: Slot) -> Option<Slot> {
+    if let Some(sort) = expected_sort(cx) {
+        return Some(require_sort(cx, content, sort));
+    }
+    let word = cx.word_of(content);
+    match cx.seen().events.words {
+        POINTERS => {
+            let is_pointer = cx.has_tag(word, Sort::Shape(std::ptr::null()));
+            cx.require(is_pointer);
+            Some(content.with(Known::Pointer))
         }
-        let is_pointer = cx.has_tag(word, Sort::Shape(std::ptr::null()));
-        cx.require(is_pointer);
-        cx.give(Slot { is_pointer: true, ..Slot::of(word) });
-        return true;
-    };
-    cx.test_sort(word, sort, |cx, holds| cx.require(holds));
-    cx.give(Slot::of(word).with_sort(sort));
-    true
+        FLOATS => {
+            let (low, one) = (cx.ins().ireduce(I32, word), cx.ins().iconst(I32, 1));
+            let (bit, endings) =
+                (cx.ins().ishl(one, low), cx.ins().iconst(I32, i64::from(PLAIN_FLOATS)));
+            let is_plain = cx.ins().band(endings, bit);
+            cx.require(is_plain);
+            let number = content.number.filter(|&it| cx.clif.type_of(it) == F64);
+            let number = Some(number.unwrap_or_else(|| float_of(cx, word)));
+            Some(Slot { number, ..content.with_sort(Sort::Float).with(Known::Set) })
+        }
+        _ => None,
+    }
 }
 
-/// Gives a word that must be set.
-pub fn give_set(cx: &mut Translation<'_, '_>, word: Value) {
-    if cx.seen().events.words == FLOATS {
-        let is_float = cx.has_tag(word, Sort::Float);
-        cx.require(is_float);
-        let float = float_of(cx, word);
-        let is_no_mark = cx.ins().fcmp(FloatCC::Ordered, float, float);
-        cx.require(is_no_mark);
-        cx.give(Slot { number: Some(float), ..Slot::of(word).with_sort(Sort::Float) });
-    } else if !give_expected(cx, word) {
+pub fn require_set(cx: &mut Translation<'_, '_>, content: Slot) -> Slot {
+    if content.is_set() {
+        return content;
+    }
+    require_usual(cx, content).unwrap_or_else(|| {
+        let word = cx.word_of(content);
         let holds = is_set(cx, word);
         cx.require(holds);
-        cx.give(Slot::of(word));
-    }
+        content.with(Known::Set)
+    })
 }
 
 /// The number that a small float stands for.
@@ -199,65 +221,7 @@ pub fn allocate(cx: &mut Translation<'_, '_>, shape: *const Shape, words: &[Valu
     for (&word, slot) in [&header].into_iter().chain(words).zip(0..) {
         cx.ins().store(TRUSTED, word, start, 8 * slot);
     }
-    Slot::of(cx.ins().iadd_imm_s(start, 1)).with_sort(Sort::Shape(shape))
-}
-
-/// Writes a register to the slot that lies so many words past a pointer, with the barrier.
-pub fn store(cx: &mut Translation<'_, '_>, object: Value, slot: u32, reference: Ref) {
-    let (known, value, offset) =
-        (cx.path.slot(cx.reference(reference)), cx.word(reference), 8 * slot as i32 - 1);
-    let (words, is_cold) = (cx.seen().events.words, cx.path.is_cold);
-    if matches!(known.held, Held::Constant(_)) || known.sort.is_some_and(|it| it.shape().is_none())
-    {
-        // It needs none.
-    } else if words != 0 && words & POINTERS == 0 {
-        let untagged = cx.ins().iadd_imm_s(value, -1);
-        let is_no_pointer = cx.ins().band_imm_s(untagged, 3);
-        cx.require(is_no_pointer);
-    } else {
-        let [young, old, barrier, end] =
-            [is_cold, is_cold, true, is_cold].map(|it| cx.clif.block(it));
-        let nursery = &cx.machine.heap.nursery;
-        let (start, size) = (&raw const nursery.start, &raw const nursery.size);
-        let base = cx.constant(start as i64);
-        let [start, size] =
-            [0, size as i64 - start as i64].map(|it| cx.ins().load(I64, TRUSTED, base, it as i32));
-        let branch = |cx: &mut Translation<'_, '_>, word, if_young, otherwise| {
-            let distance = cx.ins().isub(word, start);
-            let is_young = cx.ins().icmp(IntCC::UnsignedLessThan, distance, size);
-            cx.ins().brif(is_young, if_young, &[], otherwise, &[]);
-        };
-        // A number that looks like a young address only gets a slot remembered that need not be.
-        branch(cx, value, young, end);
-        cx.path.block = young;
-        branch(cx, object, end, old);
-        // A slot that has a young pointer has been remembered. Any other tag puts the word out of range.
-        cx.path.block = old;
-        let before = cx.ins().load(I64, TRUSTED, object, offset);
-        let untagged = cx.ins().iadd_imm_s(before, -1);
-        let tag = cx.ins().ishl_imm_s(untagged, 62);
-        let pointer = cx.ins().bor(before, tag);
-        branch(cx, pointer, end, barrier);
-        (cx.path.block, cx.path.is_cold) = (barrier, true);
-        let address = cx.ins().iadd_imm_s(object, i64::from(offset));
-        remember(cx, address);
-        cx.ins().jump(end, &[]);
-        (cx.path.block, cx.path.is_cold) = (end, is_cold);
-    }
-    cx.ins().store(TRUSTED, value, object, offset);
-    cx.path.exit = None;
-}
-
-/// Where the buffer is full, the interpreter does the store, and empties it.
-fn remember(cx: &mut Translation<'_, '_>, slot: Value) {
-    let buffer = cx.constant(&raw const *cx.machine.heap.just_remembered as i64);
-    let count = cx.ins().load(I64, TRUSTED, buffer, 0);
-    let has_room = cx.ins().icmp_imm_s(IntCC::UnsignedLessThan, count, SlotBuffer::SIZE as i64);
-    cx.require(has_room);
-    let (offset, more) = (cx.ins().ishl_imm_s(count, 3), cx.ins().iadd_imm_s(count, 1));
-    let place = cx.ins().iadd(buffer, offset);
-    cx.ins().store(TRUSTED, slot, place, 8);
-    cx.ins().store(TRUSTED, more, buffer, 0);
+    Slot::of(cx.ins().iadd_imm_s(start, 1)).with_sort(Sort::Shape(shape)).with(Known::Young)
 }
 
 /// What [`services::find`] answers for the subject, which must not be 0.

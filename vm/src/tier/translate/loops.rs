@@ -2,14 +2,16 @@
 
 use std::rc::Rc;
 
+use cranelift_codegen::ir::Type;
 use cranelift_codegen::ir::types::{F64, I64};
 use o42a_bytecode::{Instruction, IntegerOp, Outcomes, Scalar};
 use rustc_hash::FxHashMap;
 
-use super::calls::makes_call;
-use super::context::Translation;
-use super::path::{Held, Join, Path, Slot};
+use super::context::{OFTEN, RARE, Translation};
+use super::path::{Held, Join, Pass, Path, Place, Preamble, Slot};
+use super::{calls, natives};
 use crate::shape::Content;
+use crate::tier::books::Reason;
 use crate::tier::feedback::{Sort, subject};
 use crate::tier::flow::{self, Register};
 
@@ -28,6 +30,15 @@ struct Usage {
     constant: Option<i64>,
 }
 
+/// What a loop does in its own function.
+#[derive(Default)]
+struct Survey {
+    usages: FxHashMap<Register, Usage>,
+    /// What it changes often.
+    stored: Vec<Place>,
+    calls_often: bool,
+}
+
 /// Makes the present path that of the first instruction of a pass. `entry` comes from the interpreter.
 pub fn open(cx: &mut Translation<'_, '_>, paths: Vec<Path>, mut entry: Option<Path>) {
     let head = cx.site().instruction;
@@ -35,15 +46,16 @@ pub fn open(cx: &mut Translation<'_, '_>, paths: Vec<Path>, mut entry: Option<Pa
     cx.merge(if is_only_entered { entry.take().into_iter().collect() } else { paths });
     let body = cx.scopes[cx.scopes.len() - 1].record.flow.body(head, |it| cx.has_run(it));
 
-    let (usages, calls_often) = survey(cx, head, &body);
+    let Survey { usages, stored, calls_often } = survey(cx, head, &body);
     let is_bounded = cx.machine.watch.profile.is_none() && is_bounded(cx, head, &body);
-    let is_cold = cx.path.is_cold && !is_only_entered && entry.is_none();
-    let mut join = Join {
-        block: cx.clif.block(is_cold),
-        slots: Vec::new(),
-        parameters: Vec::new(),
-        is_bounded,
-    };
+    // A loop that is seldom entered may still be where the time goes.
+    let weight = cx.seen().count as f64 * cx.scope().scale;
+    let is_cold = cx.path.is_cold
+        && !is_only_entered
+        && entry.is_none()
+        && weight * (RARE as f64) < cx.hottest;
+    let mut join = Join { is_bounded, ..Join::new(cx.clif.block(is_cold)) };
+    let mut changing = Vec::new();
     let record = Rc::clone(&cx.scope().record);
     let mut usages: Vec<_> =
         usages.into_iter().filter(|it| record.flow.is_live(head, it.0)).collect();
@@ -58,13 +70,14 @@ pub fn open(cx: &mut Translation<'_, '_>, paths: Vec<Path>, mut entry: Option<Pa
         } else if is_held {
             let kind = if cx.is_float(head, register) { F64 } else { I64 };
             join.parameters.push((register, kind));
+            changing.extend(usage.is_written.then_some((register, kind)));
             slot.held = Held::Value(cx.clif.parameter(join.block, kind));
         }
         // A collection may put its value in the place of a thunk.
         let is_hoisted = cx.hoists && !usage.is_written && usage.is_subject_often;
-        slot.sort =
+        let sort =
             usage.sort.flatten().filter(|it| is_hoisted && it.content() != Some(Content::Thunk));
-        join.slots.push((register, slot));
+        join.slots.push((register, sort.map_or(slot, |it| slot.with_sort(it))));
     }
     cx.enter_loop(&join);
     if let Some(entry) = entry {
@@ -73,8 +86,44 @@ pub fn open(cx: &mut Translation<'_, '_>, paths: Vec<Path>, mut entry: Option<Pa
     }
     cx.path =
         Path { slots: join.slots.clone(), is_cold, is_long: !is_bounded, ..Path::new(join.block) };
+    if cx.hoists && !calls_often {
+        join.preamble = Some(open_preamble(cx, changing, stored, weight));
+    }
     cx.scope().loops.extend(is_bounded.then_some(body));
     cx.scope().joins.insert(head, join);
+}
+
+/// Makes the present path a preamble, and goes on at the head. Gives the number of the preamble.
+fn open_preamble(
+    cx: &mut Translation<'_, '_>,
+    changing: Vec<(Register, Type)>,
+    stored: Vec<Place>,
+    weight: f64,
+) -> usize {
+    let path = Path { exit: Some((cx.new_exit(Reason::Hoisted), 0)), ..cx.path.clone() };
+    let (number, block) = (cx.preambles.len(), cx.clif.block(path.is_cold));
+    for &(register, kind) in &changing {
+        let held = Held::Value(cx.clif.parameter(block, kind));
+        cx.path.set(register, Slot { held, ..path.slot(register) });
+    }
+    (cx.path.block, cx.path.pass) = (block, Some(Pass { preamble: number, stored: Vec::new() }));
+    let head = Join { slots: cx.path.slots.clone(), parameters: changing, ..Join::new(block) };
+    cx.preambles.push(Preamble { path, head, weight, stored, returns: Vec::new() });
+    number
+}
+
+/// Ends the preambles of the innermost scope, and the passes of their loops.
+pub fn close_all(cx: &mut Translation<'_, '_>) {
+    for start in cx.scope().joins.clone().into_values() {
+        let Some(preamble) = start.preamble.map(|it| &mut cx.preambles[it]) else { continue };
+        for path in preamble.returns.drain(..) {
+            let is_read = |place: &Place| preamble.path.loads.iter().any(|it| it.place == *place);
+            let is_stale = path.pass.iter().flat_map(|it| &it.stored).any(is_read);
+            path.jump(&mut cx.clif, if is_stale { &start } else { &preamble.head });
+        }
+        preamble.path.clone().jump(&mut cx.clif, &preamble.head);
+        preamble.weight = f64::INFINITY;
+    }
 }
 
 /// Whether each pass moves an index on by a constant, and goes round only if something has an element
@@ -125,17 +174,12 @@ fn is_bounded(cx: &Translation<'_, '_>, head: u32, body: &[u32]) -> bool {
         })
 }
 
-/// What the loop does with each register of its function, and whether most passes make a call.
-fn survey(
-    cx: &mut Translation<'_, '_>,
-    head: u32,
-    body: &[u32],
-) -> (FxHashMap<Register, Usage>, bool) {
+fn survey(cx: &mut Translation<'_, '_>, head: u32, body: &[u32]) -> Survey {
     let (record, code) = (Rc::clone(&cx.scope().record), &cx.function().code);
-    let (mut usages, mut calls_often) = (FxHashMap::<_, Usage>::default(), false);
+    let Survey { mut usages, mut stored, mut calls_often } = Survey::default();
     for &position in body {
         let (instruction, seen) = (&code[position as usize], record.seen(position));
-        let is_often = seen.count * 4 >= record.seen(head).count;
+        let is_often = seen.count * OFTEN >= record.seen(head).count;
         flow::registers(instruction, |register, is_written| {
             let usage = usages.entry(register).or_default();
             usage.is_written |= is_written;
@@ -154,8 +198,29 @@ fn survey(
             usages.entry(2 * register).or_default().constant = Some(bits);
         }
         calls_often |= is_often && makes_call(cx, instruction);
+        let sorts = seen.sorts.iter().filter(|_| is_often);
+        stored.extend(sorts.filter_map(|it| changed_place(instruction, it.0)));
     }
-    (usages, calls_often)
+    Survey { usages, stored, calls_often }
+}
+
+/// Whether an instruction is certain to need the frames stored.
+fn makes_call(cx: &Translation<'_, '_>, instruction: &Instruction) -> bool {
+    match *instruction {
+        Instruction::Call { function, .. } => !calls::is_inlined(cx, function, cx.hottest),
+        Instruction::Native { native, .. } => !natives::is_quick(cx, native),
+        _ => false,
+    }
+}
+
+/// The variable that an instruction changes in a subject of some sort.
+fn changed_place(instruction: &Instruction, sort: Sort) -> Option<Place> {
+    let slot = match *instruction {
+        Instruction::Assign { .. } => sort.shape()?.value_slot,
+        Instruction::Remember { key, .. } => sort.shape()?.field_slot(key)?,
+        _ => return None,
+    };
+    Some(Place { sort: Some(sort), slot })
 }
 
 /// A scalar register, and the one value with which an instruction has run.

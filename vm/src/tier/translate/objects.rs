@@ -8,7 +8,8 @@ use o42a_bytecode::{FunctionId, Instruction, KeyId, Kind, LayerId, Ref, Scalar};
 use super::calls::{self, Callee};
 use super::context::Translation;
 use super::guards::{self, MAX_WORDS, allocate, by_sort};
-use super::path::Slot;
+use super::path::{Known, Slot};
+use super::slots;
 use crate::shape::{self, Change, Content, Origin, Shape};
 use crate::tier::feedback::Sort;
 use crate::tier::services;
@@ -37,10 +38,9 @@ pub fn translate(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
             // SAFETY: a global is a root.
             let (word, sort) = (cx.read(address), Some(unsafe { Sort::of(known) }));
             if known.is_set() {
-                return cx.give(Slot {
-                    sort: sort.filter(|it| it.content() != Some(Content::Thunk)),
-                    ..Slot::of(word)
-                });
+                let global = Slot::of(word).with(Known::Set);
+                let sort = sort.filter(|it| it.content() != Some(Content::Thunk));
+                return cx.give(sort.map_or(global, |it| global.with_sort(it)));
             }
             cx.scope().takes_steps = true;
             let is_set = guards::is_set(cx, word);
@@ -80,8 +80,7 @@ pub fn translate(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
                 sort.shape().filter(|it| it.kind == Kind::Variable).map(|it| it.value_slot)
             };
             by_sort(cx, variable, &[], plan, |cx, slot| {
-                let variable = cx.word(variable);
-                guards::store(cx, variable, slot, target);
+                slots::write(cx, variable, slot, target);
                 cx.next();
             });
         }
@@ -204,7 +203,7 @@ fn derive(
 }
 
 fn check_present(cx: &mut Translation<'_, '_>, object: Ref) {
-    if guards::is_known_set(cx.path.slot(cx.reference(object))) {
+    if cx.path.slot(cx.reference(object)).is_set() {
         return cx.next();
     }
     let word = cx.word(object);
@@ -242,7 +241,8 @@ fn look_up(cx: &mut Translation<'_, '_>, object: Ref, key: KeyId) {
             let is_absent = guards::is(cx, field, Word::ABSENT);
             cx.when(is_absent, false, guards::fail_for_no_value);
         }
-        guards::give_set(cx, field);
+        let field = guards::require_set(cx, Slot::of(field));
+        cx.give(field);
     };
     if is_open(cx, object) {
         let field = found_slot(cx, object, services::FIELD | u64::from(key.0), 0);
@@ -255,6 +255,10 @@ fn look_up(cx: &mut Translation<'_, '_>, object: Ref, key: KeyId) {
             Some(slot.ok_or_else(|| class.builder(cx.machine.module, key)))
         };
     by_sort(cx, object, &[], plan, |cx, plan| match plan {
+        Ok(slot) if !cx.seen().events.has_missed => {
+            let field = slots::read(cx, object, slot, guards::require_set);
+            cx.give(field);
+        }
         Ok(slot) => {
             let object = cx.word(object);
             let field = cx.load(object, slot);
@@ -279,9 +283,8 @@ fn capture(cx: &mut Translation<'_, '_>, object: Ref, layer: LayerId, position: 
     by_sort(cx, object, &[], plan, |cx, plan| match plan {
         (None, _) => cx.give_constant(Word::VOID),
         (Some(first), Some(Content::Object)) => {
-            let object = cx.word(object);
-            let captured = cx.load(object, first + position);
-            cx.give(Slot::of(captured));
+            let captured = slots::read_any(cx, object, first + position);
+            cx.give(captured);
         }
         _ => give_copy(cx, object),
     });

@@ -7,6 +7,7 @@ use super::clif::Clif;
 use crate::shape::Content;
 use crate::tier::feedback::Sort;
 use crate::tier::flow::Register;
+use crate::word::Word;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Held {
@@ -16,16 +17,52 @@ pub enum Held {
     Value(Value),
 }
 
+/// The most loads that a path keeps in mind.
+const MAX_LOADS: usize = 24;
+
+/// What is known of a word, besides its sort. Each implies those before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Known {
+    Nothing,
+    /// It is neither `UNSET` nor `ABSENT`.
+    Set,
+    Pointer,
+    /// It points into the nursery.
+    Young,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub struct Slot {
     pub held: Held,
     /// The frame has it.
     pub is_saved: bool,
     pub sort: Option<Sort>,
-    /// That is known, if not its shape.
-    pub is_pointer: bool,
+    pub known: Known,
     /// The integer or the float that it was boxed from.
     pub number: Option<Value>,
+}
+
+/// One slot in the objects of a sort. Objects of different sorts share none.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Place {
+    pub sort: Option<Sort>,
+    pub slot: u32,
+}
+
+/// What an object has in a slot.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Load {
+    object: Value,
+    pub place: Place,
+    content: Slot,
+}
+
+/// A way from the head of a loop on which nothing can have been collected.
+#[derive(Clone)]
+pub struct Pass {
+    /// The number of the loop's preamble.
+    pub preamble: usize,
+    pub stored: Vec<Place>,
 }
 
 #[derive(Clone)]
@@ -42,6 +79,8 @@ pub struct Path {
     pub touched: i64,
     /// The instructions since it has looked for a request from another thread.
     pub unpolled: u32,
+    pub loads: Vec<Load>,
+    pub pass: Option<Pass>,
 }
 
 /// A block to which paths jump, with what it expects of the registers. Its values are parameters.
@@ -52,11 +91,27 @@ pub struct Join {
     pub parameters: Vec<(Register, Type)>,
     /// It is the head of a loop that makes at most one pass for each element of something.
     pub is_bounded: bool,
+    /// It is the start of the preamble with this number.
+    pub preamble: Option<usize>,
+}
+
+/// The code that a loop runs before its first pass. It grows while the loop is translated.
+pub struct Preamble {
+    /// Where it ends so far. The values that it has are the same in each pass.
+    pub path: Path,
+    /// The head itself, whose parameters are only the registers that change.
+    pub head: Join,
+    /// How often the head is passed.
+    pub weight: f64,
+    /// What most passes are expected to change.
+    pub stored: Vec<Place>,
+    /// The paths that have come round with a [`Pass`].
+    pub returns: Vec<Path>,
 }
 
 impl Slot {
     pub const IN_FRAME: Slot =
-        Slot { held: Held::Not, is_saved: true, sort: None, is_pointer: false, number: None };
+        Slot { held: Held::Not, is_saved: true, sort: None, known: Known::Nothing, number: None };
 
     pub fn of(value: Value) -> Self {
         Slot { held: Held::Value(value), is_saved: false, ..Self::IN_FRAME }
@@ -67,7 +122,44 @@ impl Slot {
     }
 
     pub fn with_sort(self, sort: Sort) -> Self {
-        Slot { sort: Some(sort), ..self }
+        let known = match sort {
+            Sort::Float => Known::Nothing,
+            Sort::Integer => Known::Set,
+            Sort::Shape(_) => Known::Pointer,
+        };
+        Slot { sort: Some(sort), ..self.with(known) }
+    }
+
+    pub fn with(self, known: Known) -> Self {
+        Slot { known: self.known.max(known), ..self }
+    }
+
+    pub fn is_set(self) -> bool {
+        self.known >= Known::Set || self.held == Held::Constant(Word::VOID.0 as i64)
+    }
+
+    /// Its content, which must not be only in the frame. No content gives 0.
+    pub fn word(self, clif: &mut Clif, block: Block) -> Value {
+        match self.held {
+            Held::Value(value) => clif.cast(block, value, I64),
+            Held::Constant(bits) => clif.constant(block, bits, I64),
+            Held::Not => clif.constant(block, 0, I64),
+        }
+    }
+}
+
+impl Join {
+    pub fn new(block: Block) -> Self {
+        Join { block, slots: Vec::new(), parameters: Vec::new(), is_bounded: false, preamble: None }
+    }
+}
+
+impl Pass {
+    /// That of a path which may be either of two.
+    fn either(mut self, other: &Pass) -> Option<Pass> {
+        let more = Vec::from_iter(other.stored.iter().filter(|it| !self.stored.contains(it)));
+        self.stored.extend(more);
+        (self.preamble == other.preamble).then_some(self)
     }
 }
 
@@ -85,6 +177,8 @@ impl Path {
             is_long: true,
             touched: 0,
             unpolled: 0,
+            loads: Vec::new(),
+            pass: None,
         }
     }
 
@@ -117,9 +211,42 @@ impl Path {
     pub fn learn(&mut self, register: Register, sort: Sort) {
         let slot = self.slot(register);
         self.set(register, slot.with_sort(sort));
-        let copies =
-            self.slots.iter_mut().filter(|it| it.1.held == slot.held && slot.held != Held::Not);
-        copies.filter(|it| it.0 % 2 == 1).for_each(|it| it.1.sort = Some(sort));
+        self.learn_of(slot.held, sort);
+    }
+
+    /// Notes the sort of a word, wherever it is.
+    pub fn learn_of(&mut self, word: Held, sort: Sort) {
+        let references = self.slots.iter_mut().filter(|it| it.0 % 2 == 1).map(|it| &mut it.1);
+        let all = references.chain(self.loads.iter_mut().map(|it| &mut it.content));
+        all.filter(|it| it.held == word && word != Held::Not)
+            .for_each(|it| *it = it.with_sort(sort));
+    }
+
+    /// A reference register or a load that has a word.
+    pub fn holder(&self, word: Value) -> Option<Slot> {
+        let references = self.slots.iter().filter(|it| it.0 % 2 == 1).map(|it| it.1);
+        references
+            .chain(self.loads.iter().map(|it| it.content))
+            .find(|it| it.held == Held::Value(word))
+    }
+
+    pub fn loaded(&self, object: Value, place: Place) -> Option<Slot> {
+        self.loads.iter().find(|it| (it.object, it.place) == (object, place)).map(|it| it.content)
+    }
+
+    pub fn note_load(&mut self, object: Value, place: Place, content: Slot) {
+        self.loads.retain(|it| (it.object, it.place) != (object, place));
+        if self.loads.len() == MAX_LOADS {
+            self.loads.remove(0);
+        }
+        self.loads.push(Load { object, place, content });
+    }
+
+    pub fn note_store(&mut self, place: Place) {
+        self.loads.retain(|it| it.place != place);
+        if let Some(pass) = self.pass.as_mut().filter(|it| !it.stored.contains(&place)) {
+            pass.stored.push(place);
+        }
     }
 
     /// Stores in the frame those registers that it lacks and that pass the test.
@@ -142,10 +269,12 @@ impl Path {
             if let Held::Value(_) = slot.held {
                 slot.held = Held::Not;
             }
-            slot.is_pointer = false;
+            slot.known = slot.known.min(Known::Set);
             (slot.sort, slot.number) =
                 (slot.sort.filter(|it| it.content() != Some(Content::Thunk)), None);
+            *slot = slot.sort.map_or(*slot, |it| slot.with_sort(it));
         }
+        (self.loads, self.pass) = Default::default();
         (self.exit, self.is_long, self.touched) = (None, true, 0);
     }
 
@@ -173,12 +302,7 @@ impl Path {
         let mut registers: Vec<_> = paths.iter().flat_map(|it| &it.slots).map(|it| it.0).collect();
         registers.sort_unstable();
         registers.dedup();
-        let mut join = Join {
-            block: clif.block(is_cold),
-            slots: Vec::new(),
-            parameters: Vec::new(),
-            is_bounded: false,
-        };
+        let mut join = Join::new(clif.block(is_cold));
         for register in registers {
             let all: Vec<_> =
                 paths.iter().map(|it| (it.slot(register), is_cold || !it.is_cold)).collect();
@@ -197,11 +321,16 @@ impl Path {
             };
             let sort = first.sort.filter(|_| all.iter().all(|it| it.0.sort == first.sort));
             let number = first.number.filter(|_| all.iter().all(|it| it.0.number == first.number));
-            join.slots.push((register, Slot { held, is_saved, sort, is_pointer: false, number }));
+            let known = all.iter().fold(first.known, |least, it| least.min(it.0.known));
+            join.slots.push((register, Slot { held, is_saved, sort, known, number }));
         }
         let is_long = paths.iter().any(|it| it.is_long);
         let touched = paths.iter().fold(-1, |all, it| all & it.touched);
         let unpolled = paths.iter().map(|it| it.unpolled).max().unwrap_or(0);
+        let mut loads = paths[0].loads.clone();
+        loads.retain(|load| paths[1..].iter().all(|it| it.loads.contains(load)));
+        let pass =
+            paths[1..].iter().fold(paths[0].pass.clone(), |all, it| all?.either(it.pass.as_ref()?));
         paths.into_iter().for_each(|it| it.jump(clif, &join));
         Path {
             block: join.block,
@@ -211,6 +340,8 @@ impl Path {
             is_long,
             touched,
             unpolled,
+            loads,
+            pass,
         }
     }
 }

@@ -9,6 +9,7 @@ use super::clif::TRUSTED;
 use super::context::Translation;
 use super::guards::{self, by_sort};
 use super::path::{Path, Slot};
+use super::slots;
 use crate::shape::{self, Content};
 use crate::tier::feedback::Sort;
 use crate::tier::services;
@@ -33,26 +34,27 @@ pub fn translate(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
             let items = guards::allocate(cx, &shape::ITEMS, &words);
             cx.give(items);
         }
-        CountItems { items, .. } => with_items(cx, items, |cx, items| {
-            let count = cx.load(items, 1);
-            cx.give(Slot::of(count));
+        CountItems { items, .. } => with_items(cx, items, |cx| {
+            let count = slots::read_any(cx, items, 1);
+            cx.give(count);
         }),
-        CheckIndex { items, index, .. } => with_items(cx, items, |cx, items| {
+        CheckIndex { items, index, .. } => with_items(cx, items, |cx| {
             shifted(cx, items, index);
             cx.next();
         }),
-        Item { items, index, .. } => with_items(cx, items, |cx, items| {
+        Item { items, index, .. } => with_items(cx, items, |cx| {
             let shifted = shifted(cx, items, index);
             let item = cx.load(shifted, 2);
-            if !guards::give_expected(cx, item) {
+            let item = guards::require_usual(cx, Slot::of(item)).unwrap_or_else(|| {
                 let is_present = guards::is_not(cx, item, Word::ABSENT);
                 cx.fail_unless(is_present);
-                cx.give(Slot::of(item));
-            }
+                Slot::of(item)
+            });
+            cx.give(item);
         }),
-        SetItem { items, index, value, .. } => with_items(cx, items, |cx, items| {
+        SetItem { items, index, value, .. } => with_items(cx, items, |cx| {
             let shifted = shifted(cx, items, index);
-            guards::store(cx, shifted, 2, value);
+            slots::store(cx, Some(items), (shifted, 2), value);
             cx.next();
         }),
         Length { string, .. } => {
@@ -87,7 +89,7 @@ pub fn translate(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
             }
             refs.iter()
                 .zip(2 + scalars.len() as u32..)
-                .for_each(|(&it, slot)| guards::store(cx, block, slot, it));
+                .for_each(|(&it, slot)| slots::store(cx, None, (block, slot), it));
             cx.path.exit = None;
             cx.next();
         }),
@@ -114,22 +116,9 @@ pub fn translate(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
     }
 }
 
-fn with_items(
-    cx: &mut Translation<'_, '_>,
-    items: Ref,
-    arm: impl Fn(&mut Translation<'_, '_>, Value),
-) {
+fn with_items(cx: &mut Translation<'_, '_>, items: Ref, arm: impl Fn(&mut Translation<'_, '_>)) {
     let sort = Sort::Shape(&shape::ITEMS);
-    by_sort(
-        cx,
-        items,
-        &[sort],
-        |_, it| (it == sort).then_some(()),
-        |cx, ()| {
-            let items = cx.word(items);
-            arm(cx, items);
-        },
-    );
+    by_sort(cx, items, &[sort], |_, it| (it == sort).then_some(()), |cx, ()| arm(cx));
 }
 
 /// The index, if it is below the count. Otherwise the instruction fails.
@@ -141,8 +130,9 @@ fn checked(cx: &mut Translation<'_, '_>, index: Scalar, count: Value) -> Value {
 }
 
 /// The pointer whose first item would be that at the index.
-fn shifted(cx: &mut Translation<'_, '_>, items: Value, index: Scalar) -> Value {
-    let count = cx.load(items, 1);
+fn shifted(cx: &mut Translation<'_, '_>, items: Ref, index: Scalar) -> Value {
+    let count = slots::read_any(cx, items, 1);
+    let (items, count) = (cx.word(items), cx.word_of(count));
     let index = checked(cx, index, count);
     let offset = cx.ins().ishl_imm_s(index, 3);
     cx.ins().iadd(items, offset)

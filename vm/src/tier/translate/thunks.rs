@@ -12,7 +12,8 @@ use super::clif::TRUSTED;
 use super::context::Translation;
 use super::guards::{self, MAX_WORDS, by_sort};
 use super::objects::give_copy;
-use super::path::Slot;
+use super::path::{Known, Slot};
+use super::slots;
 use crate::shape::{self, Content, Definition, Shape, THUNK_ARGUMENTS, THUNK_MEMO, THUNK_VALUE};
 use crate::tier::feedback::Sort;
 use crate::tier::services;
@@ -62,10 +63,7 @@ pub fn translate(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
                 &[],
                 |_, sort| Some(sort.shape().filter(has_slot)),
                 |cx, shape| {
-                    let object = cx.word(object);
-                    shape
-                        .into_iter()
-                        .for_each(|it| guards::store(cx, object, it.value_slot, value));
+                    shape.into_iter().for_each(|it| slots::write(cx, object, it.value_slot, value));
                     cx.next();
                 },
             );
@@ -79,6 +77,7 @@ pub fn translate(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
                 let (stores, outer) = (cx.read(observed), cx.scalar(outer, I64));
                 if cx.seen().events.has_memo {
                     cx.when(stores, false, |cx| {
+                        slots::note_change(cx, object, slot);
                         let object = cx.word(object);
                         let arguments = [
                             cx.machine_address(),
@@ -104,8 +103,8 @@ pub fn translate(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
         Recall { object, key, .. } => with_memo_slot(cx, object, key, |cx, _, slot| {
             let object = cx.word(object);
             let content = cx.load(object, slot);
-            if guards::give_expected(cx, content) {
-                return;
+            if let Some(usual) = guards::require_usual(cx, Slot::of(content)) {
+                return cx.give(usual);
             }
             let outcome = recalled(cx, content);
             let is_known = guards::is_not(cx, outcome, Word::UNSET);
@@ -188,14 +187,17 @@ fn request(cx: &mut Translation<'_, '_>, object: Ref, only_targets: bool, runs: 
             calls::call(cx, Callee::Known(function), arguments);
         }
         Request::Slot(shape) => {
+            let (is_run, events) = (runs && shape.content == Content::Thunk, cx.seen().events);
+            if !events.has_missed || runs && !is_run {
+                let value = slots::read(cx, object, shape.value_slot, guards::require_set);
+                return cx.give(value);
+            }
             let word = cx.word(object);
             let value = cx.load(word, shape.value_slot);
-            let is_run = runs && shape.content == Content::Thunk;
-            if !cx.seen().events.has_missed || runs && !is_run {
-                return guards::give_set(cx, value);
+            if events.has_found || !is_run {
+                let is_set = guards::is_set(cx, value);
+                cx.when(is_set, false, |cx| cx.give(Slot::of(value).with(Known::Set)));
             }
-            let is_set = guards::is_set(cx, value);
-            cx.when(is_set, false, |cx| cx.give(Slot::of(value)));
             if is_run { run_thunk(cx, object, shape, value) } else { cx.go(cx.label()) }
         }
     });
@@ -233,7 +235,7 @@ fn request_of_any(cx: &mut Translation<'_, '_>, object: Ref, only_targets: bool,
     calls::call_definition(cx, word);
 }
 
-/// For a thunk whose value is a mark.
+/// For a thunk whose value is expected to be a mark.
 fn run_thunk(cx: &mut Translation<'_, '_>, object: Ref, shape: &Shape, value: Value) {
     let Definition::Function(function) = shape.definition else { return cx.leave_to_interpreter() };
     let (thunk, is_unset) = (cx.word(object), guards::is(cx, value, Word::UNSET));
@@ -289,18 +291,17 @@ fn with_memo_slot(
 }
 
 fn remember(cx: &mut Translation<'_, '_>, object: Ref, shape: &Shape, slot: u32, value: Ref) {
-    let object = cx.word(object);
     if shape.content != Content::Thunk {
-        return guards::store(cx, object, slot, value);
+        return slots::write(cx, object, slot, value);
     }
     // One that has failed keeps its arguments.
-    if !guards::is_known_set(cx.path.slot(cx.reference(value))) {
+    if !cx.path.slot(cx.reference(value)).is_set() {
         let value = cx.word(value);
         let is_set = guards::is_set(cx, value);
         cx.require(is_set);
     }
-    guards::store(cx, object, THUNK_VALUE as u32, value);
-    let void = cx.constant(Word::VOID.0 as i64);
+    slots::write(cx, object, THUNK_VALUE as u32, value);
+    let (object, void) = (cx.word(object), cx.constant(Word::VOID.0 as i64));
     for slot in THUNK_ARGUMENTS as i32..shape.first_state as i32 {
         cx.ins().store(TRUSTED, void, object, 8 * slot - 1);
     }
