@@ -120,7 +120,10 @@ fn look_in_object<'a>(
             return level::level_object(cx, level, scope, span).map(Some);
         }
     }
-    if search.in_type || !may_have_interface(cx, object)? {
+    // A clause's content is resolved again for each phrase, with the user's types. In the library's, no
+    // name means a member of those.
+    let is_generic = !is_users && cx.scopes[scope].instance.is_some();
+    if search.in_type || is_generic || !may_have_interface(cx, object)? {
         return Ok(None);
     }
     let Some(interface) = objects::interface(cx, object)? else { return Ok(None) };
