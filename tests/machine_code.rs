@@ -9,6 +9,10 @@ use std::time::Duration;
 use std::{io, thread};
 
 use common::Folder;
+use o42a_bytecode::{
+    Entry, Function, FunctionId, Instruction, IntegerOp, Label, Outcomes, Output, Scalar,
+    Signature, ToScalar, encode,
+};
 use o42a_compiler::compile::{self, compile};
 use o42a_compiler::project::MemoryLoader;
 use o42a_vm::{Host, Jit, Limit, MemoryHost, Options, Program, Stop, Value, Vm};
@@ -153,6 +157,47 @@ fn what_is_assumed_of_slots_floats_and_characters_changes_no_result() {
         let reference = output(Jit::Off, false);
         assert_eq!([output(Jit::Soon, false), output(Jit::Soon, true)], [&*reference; 2]);
     }
+}
+
+#[test]
+fn an_inlined_loop_may_be_entered_in_its_middle() {
+    use Instruction::*;
+    use Scalar::{Constant, Register};
+    let (to, count) = (ToScalar(0), Register(0));
+    let branch = |when, bound, target| BranchInteger {
+        when,
+        left: count,
+        right: Constant(bound),
+        target: Label(target),
+    };
+    let looping = vec![
+        MoveScalar { to, from: Constant(0) },
+        branch(Outcomes::GREATER, 0, 3),
+        Jump { target: Label(4) },
+        Integer { op: IntegerOp::Add, to, left: count, right: Constant(1) },
+        branch(Outcomes::LESS, 5, 3),
+        Return {},
+    ];
+    let mut module = load_source("").module().clone();
+    let [looper, inliner, entry] =
+        [0, 1, 2].map(|it| FunctionId(module.functions.len() as u32 + it));
+    let call = |function| Call {
+        result: Output::None,
+        function,
+        scalars: [].into(),
+        refs: [].into(),
+        fail: Label(3),
+    };
+    let calls = |first, second| vec![call(first), call(second), Return {}, Fail {}];
+    // Only a function that has run is inlined.
+    for code in [looping, calls(looper, looper), calls(looper, inliner)] {
+        let signature = Signature { scalars: 0, refs: 0, result: None };
+        module.functions.push(Function { signature, scalars: 1, refs: 0, code });
+    }
+    (module.entry, module.debug) = (Entry::Program(entry), None);
+    let (program, mut options) = (Program::load(&encode(&module)).unwrap(), Options::default());
+    options.jit = Jit::Always;
+    assert!(Vm::new(&program, &options, &mut MemoryHost::default()).run().unwrap());
 }
 
 /// Calls its function before each text that the program prints.

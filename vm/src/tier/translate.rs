@@ -166,6 +166,16 @@ fn check_room(cx: &mut Translation<'_, '_>) {
 
 /// Translates the function of the innermost scope, to which paths have been sent.
 fn scope(cx: &mut Translation<'_, '_>) {
+    sweep(cx);
+    // A loop that has been entered in its middle goes back to a head that the sweep has passed by.
+    while !cx.scope().pending.is_empty() {
+        sweep(cx);
+    }
+    loops::close_all(cx);
+}
+
+/// Translates each position to which paths lead by the time that its turn comes.
+fn sweep(cx: &mut Translation<'_, '_>) {
     let record = Rc::clone(&cx.scope().record);
     for &position in &record.flow.order {
         let (paths, entry) =
@@ -184,7 +194,6 @@ fn scope(cx: &mut Translation<'_, '_>) {
         instruction(cx, &cx.function().code[position as usize]);
         calls::take_steps(cx);
     }
-    loops::close_all(cx);
 }
 
 fn instruction(cx: &mut Translation<'_, '_>, instruction: &Instruction) {
