@@ -159,6 +159,17 @@ fn a_loop_that_rebinds_and_drops_objects_needs_little_memory() {
 }
 
 #[test]
+fn a_generator_lets_go_of_those_that_it_has_finished() {
+    let fields = "Leaves ::=> integer (N :=< integer` link. N == 0? << 1, false
+        $Less = (n - 1)>>
+        $Left = /leaves (N = less). {$Leaf = left>>? << leaf...}
+        $Right = /leaves (N = less). {$Leaf = right>>? << leaf...}. False)";
+    let body = "$All = leaves (N = 14 + i). {$Leaf = all>>? Total +<< leaf...}";
+    let run = repeating(fields, "", body, 1).o42a("--max-heap 256K app.o42a", 0);
+    assert_eq!(run.stdout, "16384\n");
+}
+
+#[test]
 fn a_costly_local_that_is_used_twice_is_computed_once() {
     let fields = "Depth ::=> integer (N :=< integer` link. N <= 0? = 1. $Less = n - 1\n\
                   $Below = /depth (N = less). Below > 0? = below + 1. = below)";

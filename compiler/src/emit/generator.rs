@@ -2,8 +2,13 @@
 
 use o42a_bytecode::{Instruction, Ref, Scalar, ToRef, ToScalar};
 
-use crate::lower::analysis::liveness::stretches;
-use crate::lower::mir::Function;
+use crate::lower::analysis::liveness::{needed_registers, stretches};
+use crate::lower::mir::{Function, reference, scalar, target, written};
+
+/// A longer generator lets go of nothing.
+const MAX_LINES: usize = 2000;
+/// The most lines from where a generator notes its place to where it yields.
+const MAX_WAY: usize = 32;
 
 /// Restores at the start, and saves at every end, the registers that are read before they are written.
 pub fn keep_registers(function: &mut Function) {
@@ -16,6 +21,7 @@ pub fn keep_registers(function: &mut Function) {
     let (scalars, refs): (Vec<_>, Vec<_>) =
         kept.map(|it| it.0 as u32).filter(|&it| it != 1).partition(|it| it % 2 == 0);
     let (scalars, refs) = (scalars.iter().map(|it| it / 2), refs.iter().map(|it| it / 2));
+    let_go(function, &Vec::from_iter(refs.clone()));
     let save = Instruction::Save {
         generator,
         scalars: scalars.clone().map(Scalar::Register).collect(),
@@ -27,10 +33,61 @@ pub fn keep_registers(function: &mut Function) {
         refs: refs.map(ToRef).collect(),
     };
     function.rewrite(|out, _, line| {
-        if let Instruction::ReturnRef { .. } | Instruction::Fail {} = line.instruction {
+        if is_end(&line.instruction) {
             out.emit(save.clone());
         }
         out.keep(line);
     });
     function.prepend(vec![restore]);
+}
+
+fn is_end(instruction: &Instruction) -> bool {
+    matches!(instruction, Instruction::ReturnRef { .. } | Instruction::Fail {})
+}
+
+/// Makes each yield clear those of the kept registers that the next request will not need. A generator
+/// of generators would otherwise keep all that have finished.
+fn let_go(function: &mut Function, kept: &[u32]) {
+    if kept.is_empty() || function.lines.len() > MAX_LINES {
+        return;
+    }
+    let needed = needed_registers(function);
+    let unneeded = |at: usize| {
+        let needs = [&needed[resumption(function, at)?], &needed[at + 1]];
+        let is_needed = |it| needs.iter().any(|needs| needs.contains(&reference(it)));
+        Some(Vec::from_iter(kept.iter().copied().filter(|&it| !is_needed(it))))
+    };
+    let unneeded = Vec::from_iter((0..function.lines.len()).map(unneeded));
+    function.rewrite(|out, at, line| {
+        out.keep(line);
+        unneeded[at].iter().flatten().for_each(|&it| out.emit(Instruction::Void { to: ToRef(it) }));
+    });
+}
+
+/// If a line sets a flag and leads straight to an end: how far the branches at the start will then take
+/// the next request.
+fn resumption(function: &Function, setter: usize) -> Option<usize> {
+    use Instruction::*;
+    let instruction = |at: usize| &function.lines[at].instruction;
+    let &MoveScalar { to: ToScalar(flag), from: Scalar::Constant(value) } = instruction(setter)
+    else {
+        return None;
+    };
+    let next = |&at: &usize| match instruction(at) {
+        Jump { target } => Some(target.index()),
+        other if target(other).is_some() || written(other) == Some(scalar(flag)) => None,
+        other => other.falls_through().then_some(at + 1),
+    };
+    std::iter::successors(Some(setter + 1), next)
+        .take(MAX_WAY)
+        .find(|&at| is_end(instruction(at)))?;
+    let mut at = 0;
+    while let &BranchInteger { when, left, right: Scalar::Constant(right), target } =
+        instruction(at)
+        && left == Scalar::Register(flag)
+        && target.index() > at
+    {
+        at = if when.admit(Some(value.cmp(&right))) { target.index() } else { at + 1 };
+    }
+    Some(at)
 }

@@ -1,6 +1,6 @@
-//! Finds the stretch of a function in which each register matters.
+//! Finds where in a function each register matters.
 
-use crate::lower::mir::{Function, each_read, each_write, target};
+use crate::lower::mir::{Function, Register, each_read, each_write, target, written};
 
 /// From the first to the last moment. An instruction reads at twice its position plus one, and
 /// writes one moment later. Moment 0 is the call.
@@ -56,4 +56,27 @@ pub fn stretches(function: &Function) -> Vec<Option<Stretch>> {
         stretch
     };
     (0..count).map(&mut stretch_of).collect()
+}
+
+/// By position, the registers that may be read from there on before they are written.
+pub fn needed_registers(function: &Function) -> Vec<Vec<Register>> {
+    let (predecessors, mut readers) =
+        (function.predecessors(), vec![Vec::new(); function.register_count()]);
+    function
+        .instructions()
+        .for_each(|(at, it)| each_read(it, |register| readers[register].push(at)));
+    let mut needed = vec![Vec::new(); function.lines.len()];
+    for (register, mut pending) in readers.into_iter().enumerate() {
+        while let Some(at) = pending.pop() {
+            if needed[at].last() != Some(&register) {
+                needed[at].push(register);
+                // A line that fails writes no register.
+                pending.extend(predecessors[at].iter().filter(|&&before| {
+                    let instruction = &function.lines[before].instruction;
+                    written(instruction) != Some(register) || target(instruction) == Some(at)
+                }));
+            }
+        }
+    }
+    needed
 }

@@ -7,6 +7,7 @@ use o42a_bytecode::{Instruction, Label, Ref};
 use rustc_hash::FxHashMap;
 
 use super::simplify;
+use crate::lower::analysis::liveness::needed_registers;
 use crate::lower::mir::*;
 
 /// The most lines of a function that is copied.
@@ -94,27 +95,4 @@ fn with_cold_copy(function: &Function, exits: &[usize]) -> Function {
         retarget(&mut split.lines[at].instruction, |_| bridge);
     }
     split
-}
-
-/// By position, the registers that may be read from there on before they are written.
-fn needed_registers(function: &Function) -> Vec<Vec<Register>> {
-    let (predecessors, mut readers) =
-        (function.predecessors(), vec![Vec::new(); function.register_count()]);
-    function
-        .instructions()
-        .for_each(|(at, it)| each_read(it, |register| readers[register].push(at)));
-    let mut needed = vec![Vec::new(); function.lines.len()];
-    for (register, mut pending) in readers.into_iter().enumerate() {
-        while let Some(at) = pending.pop() {
-            if needed[at].last() != Some(&register) {
-                needed[at].push(register);
-                // A line that fails writes no register.
-                pending.extend(predecessors[at].iter().filter(|&&before| {
-                    let instruction = &function.lines[before].instruction;
-                    written(instruction) != Some(register) || target(instruction) == Some(at)
-                }));
-            }
-        }
-    }
-    needed
 }
