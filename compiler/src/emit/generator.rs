@@ -1,6 +1,7 @@
 //! Makes a generator keep its registers in its object from one request to the next.
 
-use o42a_bytecode::{Instruction, Ref, Scalar, ToRef, ToScalar};
+use o42a_bytecode::{Instruction, Label, Outcomes, Ref, Scalar, ToRef, ToScalar};
+use rustc_hash::FxHashMap;
 
 use crate::lower::analysis::liveness::{needed_registers, stretches};
 use crate::lower::mir::{Function, reference, scalar, target, written};
@@ -51,17 +52,36 @@ fn let_go(function: &mut Function, kept: &[u32]) {
     if kept.is_empty() || function.lines.len() > MAX_LINES {
         return;
     }
-    let needed = needed_registers(function);
-    let unneeded = |at: usize| {
-        let needs = [&needed[resumption(function, at)?], &needed[at + 1]];
-        let is_needed = |it| needs.iter().any(|needs| needs.contains(&reference(it)));
-        Some(Vec::from_iter(kept.iter().copied().filter(|&it| !is_needed(it))))
-    };
-    let unneeded = Vec::from_iter((0..function.lines.len()).map(unneeded));
+    let Some(yields) = yields(function) else { return };
+    // What the next request needs, a yield needs too, as if it could jump there.
+    let mut joined = function.clone();
+    for (&at, &resumed) in &yields {
+        let (zero, target) = (Scalar::Constant(0), Label(resumed as u32));
+        joined.lines[at].instruction =
+            Instruction::BranchInteger { when: Outcomes::EQUAL, left: zero, right: zero, target };
+    }
+    let needed = needed_registers(&joined);
     function.rewrite(|out, at, line| {
         out.keep(line);
-        unneeded[at].iter().flatten().for_each(|&it| out.emit(Instruction::Void { to: ToRef(it) }));
+        if yields.contains_key(&at) {
+            let unneeded = kept.iter().filter(|&&it| !needed[at].contains(&reference(it)));
+            unneeded.for_each(|&it| out.emit(Instruction::Void { to: ToRef(it) }));
+        }
     });
+}
+
+/// Each line that sets the flag which the generator tests first, with where it then resumes. Gives
+/// nothing unless that is known of all.
+fn yields(function: &Function) -> Option<FxHashMap<usize, usize>> {
+    let Instruction::BranchInteger { left: Scalar::Register(flag), .. } =
+        function.lines[0].instruction
+    else {
+        return None;
+    };
+    function.writers()[scalar(flag)]
+        .iter()
+        .map(|&at| Some((at, resumption(function, at)?)))
+        .collect()
 }
 
 /// If a line sets a flag and leads straight to an end: how far the branches at the start will then take
