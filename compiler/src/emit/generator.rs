@@ -4,7 +4,7 @@ use o42a_bytecode::{Instruction, Label, Outcomes, Ref, Scalar, ToRef, ToScalar};
 use rustc_hash::FxHashMap;
 
 use crate::lower::analysis::liveness::{needed_registers, stretches};
-use crate::lower::mir::{Function, reference, scalar, target, written};
+use crate::lower::mir::{Function, branch_outcome, reference, scalar, target, written};
 
 /// A longer generator lets go of nothing.
 const MAX_LINES: usize = 2000;
@@ -102,12 +102,10 @@ fn resumption(function: &Function, setter: usize) -> Option<usize> {
         .take(MAX_WAY)
         .find(|&at| is_end(instruction(at)))?;
     let mut at = 0;
-    while let &BranchInteger { when, left, right: Scalar::Constant(right), target } =
-        instruction(at)
-        && left == Scalar::Register(flag)
-        && target.index() > at
+    while let Some(next) = branch_outcome(instruction(at), at, flag, value)
+        && target(instruction(at)) > Some(at)
     {
-        at = if when.admit(Some(value.cmp(&right))) { target.index() } else { at + 1 };
+        at = next;
     }
     Some(at)
 }

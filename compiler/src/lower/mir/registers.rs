@@ -94,3 +94,20 @@ pub fn retarget(instruction: &mut Instruction, mut change: impl FnMut(usize) -> 
 pub fn successors(instruction: &Instruction, at: usize) -> impl Iterator<Item = usize> + use<> {
     target(instruction).into_iter().chain(instruction.falls_through().then_some(at + 1))
 }
+
+/// Where a line goes that compares a scalar register with a constant, if the register has the value.
+pub fn branch_outcome(
+    instruction: &Instruction,
+    at: usize,
+    register: u32,
+    value: i64,
+) -> Option<usize> {
+    match *instruction {
+        Instruction::BranchInteger { when, left, right: Scalar::Constant(right), target }
+            if left == Scalar::Register(register) =>
+        {
+            Some(if when.admit(Some(value.cmp(&right))) { target.index() } else { at + 1 })
+        }
+        _ => None,
+    }
+}

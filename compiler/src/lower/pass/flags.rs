@@ -7,7 +7,7 @@ use std::iter::successors;
 
 use o42a_bytecode::{Instruction, Label, Outcomes, Scalar};
 
-use crate::lower::mir::{Function, each_write, retarget, scalar, target};
+use crate::lower::mir::{Function, branch_outcome, each_write, retarget, scalar, target};
 
 /// The most flags times instructions that are followed in one function.
 const BUDGET: usize = 2_000_000;
@@ -28,12 +28,13 @@ pub fn decide_branches(function: &mut Function) -> bool {
         for (at, before) in follow(function, flag).into_iter().enumerate() {
             let Known::Is(value) = before else { continue };
             let instruction = &function.lines[at].instruction;
-            let mut instruction = match outcome(instruction, at, flag, value) {
+            let mut instruction = match branch_outcome(instruction, at, flag, value) {
                 Some(next) => Instruction::Jump { target: Label(next as u32) },
                 None if target(instruction).is_some() => instruction.clone(),
                 None => continue,
             };
-            let next = |&at: &usize| outcome(&function.lines[at].instruction, at, flag, value);
+            let next =
+                |&at: &usize| branch_outcome(&function.lines[at].instruction, at, flag, value);
             retarget(&mut instruction, |to| {
                 successors(Some(to), next).take(REACH).last().unwrap_or(to)
             });
@@ -75,7 +76,7 @@ fn follow(function: &Function, flag: u32) -> Vec<Known> {
         }
         let instruction = &function.lines[at].instruction;
         if let Known::Is(value) = known
-            && let Some(next) = outcome(instruction, at, flag, value)
+            && let Some(next) = branch_outcome(instruction, at, flag, value)
         {
             pending.push((next, known));
             continue;
@@ -96,16 +97,4 @@ fn follow(function: &Function, flag: u32) -> Vec<Known> {
         pending.extend(instruction.falls_through().then_some((at + 1, fallen)));
     }
     before
-}
-
-/// Where a branch on the flag goes, if the flag has the value.
-fn outcome(instruction: &Instruction, at: usize, flag: u32, value: i64) -> Option<usize> {
-    match *instruction {
-        Instruction::BranchInteger { when, left, right: Scalar::Constant(right), target }
-            if left == Scalar::Register(flag) =>
-        {
-            Some(if when.admit(Some(value.cmp(&right))) { target.index() } else { at + 1 })
-        }
-        _ => None,
-    }
 }

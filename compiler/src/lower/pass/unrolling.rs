@@ -69,8 +69,7 @@ fn tests(
     use Instruction::*;
     use Scalar::{Constant, Register};
     let instruction = |at: usize| &function.lines[at].instruction;
-    let &BranchInteger { when, left: Register(counter), right: Constant(bound), target } =
-        instruction(test)
+    let &BranchInteger { left: Register(counter), right: Constant(_), .. } = instruction(test)
     else {
         return None;
     };
@@ -92,9 +91,9 @@ fn tests(
         value = op.apply(value, by);
     }
     (1..=most).find(|_| {
-        let next = if when.admit(Some(value.cmp(&bound))) { target.index() } else { test + 1 };
+        let next = branch_outcome(instruction(test), test, counter, value);
         value = op.apply(value, by);
-        !is_inside(next)
+        next.is_some_and(|it| !is_inside(it))
     })
 }
 
